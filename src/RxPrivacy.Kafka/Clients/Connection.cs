@@ -18,12 +18,16 @@ internal sealed class Connection : IDisposable
     private readonly List<Action> _closers = [];
     private Task _request = Task.CompletedTask;
 
-    public Connection(ClientFactory clients, Vitals vitals, CancellationToken stop)
+    public Connection(ClientFactory clients, Vitals vitals, CancellationToken stop, bool createsTopics = true)
     {
         (Clients, Vitals, Stop) = (clients, vitals, stop);
 
         // One request in flight keeps records in order. Repeats are harmless, so nothing rests on idempotence.
-        Producer = clients.Producer(("max.in.flight", "1"), ("linger.ms", "1"), ("message.timeout.ms", "0"));
+        Producer = clients.Producer(
+            ("max.in.flight", "1"),
+            ("linger.ms", "1"),
+            ("message.timeout.ms", "0"),
+            ("allow.auto.create.topics", createsTopics ? "true" : "false"));
         _admin = new DependentAdminClientBuilder(Producer.Handle).Build();
     }
 

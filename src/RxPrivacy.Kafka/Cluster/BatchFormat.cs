@@ -18,11 +18,10 @@ internal enum Carries : byte
 /// <summary>A batch accounts for every offset in [From, To) of one input partition, with or without an event.</summary>
 /// <param name="Topic">The input topic's place among the inputs.</param>
 /// <param name="Partition">The input partition.</param>
-/// <param name="PartitionCount">How many partitions that topic had when the latest fence was set.</param>
+/// <param name="Generation">The <see cref="Ledger.Claim.Generation"/> that its reader knew before it read these offsets.</param>
 /// <param name="From">The first offset.</param>
 /// <param name="To">The offset after the last.</param>
-/// <param name="Promised">The time up to which the partition is complete at <paramref name="To"/>.</param>
-internal readonly record struct BatchHeader(int Topic, int Partition, int PartitionCount, long From, long To, long Promised);
+internal readonly record struct BatchHeader(int Topic, int Partition, long Generation, long From, long To);
 
 /// <summary>
 /// The layout of a batch: a checksum, the header, then the events. An event is its distance from the previous offset,
@@ -31,7 +30,7 @@ internal readonly record struct BatchHeader(int Topic, int Partition, int Partit
 /// </summary>
 internal sealed class BatchFormat
 {
-    private const int Version = 1;
+    private const int Version = 2;
 
     private readonly uint _seed;
 

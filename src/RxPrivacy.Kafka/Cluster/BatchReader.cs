@@ -14,17 +14,20 @@ internal ref struct BatchReader(BatchFormat format, ReadOnlySpan<byte> batch)
 
     /// <summary>Null when the batch is damaged, or was made under other settings.</summary>
     public BatchHeader? ReadHeader() => _bytes.Length > sizeof(uint) && BinaryPrimitives.ReadUInt32LittleEndian(_bytes) == format.ChecksumOf(_bytes[sizeof(uint)..])
-        ? new((int)Whole(), (int)Whole(), (int)Whole(), Whole(), Whole(), Whole())
+        ? new((int)Whole(), (int)Whole(), Whole(), Whole(), Whole())
         : null;
 
-    /// <summary>Hands over the events that the cursor has not passed yet.</summary>
-    public void ReadEvents(BatchHeader header, Cursor cursor, IEventSink sink, Span<Contribution> contributions)
+    /// <summary>Hands over the events that lie from the cursor up to <paramref name="until"/>. The batch begins at <paramref name="from"/>.</summary>
+    public void ReadEvents(long from, long until, Cursor cursor, IEventSink sink, Span<Contribution> contributions)
     {
-        var (offset, units) = (header.From, 0L);
+        var (offset, units) = (from, 0L);
         var metrics = format.Metrics;
         while (_at < _bytes.Length)
         {
             offset += Whole();
+            if (offset >= until)
+                return;
+
             var change = Whole();
             units += (change >>> 1) ^ -(change & 1);
             var user = format.HasUser ? Id() : default;

@@ -1,34 +1,49 @@
 using System.Diagnostics;
 using System.Numerics;
+using Confluent.Kafka;
 using RxPrivacy.Bounding;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Kafka.Surveys;
 
 namespace RxPrivacy.Kafka.Cluster;
 
 /// <summary>
 /// The releaser's source. It keeps the input's cursors itself, and takes from a batch only the offsets that come next.
 /// So it does not matter how many readers send an offset, or in what order: each counts once, and none is passed by.
+/// A batch waits until a stored survey has seen its offsets, so neither does it matter when they are sent.
 /// </summary>
 internal sealed class BatchSource : IEventSource
 {
     private const int BytesPerRead = 1 << 20;
-    private static readonly TimeSpan BetweenSurveys = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan BetweenPartitionCounts = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan SuspectAfter = TimeSpan.FromSeconds(1);
 
     private readonly PipelineContext _context;
     private readonly Connection _connection;
     private readonly CursorTable _cursors;
+    private readonly SurveyLog _surveys;
+    private readonly long _generation;
     private readonly string _topic;
     private readonly BatchFormat _format;
     private readonly TopicReader _reader;
     private readonly Contribution[] _contributions;
-    private long _surveyed;
+    private long _counted;
 
-    public BatchSource(PipelineContext context, Connection connection, CursorTable cursors)
+    // The cursor, in the internal topic, of a batch that has been fetched and not dealt with.
+    private Cursor? _waiting;
+    private long _waitingSince;
+
+    public BatchSource(PipelineContext context, Connection connection, DurableState state, SurveyLog surveys)
     {
-        (_context, _connection, _cursors, _topic) = (context, connection, cursors, context.Definition.Cluster.Topic);
+        _context = context;
+        _connection = connection;
+        _cursors = state.Cursors;
+        _surveys = surveys;
+        _generation = state.Header.Generation;
+        _topic = context.Definition.Cluster.Topic;
         _format = new(context);
         _contributions = new Contribution[_format.Metrics.Length];
         _reader = new(connection, [_topic], OnOutOfRange);
@@ -37,17 +52,27 @@ internal sealed class BatchSource : IEventSource
 
     public bool Read(IEventSink sink, int waitMilliseconds)
     {
-        if (Stopwatch.GetElapsedTime(_surveyed) >= BetweenSurveys)
-        {
-            _reader.Add(_cursors.Grow(_topic, _connection.PartitionCount(_topic)));
-            _surveyed = Stopwatch.GetTimestamp();
-        }
-
+        AddNewPartitions();
         var before = _context.Counters.RecordsRead;
-        for (var bytes = 0; bytes < BytesPerRead && _reader.TryRead(bytes == 0 ? waitMilliseconds : 0, out var cursor); bytes += _reader.Value.Length + 1)
+        for (var bytes = 0; bytes < BytesPerRead; bytes += _reader.Value.Length + 1)
         {
-            Apply(_reader.Value, sink);
-            cursor.Reach(cursor.Next + 1);
+            var patience = bytes == 0 ? waitMilliseconds : 0;
+            if (_waiting is null)
+            {
+                if (!_reader.TryRead(patience, out _waiting))
+                    break;
+
+                _waitingSince = Stopwatch.GetTimestamp();
+            }
+
+            if (!TryApply(_reader.Value, sink))
+            {
+                _surveys.AwaitNext(patience);
+                break;
+            }
+
+            _waiting.Reach(_waiting.Next + 1);
+            _waiting = null;
         }
 
         return _context.Counters.RecordsRead > before;
@@ -60,32 +85,72 @@ internal sealed class BatchSource : IEventSource
     {
     }
 
-    private void Apply(ReadOnlySpan<byte> bytes, IEventSink sink)
+    private void AddNewPartitions()
+    {
+        if (Stopwatch.GetElapsedTime(_counted) < BetweenPartitionCounts)
+            return;
+
+        _reader.Add(_cursors.Grow(_topic, _connection.PartitionCount(_topic)));
+        _counted = Stopwatch.GetTimestamp();
+    }
+
+    // False when the batch must wait for a survey.
+    private bool TryApply(ReadOnlySpan<byte> bytes, IEventSink sink)
     {
         var batch = new BatchReader(_format, bytes);
         if (batch.ReadHeader() is not { } header)
         {
-            if (BitOperations.IsPow2(++_context.Counters.BatchesRefused))
-                _context.Logger.BatchesRefused(_context.Counters.BatchesRefused, _topic);
-
-            return;
+            CountRefusal();
+            return true;
         }
 
-        // Partitions are learnt of before the promise is taken, so no tick closes without them.
-        var cursor = _cursors.Grow(_context.Inputs[header.Topic], Math.Max(header.PartitionCount, header.Partition + 1))[header.Partition];
+        // Its offsets may be those of an input that has since been replaced. The readers send everything anew.
+        if (header.Generation != _generation)
+            return true;
 
         // After a gap the partition waits. Its reader sees that from the committed offsets, and goes back.
-        if (header.From > cursor.Next)
-            return;
+        var cursor = _cursors[_context.Inputs[header.Topic]].ElementAtOrDefault(header.Partition);
+        var next = cursor?.Next ?? 0;
+        if (header.From > next || header.To <= next)
+            return true;
 
-        if (header.To > cursor.Next)
+        var surveyed = cursor?.Surveyed ?? 0;
+        if (header.To > surveyed && !_surveys.IsComplete)
+            return RefuseIfBeyondTheInput(header);
+
+        // What came after the last tick's fence stays unread, for a run with a later end.
+        var until = Math.Min(header.To, surveyed);
+        if (cursor is not null && until > next)
         {
-            _context.Counters.RecordsRead += header.To - cursor.Next;
-            batch.ReadEvents(header, cursor, sink, _contributions);
-            cursor.Reach(header.To);
+            _context.Counters.RecordsRead += until - next;
+            batch.ReadEvents(header.From, until, cursor, sink, _contributions);
+            cursor.Reach(until);
         }
 
-        cursor.Promise(header.Promised);
+        return true;
+    }
+
+    // No survey will ever see the offsets of a batch that was left by some earlier input.
+    private bool RefuseIfBeyondTheInput(BatchHeader header)
+    {
+        if (Stopwatch.GetElapsedTime(_waitingSince) < SuspectAfter)
+            return false;
+
+        _waitingSince = Stopwatch.GetTimestamp();
+        var partition = new TopicPartition(_context.Inputs[header.Topic], header.Partition);
+        var exists = header.Partition < _connection.PartitionCount(partition.Topic);
+        if (exists && header.To <= _connection.EndOffsets([partition])[partition])
+            return false;
+
+        CountRefusal();
+        return true;
+    }
+
+    private void CountRefusal()
+    {
+        _context.Counters.BatchesRefused++;
+        if (BitOperations.IsPow2(_context.Counters.BatchesRefused))
+            _context.Logger.BatchesRefused(_context.Counters.BatchesRefused, _topic);
     }
 
     private void OnOutOfRange(Cursor cursor, long first, long end)

@@ -50,7 +50,7 @@ internal sealed class BatchWriter(BatchFormat format, long from)
     {
         var events = Length;
         Reserve(MostPerPart * 2);
-        foreach (var number in (ReadOnlySpan<long>)[header.Topic, header.Partition, header.PartitionCount, header.From, header.To, header.Promised])
+        foreach (var number in (ReadOnlySpan<long>)[header.Topic, header.Partition, header.Generation, header.From, header.To])
             Whole((ulong)number);
 
         byte[] batch = [0, 0, 0, 0, .. _bytes.AsSpan(events..Length), .. _bytes.AsSpan(..events)];

@@ -9,21 +9,27 @@ using RxPrivacy.Kafka.Reading;
 namespace RxPrivacy.Kafka.Cluster;
 
 /// <summary>
-/// A cluster's reader: it decodes its share of the input and forwards it. It has no state and draws no noise. It takes
-/// a partition up from the offset that the releaser has made durable, so nothing that it does can lose an event.
+/// A cluster's reader: it decodes its share of the input and forwards it. It has no state, knows no clock and draws no
+/// noise. It takes a partition up from the offset that the releaser has made durable, and the releaser decides what is
+/// late, so nothing that it does can lose an event or change one's fate.
 /// </summary>
 internal sealed class ClusterReader : IDisposable
 {
     private const int IdleWaitMilliseconds = 20;
+
+    // A few, because the very last claim may be that of an overtaken worker, and of an earlier generation.
+    private const int ClaimsReadAtStart = 100;
+
     private static readonly TimeSpan BetweenChecks = TimeSpan.FromSeconds(1);
 
     private readonly PipelineContext _context;
     private readonly Connection _connection;
     private readonly LedgerTopic _ledger;
-    private readonly FencedInput _input;
+    private readonly InputRecords _input;
     private readonly Forwarder _forwarder;
     private readonly IConsumer<Ignore, Ignore> _releaserGroup;
     private readonly Bulletin _bulletin;
+    private long _generation;
     private long _checked;
 
     public ClusterReader(PipelineContext context, Connection connection)
@@ -31,8 +37,8 @@ internal sealed class ClusterReader : IDisposable
         (_context, _connection) = (context, connection);
         _ledger = new(connection, context.Definition.Name);
         connection.OfferTopics(_ledger.Specification, new() { Name = context.Definition.Cluster.Topic });
-        _input = new(context, connection, new(context.SharedKey), everyPartition: null);
-        _forwarder = new(context, connection) { PartitionCount = _input.PartitionCount };
+        _input = new(context, connection, new(context.SharedKey));
+        _forwarder = new(context, connection);
         _releaserGroup = connection.Clients.Consumer<Ignore, Ignore>([]);
         connection.OnClose(() =>
         {
@@ -46,7 +52,7 @@ internal sealed class ClusterReader : IDisposable
     {
         // The latest claim is looked at before joining, so that a reader with other settings takes no partition.
         var (first, end) = _ledger.Extent();
-        _ledger.Seek(Math.Max(first, end - 1));
+        _ledger.Seek(Math.Max(first, end - ClaimsReadAtStart));
         if (!Agrees(_ledger.ReadUpTo(end)))
             return;
 
@@ -59,12 +65,10 @@ internal sealed class ClusterReader : IDisposable
             if (membership.Poll() is { } partitions)
                 Own(partitions);
 
-            if (_input.Read(_forwarder, IdleWaitMilliseconds))
-                _context.Pass(Step.Read);
-
+            ForwardSome();
             _forwarder.SendWhatIsDue();
             if (Stopwatch.GetElapsedTime(_checked) >= BetweenChecks)
-                CheckReceipts();
+                Check();
 
             _context.Vitals.Working();
         }
@@ -72,12 +76,24 @@ internal sealed class ClusterReader : IDisposable
 
     public void Dispose() => _input.Dispose();
 
+    private void ForwardSome()
+    {
+        var records = 0;
+        for (; records < InputRecords.PerTurn && _input.TryFetch(records == 0 ? IdleWaitMilliseconds : 0, out var cursor); records++)
+            _input.Deliver(cursor, _forwarder);
+
+        if (records > 0)
+            _context.Pass(Step.Read);
+    }
+
     // False once the last tick is claimed.
     private bool Agrees(IEnumerable<(long Offset, Claim? Claim)> records)
     {
-        if (records.LastOrDefault(record => record.Claim is not null).Claim is not { } claim)
+        var claims = records.Select(record => record.Claim).OfType<Claim>().ToList();
+        if (claims is not [.., var claim])
             return true;
 
+        FollowGeneration(claims.Max(seen => seen.Generation));
         if (SettingsDigest.Difference(_context.SettingsOfReaders, claim.Settings) is { } setting)
             throw Refusals.ReaderDiffers(setting);
 
@@ -88,17 +104,40 @@ internal sealed class ClusterReader : IDisposable
         return false;
     }
 
+    // A releaser that has skipped ahead ignores all that was sent before, and may be on a new input.
+    private void FollowGeneration(long generation)
+    {
+        if (generation <= _generation)
+            return;
+
+        _generation = generation;
+        var partitions = OwnPartitions();
+        partitions.ForEach(Drop);
+        TakeUp(partitions);
+    }
+
     private void Own(List<TopicPartition> partitions)
     {
-        List<TopicPartition> had = [.. _forwarder.Lanes.Select(lane => lane.Cursor.Partition)];
+        var had = OwnPartitions();
         foreach (var partition in had.Except(partitions))
             Drop(partition);
 
-        foreach (var (partition, offset) in DurableOffsets([.. partitions.Except(had)]))
-            TakeUp(partition, offset);
-
+        TakeUp([.. partitions.Except(had)]);
         var names = string.Join(", ", partitions.Select(partition => $"{partition.Topic}/{partition.Partition.Value}"));
         _context.Logger.Assigned(partitions.Count, names);
+    }
+
+    private List<TopicPartition> OwnPartitions() => [.. _forwarder.Lanes.Select(lane => lane.Cursor.Partition)];
+
+    private void Check()
+    {
+        CheckReceipts();
+        CheckEnds();
+        if (_context.Counters is { RecordsRead: > 0, RecordsBehind: 0 })
+            _bulletin.ExplainSilenceOnce(_input.ExplainSilence);
+
+        _bulletin.ReportRejectionsNowAndThen();
+        _checked = Stopwatch.GetTimestamp();
     }
 
     // If the releaser is past a batch but not past its input, then that batch, or one before it, never counted.
@@ -119,19 +158,39 @@ internal sealed class ClusterReader : IDisposable
 
             lane.Receipt = null;
         }
+    }
 
-        if (lanes.Count > 0 && lanes.TrueForAll(lane => lane.Promised > 0) && _context.Counters.RecordsRead > 0)
-            _bulletin.ExplainSilenceOnce(_input);
+    private void CheckEnds()
+    {
+        var ends = _connection.EndOffsets(OwnPartitions());
+        var behind = 0L;
+        foreach (var cursor in _forwarder.Lanes.Select(lane => lane.Cursor))
+        {
+            var end = ends[cursor.Partition];
+            if (end < cursor.Next)
+                throw Refusals.InputReplaced(cursor.Partition, end, cursor.Next);
 
-        _bulletin.ReportRejectionsNowAndThen();
-        _checked = Stopwatch.GetTimestamp();
+            behind += end - cursor.Next;
+        }
+
+        _context.Counters.RecordsBehind = behind;
+    }
+
+    private void TakeUp(List<TopicPartition> partitions)
+    {
+        var durable = DurableOffsets(partitions);
+        var ends = _connection.EndOffsets(partitions);
+
+        // An offset past the end is that of a replaced input. The releaser refuses that, or has just skipped ahead.
+        foreach (var (partition, offset) in durable)
+            TakeUp(partition, offset <= ends[partition] ? offset : 0);
     }
 
     private void TakeUp(TopicPartition partition, long offset)
     {
         var cursor = new Cursor(partition, offset);
-        _forwarder.Add(cursor);
-        _input.Add(cursor);
+        _forwarder.Add(cursor, _generation);
+        _input.Add([cursor]);
     }
 
     private void Drop(TopicPartition partition)

@@ -8,15 +8,15 @@ using RxPrivacy.Kafka.Reading;
 namespace RxPrivacy.Kafka.Cluster;
 
 /// <summary>
-/// Sends a reader's events and promises to the internal topic. An input partition always goes to the same internal
+/// Sends a reader's events to the internal topic. An input partition always goes to the same internal
 /// one, and has at most one batch in flight, so its batches arrive in order.
 /// </summary>
 internal sealed class Forwarder(PipelineContext context, Connection connection) : IEventSink
 {
     private const int BatchBytes = 256 << 10;
-    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(100);
 
-    // An idle partition repeats its promise, in case the batch that made it has been lost.
+    // An idle partition sends empty batches, whose receipts show whether an earlier one has been lost.
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(3);
 
     private readonly BatchFormat _format = new(context);
@@ -28,14 +28,12 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
 
     public IReadOnlyCollection<Lane> Lanes => _lanes.Values;
 
-    /// <summary>Says how many partitions an input topic had when its latest fences were set.</summary>
-    public required Func<string, int> PartitionCount { get; init; }
-
-    public void Add(Cursor cursor)
+    /// <summary>Starts to forward a partition from its cursor, for the releaser's state of that generation.</summary>
+    public void Add(Cursor cursor, long generation)
     {
         var topic = context.Inputs.ToList().IndexOf(cursor.Partition.Topic);
         var to = new TopicPartition(context.Definition.Cluster.Topic, (topic + cursor.Partition.Partition) % _internalPartitions);
-        _lanes[cursor.Partition] = new(cursor, topic, to, new(_format, cursor.Next));
+        _lanes[cursor.Partition] = new(cursor, topic, generation, to, new(_format, cursor.Next));
     }
 
     public void Remove(TopicPartition partition) => _lanes.Remove(partition);
@@ -52,12 +50,13 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
         context.Counters.EventsAccepted++;
     }
 
-    /// <summary>Sends a promise at once, and events once they have waited for company.</summary>
+    /// <summary>Sends events once they have waited for company.</summary>
     public void SendWhatIsDue()
     {
-        var lingered = Stopwatch.GetElapsedTime(_sent) >= Linger;
-        List<Lane> due = [.. Lanes.Where(lane => lane.Cursor.Promised > lane.Promised
-            || (lingered && (lane.Cursor.Next > lane.Writer.From || Stopwatch.GetElapsedTime(lane.Sent) >= Heartbeat)))];
+        if (Stopwatch.GetElapsedTime(_sent) < Linger)
+            return;
+
+        List<Lane> due = [.. Lanes.Where(lane => lane.HasNews || Stopwatch.GetElapsedTime(lane.Sent) >= Heartbeat)];
         if (due.Count == 0)
             return;
 
@@ -84,26 +83,28 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
         foreach (var lane in lanes)
         {
             var cursor = lane.Cursor;
-            var header = new BatchHeader(lane.Topic, cursor.Partition.Partition, PartitionCount(cursor.Partition.Topic), lane.Writer.From, cursor.Next, cursor.Promised);
+            var header = new BatchHeader(lane.Topic, cursor.Partition.Partition, lane.Generation, lane.Writer.From, cursor.Next);
             records.Add(new(lane.To, null, lane.Writer.Finish(header)));
-            (lane.Promised, lane.Sent) = (cursor.Promised, Stopwatch.GetTimestamp());
+            lane.Sent = Stopwatch.GetTimestamp();
         }
 
         _inFlight = (new(connection, records), [.. lanes.Select(lane => (lane, lane.Cursor.Next))]);
     }
 
     /// <summary>One input partition's way to the releaser.</summary>
-    internal sealed class Lane(Cursor cursor, int topic, TopicPartition to, BatchWriter writer)
+    internal sealed class Lane(Cursor cursor, int topic, long generation, TopicPartition to, BatchWriter writer)
     {
         public Cursor Cursor => cursor;
 
         public int Topic => topic;
 
+        public long Generation => generation;
+
         public TopicPartition To => to;
 
         public BatchWriter Writer => writer;
 
-        public long Promised { get; set; }
+        public bool HasNews => cursor.Next > writer.From;
 
         public long Sent { get; set; }
 

@@ -51,7 +51,7 @@ public sealed class DurablePipeline : IReleaseListener
     public bool IsLive => Completion.IsCompletedSuccessfully || (!Completion.IsFaulted && _context.Vitals.IsLive);
 
     /// <summary>For a readiness check: true while the pipeline is running, has passed its checks and is not kept waiting.</summary>
-    public bool IsReady => !Completion.IsCompleted && _context.Vitals.IsReady;
+    public bool IsReady => !Completion.IsCompleted && _context.Vitals.IsReady && !_context.SurveyVitals.IsKeptWaiting;
 
     internal PipelineDefinition Definition => _context.Definition;
 

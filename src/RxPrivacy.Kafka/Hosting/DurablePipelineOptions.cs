@@ -1,4 +1,5 @@
 using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Surveys;
 
 namespace RxPrivacy.Kafka;
 
@@ -18,4 +19,7 @@ public sealed class DurablePipelineOptions
 
     /// <summary>Lets a test stop the pipeline at a chosen point. No setting or flag reaches it.</summary>
     internal Action<Step>? OnStep { get; init; }
+
+    /// <summary>Tells a test of each survey once it is stored.</summary>
+    internal Action<Survey>? OnSurvey { get; init; }
 }

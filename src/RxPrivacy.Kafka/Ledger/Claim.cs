@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using RxPrivacy.Kafka.Storage;
 
 namespace RxPrivacy.Kafka.Ledger;
@@ -17,6 +18,13 @@ internal sealed record Claim
 
     /// <summary>Set by a worker that drops its state. It ends every other worker's right to claim.</summary>
     public bool Reset { get; init; }
+
+    /// <summary>
+    /// 0 at first, and greater after each reset. Offsets mean something only within a generation, since the input may
+    /// have been replaced in between, so a cluster's batches name theirs.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public long Generation { get; init; }
 
     public required DateTime From { get; init; }
 

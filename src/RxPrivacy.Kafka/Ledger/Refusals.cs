@@ -1,5 +1,5 @@
+using Confluent.Kafka;
 using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Releases;
 
 namespace RxPrivacy.Kafka.Ledger;
@@ -50,6 +50,10 @@ internal static class Refusals
         $"The state in {folder} is damaged ({how.TrimEnd('.')}).",
         "A copy can be used only if no worker has started or published since it was taken.");
 
+    public static UnusableStateException DamagedSurveys(string file, string how) => new(
+        $"{file} is damaged ({how.TrimEnd('.')}).",
+        "Delete that file alone to go on: events that were not yet read are then judged as if they had come at the restart.");
+
     public static UnusableStateException Changed(string setting, string was, string now) => new(
         $"The setting {setting} was {Quoted(was)} and is now {Quoted(now)}. Going on could measure old events again.",
         "Change it back.");
@@ -60,8 +64,8 @@ internal static class Refusals
         "The setting cluster.secret is not the one that this state's ids were hashed with, so users and items would be counted again.",
         "Change it back. A state made without cluster.secret can only be run without --role.");
 
-    public static UnusableStateException InputReplaced(Cursor cursor, long end) => new(
-        $"Partition {cursor.Partition.Partition.Value} of {cursor.Partition.Topic} ends at offset {end}, but was read up to {cursor.Next}: "
+    public static UnusableStateException InputReplaced(TopicPartition partition, long end, long reached) => new(
+        $"Partition {partition.Partition.Value} of {partition.Topic} ends at offset {end}, but had reached {reached}: "
         + "the topic was deleted or truncated, and its events could be counted twice.",
         "Check kafka.bootstrapServers.")
     { IsInputReplaced = true };

@@ -8,7 +8,8 @@ namespace RxPrivacy.Kafka.Ledger;
 /// <param name="Start">The start of tick 0.</param>
 /// <param name="SpentUntil">Nothing dated before this may be measured again.</param>
 /// <param name="Redated">Whether a record that was measured could now be given a later time, so that no present record may be read.</param>
-internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? SpentUntil, bool Redated)
+/// <param name="Generation">The new <see cref="Claim.Generation"/>.</param>
+internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? SpentUntil, bool Redated, long Generation)
 {
     /// <summary>
     /// Appends a reset and reads all that lies before it. A claim before the reset is allowed for, whether it won or
@@ -31,6 +32,9 @@ internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? Spen
             Id = Claim.NewId(),
             Previous = null,
             Reset = true,
+
+            // The clock keeps it apart from generations that neither the ledger nor the state still shows.
+            Generation = Math.Max(history.Generation + 1, context.Now.Ticks),
             From = start,
             To = start,
             Start = start,
@@ -39,7 +43,7 @@ internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? Spen
             Settings = context.SettingsOfReaders,
         };
         var offset = history.Read(ledger.ReadUpTo(ledger.Append(reset) + 1), reset.Id) ?? throw Refusals.OtherLedger(ledger.Name);
-        return new(new(reset.Id, offset), start, history.SpentUntil, history.Redated);
+        return new(new(reset.Id, offset), start, history.SpentUntil, history.Redated, reset.Generation);
     }
 
     private sealed class History(PipelineContext context, StateHeader? dropped, long first, long end)
@@ -59,6 +63,9 @@ internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? Spen
         public DateTime? SpentUntil => IsKnown ? _spentUntil : Later(_spentUntil, context.SpentUntil(Start, context.Now));
 
         public bool Redated => _redated || !IsKnown;
+
+        /// <summary>The greatest that has been seen.</summary>
+        public long Generation { get; private set; } = dropped?.Generation ?? 0;
 
         private bool IsKnown => _hasLastWinner && _missing is null;
 
@@ -99,6 +106,7 @@ internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? Spen
             if (claim.Id == _missing)
                 _missing = null;
 
+            Generation = Math.Max(Generation, claim.Generation);
             _start = claim.Start;
             _spentUntil = Later(_spentUntil, claim.SpentUntil);
             _redated |= claim.SpentUntil is not null && claim.Dating != context.Dating;

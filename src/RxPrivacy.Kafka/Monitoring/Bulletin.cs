@@ -1,6 +1,5 @@
 using RxPrivacy.Kafka.Decoding;
 using RxPrivacy.Kafka.Pipeline;
-using RxPrivacy.Kafka.Reading;
 
 namespace RxPrivacy.Kafka.Monitoring;
 
@@ -37,7 +36,7 @@ internal sealed class Bulletin(PipelineContext context)
     }
 
     /// <summary>Call it once the input has been read up to a fence.</summary>
-    public void ExplainSilenceOnce(IEventSource source)
+    public void ExplainSilenceOnce(Func<string?> explain)
     {
         if (_explained)
             return;
@@ -47,7 +46,7 @@ internal sealed class Bulletin(PipelineContext context)
         var likeliest = counters.Rejections.All.Where(rejection => rejection.Cause.RejectsEvent()).OrderByDescending(rejection => rejection.Count).Take(1).ToList();
         var reason = counters.RecordsRead == 0
             ? $"No record has come from {string.Join(", ", context.Inputs)} since this worker started. Check kafka.input, and that producers write there."
-            : source.ExplainSilence()
+            : explain()
                 ?? (counters.EventsAccepted == 0 && likeliest is [var most] ? $"No event has counted yet. The commonest cause: {most.Cause.Describe()}." : null);
         if (reason is not null)
             context.Logger.Silence(reason);

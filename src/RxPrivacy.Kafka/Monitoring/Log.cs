@@ -44,7 +44,7 @@ internal static partial class Log
     [LoggerMessage(13, LogLevel.Warning, "The state was dropped, and the pipeline skips ahead to {Time}. {Reason}")]
     public static partial void SkippingAhead(this ILogger logger, string time, string reason);
 
-    [LoggerMessage(14, LogLevel.Warning, "end was {End} and is now later. Events after it that were already read were passed over, and stay so.")]
+    [LoggerMessage(14, LogLevel.Warning, "end was {End} and is now later. Events after it that the worker had already seen stay passed over.")]
     public static partial void EndMoved(this ILogger logger, string end);
 
     [LoggerMessage(15, LogLevel.Information, "This reader now has {Count} partitions: {Partitions}.")]
@@ -56,6 +56,6 @@ internal static partial class Log
     [LoggerMessage(17, LogLevel.Warning, "Partition {Partition} of {Topic} no longer holds the next batch. The readers will send its events again.")]
     public static partial void BatchesLost(this ILogger logger, string topic, int partition);
 
-    [LoggerMessage(18, LogLevel.Error, "{Count} batches on {Topic} have been refused: they are damaged, or come from a reader with different settings.")]
+    [LoggerMessage(18, LogLevel.Error, "{Count} batches on {Topic} have been refused: they are damaged, are left from an earlier input, or come from a reader with other settings or of another version.")]
     public static partial void BatchesRefused(this ILogger logger, long count, string topic);
 }

@@ -13,11 +13,15 @@ internal sealed class Vitals(ILogger logger)
     private long? _waitingSince;
     private long? _complained;
     private volatile bool _isReady;
+    private volatile bool _isKeptWaiting;
 
     /// <summary>False only when the thread has hung. Waiting for a broker is not that: a restart would not help.</summary>
     public bool IsLive => Environment.TickCount64 - Volatile.Read(ref _pulse) < HungAfterMilliseconds;
 
     public bool IsReady => _isReady;
+
+    /// <summary>Whether a wait has lasted long enough to be logged, and is not over.</summary>
+    public bool IsKeptWaiting => _isKeptWaiting;
 
     public void Working()
     {
@@ -26,6 +30,7 @@ internal sealed class Vitals(ILogger logger)
             logger.Resumed();
 
         (_waitingSince, _complained, _isReady) = (null, null, true);
+        _isKeptWaiting = false;
     }
 
     /// <summary>A wait becomes news once it has lasted.</summary>
@@ -37,6 +42,7 @@ internal sealed class Vitals(ILogger logger)
             return;
 
         (_complained, _isReady) = (now, false);
+        _isKeptWaiting = true;
         logger.Waiting(what, reason);
     }
 }

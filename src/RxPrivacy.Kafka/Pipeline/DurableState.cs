@@ -12,6 +12,8 @@ namespace RxPrivacy.Kafka.Pipeline;
 /// <summary>The engine, the cursors, the outbox and the claim: all that must reach the disk together or not at all.</summary>
 internal sealed class DurableState
 {
+    public const long MostTicksDueAtFirst = 100_000_000;
+
     private readonly SqliteStateStore _store;
 
     private DurableState(SqliteStateStore store, StateHeader header, Engine engine, PipelineDefinition definition)
@@ -46,6 +48,9 @@ internal sealed class DurableState
         if (skip is null && timeline.TickCount == 0)
             throw new SettingException("end", "has passed, and without start the pipeline begins now. Give start too.");
 
+        if (skip?.SpentUntil is null)
+            RequireWithinReach(timeline, context.Now);
+
         var header = new StateHeader
         {
             Name = definition.Name,
@@ -56,6 +61,7 @@ internal sealed class DurableState
             Key = context.SharedKey ?? Bounding.ItemHasher.NewKey(),
             Dating = skip is { Redated: true } ? "" : context.Dating,
             SpentUntil = skip?.SpentUntil,
+            Generation = skip?.Generation ?? 0,
             Head = skip?.Head,
         };
         var firstTick = skip?.SpentUntil is { } spent ? Math.Max(0, timeline.TickOf(context.SpentUntil(timeline.Start, spent).Ticks)) : 0;
@@ -63,7 +69,11 @@ internal sealed class DurableState
     }
 
     /// <summary>The stored state, if the settings may continue it. Nothing is written.</summary>
-    public static DurableState Load(SqliteStateStore store, StateHeader header, PipelineContext context)
+    /// <param name="store">The store.</param>
+    /// <param name="header">Its header.</param>
+    /// <param name="context">The settings.</param>
+    /// <param name="began">When this run took over the folder.</param>
+    public static DurableState Load(SqliteStateStore store, StateHeader header, PipelineContext context, DateTime began)
     {
         var definition = context.Definition;
         CheckSettings(header, context);
@@ -71,7 +81,7 @@ internal sealed class DurableState
             context.Logger.EndMoved(ReleaseRecord.TimeText(oldEnd));
 
         // The ticks up to the present one may hold events that were read before a new metric existed.
-        var newMetricsFrom = new Timeline(header.Start, definition.Tick, null).TickOf(context.Now.Ticks) + 1;
+        var newMetricsFrom = new Timeline(header.Start, definition.Tick, null).TickOf(began.Ticks) + 1;
         try
         {
             var engine = Engine.Restore(SpecOf(definition, header), definition.MetricSpecs, NoiseSource.Secure(), store, Math.Max(0, newMetricsFrom));
@@ -94,6 +104,19 @@ internal sealed class DurableState
         Header.Save(_store);
         beforeCommit?.Invoke();
     });
+
+    // Every tick is published, also an empty one, so a start long ago with a short tick would never catch up.
+    private static void RequireWithinReach(Timeline timeline, DateTime now)
+    {
+        var due = Math.Min(timeline.TickOf(now.Ticks), timeline.TickCount ?? long.MaxValue);
+        if (due <= MostTicksDueAtFirst)
+            return;
+
+        throw new SettingException(
+            "start",
+            FormattableString.Invariant($"leaves {due:N0} ticks due at once, and the limit is {MostTicksDueAtFirst:N0}. ")
+            + "Give a later start or a longer tick, or leave start out to begin now.");
+    }
 
     private static PipelineSpec SpecOf(PipelineDefinition definition, StateHeader header) => definition.Spec with { TickCount = header.PlannedTicks };
 

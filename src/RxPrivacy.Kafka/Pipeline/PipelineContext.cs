@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using RxPrivacy.Kafka.Cluster;
 using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Surveys;
 
 namespace RxPrivacy.Kafka.Pipeline;
 
@@ -19,6 +20,11 @@ internal sealed class PipelineContext(PipelineDefinition definition, DurablePipe
     public PipelineCounters Counters { get; } = new();
 
     public Vitals Vitals { get; } = new(logger);
+
+    /// <summary>Those of the <see cref="Surveyor"/>'s thread.</summary>
+    public Vitals SurveyVitals { get; } = new(logger);
+
+    public SurveyRules SurveyRules => field ??= new(definition, Grid);
 
     public DateTime Now => clock.GetUtcNow().UtcDateTime;
 

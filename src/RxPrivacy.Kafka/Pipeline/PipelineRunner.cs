@@ -4,6 +4,7 @@ using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Storage;
+using RxPrivacy.Kafka.Surveys;
 
 namespace RxPrivacy.Kafka.Pipeline;
 
@@ -68,9 +69,13 @@ internal sealed class PipelineRunner
     private void Release(Connection connection, IReleaseListener listener)
     {
         using var folder = new StateFolder(_context.StatePath);
+
+        // Surveys begin first, because the time that opening takes depends on the events.
+        var surveyor = new Surveyor(_context, connection);
         using var startup = new Startup(_context, connection, folder);
-        var (state, chain) = startup.Open();
+        var (state, chain, surveys) = startup.Open();
+        surveys.Follow(surveyor);
         Spent = state.Engine.Spent.ToDouble();
-        new Releaser(_context, connection, state, chain, listener).Run();
+        new Releaser(_context, connection, state, chain, surveys, listener).Run();
     }
 }

@@ -73,6 +73,7 @@ internal sealed class Publisher(PipelineContext context, Connection connection, 
             {
                 Id = Claim.NewId(),
                 Previous = chain.Head?.Id,
+                Generation = header.Generation,
                 From = from,
                 To = to,
                 Start = header.Start,

@@ -5,6 +5,7 @@ using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Kafka.Surveys;
 
 namespace RxPrivacy.Kafka.Pipeline;
 
@@ -13,7 +14,7 @@ namespace RxPrivacy.Kafka.Pipeline;
 /// so nothing is read while a write or the output topic is slow. A plain worker and a cluster's releaser differ only
 /// in their <see cref="IEventSource"/>.
 /// </summary>
-internal sealed class Releaser(PipelineContext context, Connection connection, DurableState state, ClaimChain chain, IReleaseListener listener)
+internal sealed class Releaser(PipelineContext context, Connection connection, DurableState state, ClaimChain chain, SurveyLog surveys, IReleaseListener listener)
 {
     private const int IdleWaitMilliseconds = 20;
 
@@ -23,7 +24,7 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
     private static readonly TimeSpan Overdue = TimeSpan.FromSeconds(5);
 
     private readonly Publisher _publisher = new(context, connection, state, chain, listener);
-    private readonly Intake _intake = new(state, context.Counters);
+    private readonly Intake _intake = new(state, new(state, context), context.Counters);
     private readonly GroupOffsets _group = new(connection);
     private readonly Bulletin _bulletin = new(context);
     private long _saved = Stopwatch.GetTimestamp();
@@ -38,8 +39,8 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
         {
             context.Logger.Started(context.Definition.Name, ReleaseRecord.TimeText(state.Timeline.EndOf(state.Engine.NextTick)));
             using IEventSource source = context.Options.Role == PipelineRole.Releaser
-                ? new BatchSource(context, connection, state.Cursors)
-                : new FencedInput(context, connection, new(state.Header.Key), state.Cursors);
+                ? new BatchSource(context, connection, state, surveys)
+                : new FencedInput(new(context, connection, new(state.Header.Key)), state.Cursors, surveys, context.Inputs);
             Pump(source);
         }
 
@@ -55,14 +56,14 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
         while (!state.IsFinished && !connection.Stop.IsCancellationRequested)
         {
             chain.Watch();
-            _intake.Update(context.Now);
+            surveys.ApplyTo(state.Cursors);
             if (source.Read(_intake, behind ? 0 : IdleWaitMilliseconds))
             {
                 _progressed = Stopwatch.GetTimestamp();
                 context.Pass(Step.Read);
             }
 
-            // A reader's fast clock must not close a tick early.
+            // Fences that were set under a fast clock must not close a tick early.
             var slowest = state.Cursors.Slowest(context.Inputs);
             var due = TicksBefore(context.Now.Ticks - context.Definition.Grace.Ticks);
             var promised = Math.Min(due, TicksBefore(slowest.Promised));
@@ -81,9 +82,9 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
     private void Release(long limit, IEventSource source)
     {
         _publisher.Publish(limit);
-        _group.Commit(state.Cursors.Offsets);
+        AfterSaving();
         _saved = _progressed = Stopwatch.GetTimestamp();
-        _bulletin.ExplainSilenceOnce(source);
+        _bulletin.ExplainSilenceOnce(source.ExplainSilence);
     }
 
     private void Checkpoint()
@@ -93,17 +94,24 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
         {
             state.Save();
             context.Pass(Step.Checkpointed);
-            _group.Commit(state.Cursors.Offsets);
+            AfterSaving();
         }
 
         _saved = Stopwatch.GetTimestamp();
         _betweenSaves = TimeSpan.FromTicks(Math.Max(LeastBetweenSaves.Ticks, Stopwatch.GetElapsedTime(began).Ticks * WorkPerSave));
     }
 
+    private void AfterSaving()
+    {
+        _group.Commit(state.Cursors.Offsets);
+        surveys.ForgetPassed(state.Cursors);
+    }
+
     private void Report(long due, Cursor slowest)
     {
         var counters = context.Counters;
         (counters.TicksBehind, counters.EventsOverCap) = (Math.Max(0, due - state.Engine.NextTick), state.Engine.EventsOverCap);
+        counters.RecordsBehind = state.Cursors.Unread(context.Inputs);
         if (counters.TicksBehind == 0)
             _progressed = Stopwatch.GetTimestamp();
 

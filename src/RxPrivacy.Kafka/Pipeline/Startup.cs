@@ -4,6 +4,7 @@ using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Releases;
 using RxPrivacy.Kafka.Storage;
+using RxPrivacy.Kafka.Surveys;
 
 namespace RxPrivacy.Kafka.Pipeline;
 
@@ -11,11 +12,13 @@ namespace RxPrivacy.Kafka.Pipeline;
 internal sealed class Startup(PipelineContext context, Connection connection, StateFolder folder) : IDisposable
 {
     private readonly LedgerTopic _ledger = new(connection, context.Definition.Name);
+    private readonly DateTime _began = context.Now;
     private SqliteStateStore? _store;
+    private SurveyLog? _surveys;
     private StateHeader? _header;
 
-    /// <summary>Gives a state that knows the whole ledger, and the chain that guards it from here on.</summary>
-    public (DurableState State, ClaimChain Chain) Open()
+    /// <summary>Gives a state that knows the whole ledger, the chain that guards it from here on, and its surveys.</summary>
+    public (DurableState State, ClaimChain Chain, SurveyLog Surveys) Open()
     {
         try
         {
@@ -27,29 +30,58 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
         }
     }
 
-    public void Dispose() => _store?.Dispose();
-
-    private (DurableState, ClaimChain) Resume()
+    public void Dispose()
     {
-        var state = Load();
-        if (state is null)
+        _surveys?.Dispose();
+        _store?.Dispose();
+    }
+
+    private (DurableState, ClaimChain, SurveyLog) Resume()
+    {
+        var stored = Load();
+        if (stored is null)
             connection.OfferTopics(_ledger.Specification, new TopicSpecification { Name = context.Definition.RequireKafka().Output });
 
-        var chain = new ClaimChain(_ledger, state?.Header.Head);
-        chain.Verify(state?.Header.Pending);
-        state ??= DurableState.Create(_store!, context, skip: null);
+        var chain = new ClaimChain(_ledger, stored?.Header.Head);
+        chain.Verify(stored?.Header.Pending);
+        var state = stored ?? DurableState.Create(_store!, context, skip: null);
+        if (stored is null)
+            folder.Erase(StateFolder.SurveysName);
+
+        var surveys = OpenSurveys();
+        surveys.ApplyTo(state.Cursors);
+        Newcomers.Enrol(state, context.Inputs);
 
         // An input that has been replaced is found here, where skipping ahead is still possible.
         foreach (var topic in state.IsFinished ? [] : context.Inputs)
-        {
-            var partitions = connection.PartitionCount(topic);
-            var cursors = state.Cursors.Grow(topic, partitions);
-            var ends = connection.EndOffsets([.. cursors.Take(partitions).Select(cursor => cursor.Partition)]);
-            if (cursors.FirstOrDefault(cursor => ends.GetValueOrDefault(cursor.Partition, -1) < cursor.Next) is { } past)
-                throw Refusals.InputReplaced(past, ends.GetValueOrDefault(past.Partition));
-        }
+            RequireNoShorter(topic, state);
 
-        return (state, chain);
+        return (state, chain, surveys);
+    }
+
+    private void RequireNoShorter(string topic, DurableState state)
+    {
+        var partitions = connection.PartitionCount(topic);
+        var cursors = state.Cursors.Grow(topic, partitions);
+        var ends = connection.EndOffsets([.. cursors.Take(partitions).Select(cursor => cursor.Partition)]);
+        foreach (var cursor in cursors)
+        {
+            if (!ends.TryGetValue(cursor.Partition, out var end) || end < cursor.KnownEnd)
+                throw Refusals.InputReplaced(cursor.Partition, end, cursor.KnownEnd);
+        }
+    }
+
+    private SurveyLog OpenSurveys()
+    {
+        try
+        {
+            _surveys = new(context, folder.OpenStore(StateFolder.SurveysName));
+            return _surveys;
+        }
+        catch (InvalidDataException damage)
+        {
+            throw Refusals.DamagedSurveys(folder.PathOf(StateFolder.SurveysName), damage.Message);
+        }
     }
 
     private DurableState? Load()
@@ -58,7 +90,7 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
         {
             _store = folder.OpenStore();
             _header = StateHeader.Load(_store);
-            return _header is null ? null : DurableState.Load(_store, _header, context);
+            return _header is null ? null : DurableState.Load(_store, _header, context, _began);
         }
         catch (InvalidDataException damage)
         {
@@ -66,12 +98,13 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
         }
     }
 
-    private (DurableState, ClaimChain) Skip(UnusableStateException problem)
+    private (DurableState, ClaimChain, SurveyLog) Skip(UnusableStateException problem)
     {
         connection.OfferTopics(_ledger.Specification);
         var skip = SkipAhead.Take(_ledger, context, problem.IsInputReplaced && context.IsDatedByTopic ? _header! with { Dating = "" } : _header);
-        _store?.Dispose();
+        Dispose();
         folder.Erase();
+        var surveys = OpenSurveys();
         var state = DurableState.Create(_store = folder.OpenStore(), context, skip);
         foreach (var topic in context.Inputs)
         {
@@ -82,6 +115,6 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
 
         state.Save();
         context.Logger.SkippingAhead(ReleaseRecord.TimeText(state.Timeline.StartOf(state.Engine.NextTick)), problem.Message);
-        return (state, new(_ledger, skip.Head));
+        return (state, new(_ledger, skip.Head), surveys);
     }
 }

@@ -2,11 +2,17 @@ using Confluent.Kafka;
 
 namespace RxPrivacy.Kafka.Reading;
 
-/// <summary>How far one partition has been read, and up to what time it is complete. Times are <see cref="DateTime.Ticks"/>.</summary>
+/// <summary>
+/// How far one partition has been read, and which times the event at that offset may have: from <see cref="Promised"/>
+/// up to <see cref="Horizon"/>. Both follow from the offset and the surveys alone. Times are <see cref="DateTime.Ticks"/>.
+/// </summary>
 internal sealed class Cursor(TopicPartition partition, long next = 0)
 {
     private readonly Queue<(long Time, long Offset)> _fences = new();
-    private long _nearestFence = long.MaxValue;
+
+    // The unread offsets, cut where each survey ended. They are not saved here: the log of surveys has them.
+    private readonly Queue<(long End, long Horizon)> _stretches = new();
+    private long _nearestMark = long.MaxValue;
 
     public TopicPartition Partition => partition;
 
@@ -18,6 +24,15 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
 
     /// <summary>What <see cref="Promised"/> will be once every fence is reached.</summary>
     public long Fenced { get; private set; }
+
+    /// <summary>The first offset that no survey has seen. A record from there on cannot be judged yet.</summary>
+    public long Surveyed { get; private set; }
+
+    /// <summary>The event at <see cref="Next"/> is too far ahead if it is dated at or after this.</summary>
+    public long Horizon { get; private set; }
+
+    /// <summary>How far the partition is known to reach.</summary>
+    public long KnownEnd => Math.Max(Next, Surveyed);
 
     public static Cursor Load(TopicPartition partition, byte[] saved)
     {
@@ -38,19 +53,34 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
 
         Fenced = time;
         _fences.Enqueue((time, offset));
-        PassFences();
+        PassMarks();
+    }
+
+    /// <summary>Gives a horizon to the offsets below the end that have none yet.</summary>
+    public void Cover(long end, long horizon)
+    {
+        if (end <= Surveyed)
+            return;
+
+        Surveyed = end;
+        _stretches.Enqueue((end, horizon));
+        PassMarks();
     }
 
     /// <summary>Notes that everything below the offset has been dealt with.</summary>
     public void Reach(long offset)
     {
         Next = Math.Max(Next, offset);
-        if (Next >= _nearestFence)
-            PassFences();
+        if (Next >= _nearestMark)
+            PassMarks();
     }
 
     /// <summary>Takes over a promise that was made at or below <see cref="Next"/>.</summary>
-    public void Promise(long time) => (Promised, Fenced) = (Math.Max(Promised, time), Math.Max(Fenced, time));
+    public void Promise(long time)
+    {
+        Promised = Math.Max(Promised, time);
+        Fenced = Math.Max(Fenced, time);
+    }
 
     /// <summary>Starts again at offset 0. Only for a topic whose records can safely be read twice.</summary>
     public void Rewind() => Next = 0;
@@ -59,20 +89,28 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
     {
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
-        foreach (var (first, second) in _fences.Prepend((Next, Promised)))
+        writer.Write(Next);
+        writer.Write(Promised);
+        foreach (var (time, offset) in _fences)
         {
-            writer.Write(first);
-            writer.Write(second);
+            writer.Write(time);
+            writer.Write(offset);
         }
 
         return bytes.ToArray();
     }
 
-    private void PassFences()
+    private void PassMarks()
     {
-        while (_fences.TryPeek(out var fence) && fence.Offset <= Next)
+        while (_fences.TryPeek(out var passed) && passed.Offset <= Next)
             Promise(_fences.Dequeue().Time);
 
-        _nearestFence = _fences.TryPeek(out var nearest) ? nearest.Offset : long.MaxValue;
+        while (_stretches.TryPeek(out var passed) && passed.End <= Next)
+            _stretches.Dequeue();
+
+        var nextFence = _fences.TryPeek(out var fence) ? fence.Offset : long.MaxValue;
+        var isSurveyed = _stretches.TryPeek(out var stretch);
+        Horizon = isSurveyed ? stretch.Horizon : 0;
+        _nearestMark = Math.Min(nextFence, isSurveyed ? stretch.End : long.MaxValue);
     }
 }

@@ -2,7 +2,7 @@ using RxPrivacy.Bounding;
 
 namespace RxPrivacy.Kafka.Reading;
 
-/// <summary>Takes decoded events that were in time for their partition's fences.</summary>
+/// <summary>Takes decoded events, late or not.</summary>
 internal interface IEventSink
 {
     /// <summary>Takes the event at <paramref name="cursor"/>'s next offset. Its time is in <see cref="DateTime.Ticks"/>.</summary>

@@ -6,6 +6,7 @@ namespace RxPrivacy.Kafka.Storage;
 internal sealed class StateFolder : IDisposable
 {
     public const string DatabaseName = "state.db";
+    public const string SurveysName = "surveys.db";
 
     private const string LockName = "lock";
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
@@ -19,7 +20,7 @@ internal sealed class StateFolder : IDisposable
         var folder = Directory.CreateDirectory(Path);
 
         // A folder that also holds other things keeps its mode. The files are private either way.
-        if (folder.EnumerateFileSystemInfos().All(entry => entry.Name == LockName || entry.Name.StartsWith(DatabaseName, StringComparison.Ordinal)))
+        if (folder.EnumerateFileSystemInfos().All(entry => IsOwn(entry.Name)))
             Restrict(Path, OwnerOnly | UnixFileMode.UserExecute);
 
         _lock = Lock();
@@ -27,24 +28,34 @@ internal sealed class StateFolder : IDisposable
 
     public string Path { get; }
 
-    private string Database => System.IO.Path.Combine(Path, DatabaseName);
+    public SqliteStateStore OpenStore() => OpenStore(DatabaseName);
 
-    public SqliteStateStore OpenStore()
+    /// <summary>Opens one of the two databases, or creates it.</summary>
+    public SqliteStateStore OpenStore(string name)
     {
         // SQLite gives its log the mode of the database.
-        OpenPrivate(Database).Dispose();
-        foreach (var file in DatabaseFiles())
+        OpenPrivate(PathOf(name)).Dispose();
+        foreach (var file in FilesOf(name))
             Restrict(file, OwnerOnly);
 
-        return new(Database);
+        return new(PathOf(name));
     }
 
-    /// <summary>Deletes the state. The store must be closed.</summary>
-    public void Erase()
+    /// <summary>Deletes one of the two databases. Its store must be closed.</summary>
+    public void Erase(string name)
     {
-        foreach (var file in DatabaseFiles())
+        foreach (var file in FilesOf(name))
             File.Delete(file);
     }
+
+    /// <summary>Deletes the whole state. Both stores must be closed.</summary>
+    public void Erase()
+    {
+        Erase(DatabaseName);
+        Erase(SurveysName);
+    }
+
+    public string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
     public void Dispose() => _lock.Dispose();
 
@@ -70,12 +81,15 @@ internal sealed class StateFolder : IDisposable
         }
     }
 
+    private static bool IsOwn(string file) =>
+        file == LockName || file.StartsWith(DatabaseName, StringComparison.Ordinal) || file.StartsWith(SurveysName, StringComparison.Ordinal);
+
     // The log comes first: left beside a new database, it would be read as part of it.
-    private IEnumerable<string> DatabaseFiles() => new[] { Database + "-wal", Database + "-shm", Database + "-journal", Database }.Where(File.Exists);
+    private IEnumerable<string> FilesOf(string name) => new[] { name + "-wal", name + "-shm", name + "-journal", name }.Select(PathOf).Where(File.Exists);
 
     private FileStream Lock()
     {
-        var path = System.IO.Path.Combine(Path, LockName);
+        var path = PathOf(LockName);
         for (var attempt = 1; ; attempt++)
         {
             try

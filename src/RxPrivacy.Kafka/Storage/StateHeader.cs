@@ -32,6 +32,12 @@ internal sealed record StateHeader
     /// <inheritdoc cref="Claim.SpentUntil"/>
     public DateTime? SpentUntil { get; init; }
 
+    /// <inheritdoc cref="Claim.Generation"/>
+    public long Generation { get; init; }
+
+    /// <summary>For each metric that was added at a restart: the first offset that it may have, by input topic and partition.</summary>
+    public IReadOnlyDictionary<string, long[][]>? FirstOffsets { get; init; }
+
     /// <inheritdoc cref="ClaimChain.Head"/>
     public LedgerMark? Head { get; init; }
 

@@ -39,6 +39,9 @@ internal sealed class Engine
 
     public IReadOnlyList<MetricPlan> Plans { get; }
 
+    /// <summary>The names of the metrics that the restored state did not have.</summary>
+    public IReadOnlyList<string> AddedMetrics { get; private set; } = [];
+
     /// <summary>The shares of all metrics there have ever been.</summary>
     public Fraction Spent => _roster.Spent;
 
@@ -66,6 +69,7 @@ internal sealed class Engine
         foreach (var member in engine._members.Where(member => member.Place < known))
             Archive.Load(store, SectionOf(member.Place), isIncremental, member.Metric.Persist);
 
+        engine.AddedMetrics = [.. roster.Entries.Skip(known).Select(entry => entry.Name)];
         return engine;
     }
 

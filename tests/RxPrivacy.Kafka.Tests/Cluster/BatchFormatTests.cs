@@ -34,11 +34,11 @@ public sealed class BatchFormatTests
                 sent.Accept(cursor, time, user, offers);
         }
 
-        var header = new BatchHeader(Topic: 1, Partition: 700, PartitionCount: 701, From: 0, To: cursor.Next + 1, Promised: DateTime.MaxValue.Ticks);
+        var header = new BatchHeader(Topic: 1, Partition: 700, Generation: DateTime.MaxValue.Ticks, From: 0, To: cursor.Next + 1);
         var reader = new BatchReader(format, writer.Finish(header));
 
         Assert.Equal(header, reader.ReadHeader());
-        reader.ReadEvents(header, new(cursor.Partition, next), received, new Contribution[3]);
+        reader.ReadEvents(header.From, header.To, new(cursor.Partition, next), received, new Contribution[3]);
         Assert.Equal(sent.Events, received.Events);
     }
 
@@ -46,7 +46,7 @@ public sealed class BatchFormatTests
     public void DamagedOrMadeWithAnotherSecret_HasNoHeader()
     {
         var format = Format("secret");
-        var batch = new BatchWriter(format, 0).Finish(new(0, 0, 1, 0, 5, 99));
+        var batch = new BatchWriter(format, 0).Finish(new(0, 0, 1, 0, 5));
 
         Assert.Null(new BatchReader(Format("other"), batch).ReadHeader());
         for (var i = 0; i < batch.Length; i++)

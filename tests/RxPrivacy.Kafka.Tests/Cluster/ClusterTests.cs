@@ -21,9 +21,11 @@ public sealed class ClusterTests
         }
 
         var batches = rig.ReadOn(rig.Batches).ConvertAll(record => record.Value);
-        for (var partition = 0; partition < (rig.Broker is null ? 1 : Rig.Partitions); partition++)
+        var partitions = rig.Broker is null ? 1 : Rig.Partitions;
+        for (var partition = 0; partition < partitions; partition++)
             rig.Produce(batches.AsEnumerable().Reverse().Append("junk"u8.ToArray()), partition, rig.Batches);
 
+        releaser.Until(() => releaser.Pipeline.Counters.BatchesRefused == partitions, "the junk after the repeats");
         Finish(releaser, reader);
 
         Assert.Equal(rig.Fed.Count, releaser.Pipeline.Counters.EventsAccepted);
@@ -106,6 +108,54 @@ public sealed class ClusterTests
         rig.Feed(6, 12);
         rig.Host().Finish();
 
+        Assert.Empty(rig.Faults(12));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void SkipAheadOnAReplacedInput_CountsEveryNewEvent(bool readerStartsFirst)
+    {
+        using var rig = new Rig(faults: true).AsCluster();
+        rig.Feed(0, 3, count: 1000);
+        using (rig.Host(3, Reader))
+        using (rig.Host(3, Releaser))
+            rig.AwaitTicks(3);
+
+        rig.Broker.DeleteTopic(rig.Input);
+        rig.CreateTopic(rig.Input, Rig.Partitions);
+        rig.Fed.Clear();
+        rig.Feed(3, 12, count: 200);
+        Assert.Contains("--skip-ahead", rig.Host(3, Releaser).Outcome().Message);
+        var reader = readerStartsFirst ? rig.Host(3, Reader) : null;
+        reader?.Until(() => reader.Pipeline.Counters.EventsAccepted == 200, "the new events");
+
+        var releaser = rig.Host(3, new() { Role = PipelineRole.Releaser, SkipAhead = true });
+        releaser.AwaitLog("is running");
+        rig.Feed(3, 12, count: 1000);
+        Finish(releaser, reader ?? rig.Host(3, Reader));
+
+        Assert.Equal(1200, releaser.Pipeline.Counters.EventsAccepted);
+        Assert.Empty(rig.Faults(12, firstTick: 3));
+    }
+
+    [Fact]
+    public void BatchLeftFromALongerInput_IsRefused_AndHoldsNothingUp()
+    {
+        using var rig = new Rig(faults: true).AsCluster();
+        rig.Feed(0, 12, count: 900);
+        using (var earlier = rig.Host(0, Reader))
+            earlier.Until(() => rig.ReadOn(rig.Batches).Count > 0 && earlier.Pipeline.Counters.EventsAccepted == 900, "its batches");
+
+        rig.Broker.DeleteTopic(rig.Input);
+        rig.CreateTopic(rig.Input, Rig.Partitions);
+        rig.Fed.Clear();
+        var releaser = rig.Host(0, Releaser);
+        releaser.AwaitLog("are left from an earlier input");
+
+        Assert.Equal(0, releaser.Pipeline.Counters.EventsAccepted);
+        releaser.Clock.Set(DateTime.UtcNow);
+        releaser.Finish();
         Assert.Empty(rig.Faults(12));
     }
 

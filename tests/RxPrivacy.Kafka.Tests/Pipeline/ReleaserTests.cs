@@ -197,6 +197,22 @@ public sealed class ReleaserTests
         Assert.Empty(rig.Faults(12));
     }
 
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(1, false)]
+    public void FirstStartFarBehindTheClock_IsRefusedByName(long ticksPastTheLimit, bool runs)
+    {
+        using var rig = new Rig(ticks: null);
+        var host = rig.Host(DurableState.MostTicksDueAtFirst + ticksPastTheLimit);
+
+        if (runs)
+            host.AwaitLog("is running");
+        else
+            Assert.StartsWith("start: leaves 100,000,001 ticks due at once", host.Outcome().Message);
+
+        Assert.Equal(runs, rig.EndOffset(rig.Ledger, 0) > 0);
+    }
+
     [Fact]
     public void ManyMoreTicks_DoNotGrowTheState()
     {

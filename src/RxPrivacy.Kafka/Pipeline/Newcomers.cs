@@ -1,0 +1,62 @@
+using RxPrivacy.Bounding;
+using RxPrivacy.Kafka.Reading;
+
+namespace RxPrivacy.Kafka.Pipeline;
+
+/// <summary>
+/// Keeps from a metric that was added at a restart the records that the worker had seen before it. Those that had been
+/// read were tallied without the metric. If it took the others, it would count more the longer reading had been held up.
+/// </summary>
+internal sealed class Newcomers
+{
+    // For each such metric, its place in the pipeline and the first offset of each partition that it may have.
+    private readonly List<(int Metric, Dictionary<Cursor, long> FirstOffsets)> _newcomers = [];
+    private readonly Contribution[] _screened;
+
+    public Newcomers(DurableState state, PipelineContext context)
+    {
+        _screened = new Contribution[context.Definition.Metrics.Count];
+        foreach (var (place, metric) in context.Definition.Metrics.Index())
+        {
+            if (state.Header.FirstOffsets?.GetValueOrDefault(metric.Name) is not { } stored)
+                continue;
+
+            var unreached = context.Inputs
+                .SelectMany((topic, i) => state.Cursors[topic].Zip(stored[i], (cursor, first) => (Cursor: cursor, First: first)))
+                .Where(partition => partition.Cursor.Next < partition.First)
+                .ToDictionary();
+            if (unreached.Count > 0)
+                _newcomers.Add((place, unreached));
+        }
+    }
+
+    /// <summary>Notes in the header where the metrics begin that are new in this run. The cursors must have had the stored surveys.</summary>
+    public static void Enrol(DurableState state, IReadOnlyList<string> topics)
+    {
+        if (state.Engine.AddedMetrics.Count == 0)
+            return;
+
+        long[][] ends = [.. topics.Select(topic => state.Cursors[topic].Select(cursor => cursor.KnownEnd).ToArray())];
+        var firstOffsets = state.Header.FirstOffsets?.ToDictionary() ?? [];
+        foreach (var metric in state.Engine.AddedMetrics)
+            firstOffsets[metric] = ends;
+
+        state.Header = state.Header with { FirstOffsets = firstOffsets };
+    }
+
+    /// <summary>What the event at the cursor offers, less its offers to metrics that came after it. Valid until the next call.</summary>
+    public ReadOnlySpan<Contribution> Screen(Cursor cursor, ReadOnlySpan<Contribution> offers)
+    {
+        if (_newcomers.Count == 0)
+            return offers;
+
+        offers.CopyTo(_screened);
+        foreach (var (metric, firstOffsets) in _newcomers)
+        {
+            if (cursor.Next < firstOffsets.GetValueOrDefault(cursor))
+                _screened[metric] = default;
+        }
+
+        return _screened;
+    }
+}
