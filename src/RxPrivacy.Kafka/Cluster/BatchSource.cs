@@ -105,7 +105,8 @@ internal sealed class BatchSource : IEventSource
         }
 
         // Its offsets may be those of an input that has since been replaced. The readers send everything anew.
-        if (header.Generation != _generation)
+        // A later generation is that of a reset that raced with this state's own, and so of the same input.
+        if (header.Generation < _generation)
             return true;
 
         // After a gap the partition waits. Its reader sees that from the committed offsets, and goes back.

@@ -10,8 +10,10 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
 {
     private readonly Queue<(long Time, long Offset)> _fences = new();
 
-    // The unread offsets, cut where each survey ended. They are not saved here: the log of surveys has them.
+    // The unread offsets, cut where their horizon changes. The last stretch is not in the queue: it ends at Surveyed.
+    // None of this is saved here, as the log of surveys has it.
     private readonly Queue<(long End, long Horizon)> _stretches = new();
+    private long _lastHorizon;
     private long _nearestMark = long.MaxValue;
 
     public TopicPartition Partition => partition;
@@ -28,7 +30,7 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
     /// <summary>The first offset that no survey has seen. A record from there on cannot be judged yet.</summary>
     public long Surveyed { get; private set; }
 
-    /// <summary>The event at <see cref="Next"/> is too far ahead if it is dated at or after this.</summary>
+    /// <summary>The event at <see cref="Next"/>, once surveyed, is too far ahead if it is dated at or after this.</summary>
     public long Horizon { get; private set; }
 
     /// <summary>How far the partition is known to reach.</summary>
@@ -62,8 +64,11 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
         if (end <= Surveyed)
             return;
 
+        if (horizon != _lastHorizon)
+            _stretches.Enqueue((Surveyed, _lastHorizon));
+
         Surveyed = end;
-        _stretches.Enqueue((end, horizon));
+        _lastHorizon = horizon;
         PassMarks();
     }
 
@@ -109,8 +114,8 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
             _stretches.Dequeue();
 
         var nextFence = _fences.TryPeek(out var fence) ? fence.Offset : long.MaxValue;
-        var isSurveyed = _stretches.TryPeek(out var stretch);
-        Horizon = isSurveyed ? stretch.Horizon : 0;
-        _nearestMark = Math.Min(nextFence, isSurveyed ? stretch.End : long.MaxValue);
+        var stretch = _stretches.TryPeek(out var first) ? first : (End: long.MaxValue, Horizon: _lastHorizon);
+        Horizon = stretch.Horizon;
+        _nearestMark = Math.Min(nextFence, stretch.End);
     }
 }

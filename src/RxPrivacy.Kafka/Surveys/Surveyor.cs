@@ -26,12 +26,12 @@ internal sealed class Surveyor
     private ExceptionDispatchInfo? _failure;
     private long _counted;
 
-    /// <summary>Starts to survey, until the pipeline's own connection is stopped or closed.</summary>
+    /// <summary>Starts to survey, until the pipeline's own connection is closed.</summary>
     public Surveyor(PipelineContext context, Connection pipeline)
     {
         _context = context;
         _partitionCounts = new int[context.Inputs.Count];
-        var stop = CancellationTokenSource.CreateLinkedTokenSource(pipeline.Stop);
+        var stop = new CancellationTokenSource();
         var thread = new Thread(() => Run(pipeline.Clients, stop.Token)) { IsBackground = true, Name = "RxPrivacy surveys" };
         thread.Start();
         pipeline.OnClose(() =>
