@@ -14,7 +14,9 @@ internal readonly record struct HeldEvent(long Time, (int Metric, Contribution O
 /// </summary>
 internal sealed class ContributionCap(int maxEvents, long periodTicks) : IPersistent
 {
-    private readonly OpenTicks<Table<ItemId, List<HeldEvent>>> _waiting = new(() => new("users waiting in one tick", (archive, user) => archive.Pass(user), PersistEvents));
+    private readonly OpenTicks<Table<ItemId, List<HeldEvent>>> _waiting =
+        new(_ => new("users waiting in one tick", (archive, user) => archive.Pass(user), PersistEvents));
+
     private Table<ItemId, int> _used = NoUsers();
 
     /// <summary>An exact fact about the data, for the operator alone.</summary>

@@ -21,13 +21,13 @@ internal static class Limits
     /// <summary>The windows of one metric, and the ranks of one.</summary>
     public const int Views = 64;
 
-    /// <summary>Ticks remembered × keys in one metric, and likewise ticks open × keys.</summary>
+    /// <summary>Ticks remembered × keys in one metric.</summary>
     public const long Cells = 1L << 28;
 
     /// <summary>The ticks that hold events and are not yet closed.</summary>
     public const int OpenTicks = 10_000_000;
 
-    /// <summary>The entries of one table: distinct items, users, candidate keys, or events waiting at the cap.</summary>
+    /// <summary>The entries of one table: distinct items, users, candidate keys, or events waiting for a holistic sum.</summary>
     public const int Items = 100_000_000;
 
     /// <summary>The largest cap per user.</summary>

@@ -12,7 +12,7 @@ namespace RxPrivacy.Metrics;
 /// <summary>Distinct items in sliding windows. It remembers when it last saw each item, and forgets those that no window holds.</summary>
 internal sealed class DistinctWindowMetric(MetricPlan plan, NoiseSource noise) : Metric
 {
-    private readonly OpenTicks<Table<ItemId, bool>> _open = new(() => Table.Of<ItemId, bool>("distinct items in one tick"));
+    private readonly OpenTicks<Table<ItemId, bool>> _open = new(_ => Table.Of<ItemId, bool>("distinct items in one tick"));
     private readonly Table<ItemId, long> _lastSteps = Table.Of<ItemId, long>("distinct items in a window");
     private readonly Window[] _windows = [.. plan.DistinctWindows.Select(window => new Window(window, noise))];
     private readonly long _longest = plan.Views.LongestReach;

@@ -15,7 +15,7 @@ namespace RxPrivacy.Metrics;
 /// </summary>
 internal sealed class SelectedKeysMetric(MetricPlan plan, SelectionPlan selection, NoiseSource noise) : Metric
 {
-    private readonly OpenTicks<Table<string, KeyTick>> _open = new(() => Table.ByText("keys in one tick", () => new KeyTick()));
+    private readonly OpenTicks<Table<string, KeyTick>> _open = new(_ => Table.ByText("keys in one tick", () => new KeyTick()));
     private readonly KeySelector _selector = new(selection, noise);
     private readonly List<Cohort> _cohorts = [];
     private readonly Dictionary<string, KeyPlace> _places = [];
@@ -53,10 +53,14 @@ internal sealed class SelectedKeysMetric(MetricPlan plan, SelectionPlan selectio
         foreach (var cohort in _cohorts)
             cohort.Step();
 
-        if (_selector.Select(_steps) is { Count: > 0 } selected)
+        // The limits come before the new keys take their memory, which might not be there.
+        var selected = _selector.Select(_steps);
+        var keys = _places.Count + selected.Count;
+        Limits.Enforce(keys, Limits.Keys, "selected keys");
+        Limits.Enforce(keys * Math.Min(_remembered, _steps), Limits.Cells, "selected keys × ticks remembered");
+        if (selected.Count > 0)
             Admit(selected);
 
-        Limits.Enforce(_places.Count * Math.Min(_remembered, _steps), Limits.Cells, "selected keys × ticks remembered");
         return Readout.Of(plan, [.. _cohorts.Select(cohort => (cohort.Counter, cohort.Keys.Length))], _sorted);
     }
 
@@ -78,7 +82,6 @@ internal sealed class SelectedKeysMetric(MetricPlan plan, SelectionPlan selectio
 
     private void Admit(SortedDictionary<string, List<(long Step, Int128 Sum)>> selected)
     {
-        Limits.Enforce(_places.Count + selected.Count, Limits.Keys, "selected keys");
         var cohort = Begin([.. selected.Keys]);
         var sums = selected.Values.SelectMany((history, lane) => history.Select(entry => (entry.Step, Lane: lane, entry.Sum))).ToLookup(entry => entry.Step);
         for (var step = Math.Max(1, _steps - selection.History + 1); step <= _steps; step++)

@@ -4,7 +4,9 @@ using RxPrivacy.Core;
 namespace RxPrivacy.State;
 
 /// <summary>What has been gathered for each tick that is not yet closed. A tick without events takes no room.</summary>
-internal sealed class OpenTicks<TCell>(Func<TCell> create, long limit = Limits.OpenTicks) : IPersistent
+/// <param name="create">Makes an empty cell, given how many other ticks have one.</param>
+/// <param name="limit">How many ticks may have a cell.</param>
+internal sealed class OpenTicks<TCell>(Func<int, TCell> create, long limit = Limits.OpenTicks) : IPersistent
     where TCell : class, IPersistent
 {
     private readonly Dictionary<long, TCell> _cells = [];
@@ -85,7 +87,7 @@ internal sealed class OpenTicks<TCell>(Func<TCell> create, long limit = Limits.O
         if (!_cells.TryGetValue(tick, out var cell))
         {
             Limits.Enforce(_cells.Count + 1, limit, "open ticks that hold events");
-            _cells[tick] = cell = create();
+            _cells[tick] = cell = create(_cells.Count);
         }
 
         _changed?.Add(tick);

@@ -8,7 +8,12 @@ namespace RxPrivacy.State;
 /// <param name="what">What it holds, for the message at the limit.</param>
 /// <param name="persistKey">Saves a key and returns it, or returns the loaded one.</param>
 /// <param name="persistValue">Likewise for a value, which is the default when loading.</param>
-internal sealed class Table<TKey, TValue>(string what, Func<Archive, TKey?, TKey> persistKey, Func<Archive, TValue?, TValue> persistValue) : IPersistent
+/// <param name="limit">How many entries it may hold.</param>
+internal sealed class Table<TKey, TValue>(
+    string what,
+    Func<Archive, TKey?, TKey> persistKey,
+    Func<Archive, TValue?, TValue> persistValue,
+    int limit = Limits.Items) : IPersistent
     where TKey : notnull
 {
     private readonly Dictionary<TKey, TValue> _entries = [];
@@ -25,7 +30,7 @@ internal sealed class Table<TKey, TValue>(string what, Func<Archive, TKey?, TKey
     {
         _changed?.Add(key);
         ref var value = ref CollectionsMarshal.GetValueRefOrAddDefault(_entries, key, out _);
-        Limits.Enforce(_entries.Count, Limits.Items, what);
+        Limits.Enforce(_entries.Count, limit, what);
         return ref value;
     }
 
