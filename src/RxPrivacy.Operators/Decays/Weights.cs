@@ -1,3 +1,5 @@
+using RxPrivacy.Estimation;
+
 namespace RxPrivacy.Decays;
 
 /// <summary>A decay in ticks: the weight g(age) and its sums. Immutable, and equal when the weights are.</summary>
@@ -34,7 +36,7 @@ internal sealed record TotalWeights(long Horizon) : Weights(Horizon)
 
     public override double Sum(long age, long span) => span;
 
-    public override double Powers(int power, long age, long span, long blocks) => blocks * Math.Pow(span, power);
+    public override double Powers(int power, long age, long span, long blocks) => blocks * Special.WholePower(span, power);
 
     public override double MeanEnergy(long span)
     {
@@ -56,7 +58,8 @@ internal sealed record WindowWeights(long Length) : Weights
     public override double Powers(int power, long age, long span, long blocks)
     {
         var inside = Math.Clamp((Length - age) / span, 0, blocks);
-        return (inside * Math.Pow(span, power)) + (inside < blocks ? Math.Pow(Sum(age + (inside * span), span), power) : 0);
+        var partlyInside = inside < blocks ? Sum(age + (inside * span), span) : 0;
+        return (inside * Special.WholePower(span, power)) + Special.WholePower(partlyInside, power);
     }
 
     public override double MeanEnergy(long span)

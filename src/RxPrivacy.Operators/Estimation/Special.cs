@@ -9,6 +9,14 @@ internal static class Special
     /// <summary>ln(1 + x).</summary>
     public static double LogOnePlus(double x) => Math.Abs(x) < 0.5 ? 2 * Math.Atanh(x / (2 + x)) : Math.Log(1 + x);
 
+    /// <summary>What <see cref="Math.Pow"/> gives for a whole number. Squares and fourth powers that are exact are faster.</summary>
+    public static double WholePower(double whole, int power) => power switch
+    {
+        2 when whole <= 1 << 26 => whole * whole,
+        4 when whole <= 1 << 13 => whole * whole * whole * whole,
+        _ => Math.Pow(whole, power),
+    };
+
     /// <summary>The chance that a standard normal variable exceeds z ≥ 0, to about 12 significant digits.</summary>
     public static double NormalTail(double z)
     {

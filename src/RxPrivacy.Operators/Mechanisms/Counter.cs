@@ -45,6 +45,19 @@ internal abstract class CounterPlan
     /// <summary>The error as a mean over time: over the horizon if there is one, and otherwise long after the start.</summary>
     public virtual NoiseSum MeanError(Weights view)
     {
+        var steps = SampleSteps(view);
+        var sum = default(NoiseSum);
+        foreach (var error in SampleErrors(steps, view))
+            sum += error;
+
+        return sum.Repeated(1.0 / steps.Length);
+    }
+
+    /// <summary>The errors that <see cref="MeanError"/> averages, one for each number of steps.</summary>
+    protected virtual IEnumerable<NoiseSum> SampleErrors(long[] steps, Weights view) => steps.Select(step => ErrorAt(step, view));
+
+    private long[] SampleSteps(Weights view)
+    {
         var (first, period) = view.Horizon > 0 ? (1, view.Horizon) : (1L << 50, Period);
         var samples = Math.Min(period, 1024);
 
@@ -53,10 +66,10 @@ internal abstract class CounterPlan
         while (System.Numerics.BigInteger.GreatestCommonDivisor(stride, period) > 1)
             stride += 2;
 
-        var sum = default(NoiseSum);
+        var steps = new long[samples];
         for (var i = 0; i < samples; i++)
-            sum += ErrorAt(first + (i * stride % period), view);
+            steps[i] = first + (i * stride % period);
 
-        return sum.Repeated(1.0 / samples);
+        return steps;
     }
 }

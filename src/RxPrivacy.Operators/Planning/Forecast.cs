@@ -16,8 +16,14 @@ public sealed class Forecast
 {
     private readonly MetricPlan _plan;
     private readonly Lazy<NoiseSum[]> _errors;
+    private readonly Lazy<double?> _stdDevWithoutDelta;
 
-    internal Forecast(MetricPlan plan) => (_plan, _errors) = (plan, new(() => [.. plan.Views.Select((_, view) => plan.MeanError(view))]));
+    internal Forecast(MetricPlan plan)
+    {
+        _plan = plan;
+        _errors = new(() => [.. plan.Views.Select((_, view) => plan.MeanError(view))]);
+        _stdDevWithoutDelta = new(() => Under(plan.Pipeline with { Delta = 0 })?.StdDev);
+    }
 
     /// <summary>The mechanism, in a few words.</summary>
     public string Method => _plan.Method;
@@ -62,7 +68,7 @@ public sealed class Forecast
 
     /// <summary>The <see cref="StdDev"/> with δ = 0 and the same ε, if that is smaller; otherwise null.</summary>
     public double? StdDevWithoutDelta =>
-        Rho is not null && SelectionThreshold is null && Under(_plan.Pipeline with { Delta = 0 })?.StdDev is { } pure && pure < StdDev ? pure : null;
+        Rho is not null && SelectionThreshold is null && _stdDevWithoutDelta.Value is { } pure && pure < StdDev ? pure : null;
 
     /// <summary>For keys that nobody listed: how many events, or users under a cap, give a key an even chance of being selected.</summary>
     public double? SelectionThreshold => _plan.Selection?.EvenChance;

@@ -1,6 +1,5 @@
 using System.Numerics;
 using RxPrivacy.Decays;
-using RxPrivacy.Estimation;
 
 namespace RxPrivacy.Planning;
 
@@ -13,14 +12,12 @@ internal sealed class KernelPlanner
     private const int FirstHeight = 4096;
     private const int Rounds = 250;
 
-    private static readonly Memo<(ViewSet, long), long[]> Known = new();
+    private static readonly Memo<(ViewSet, long), long[]> Known = new(PlanningMemo.Capacity);
 
     private readonly long[] _lengths;
-    private readonly double[] _power;
 
     // Each box's response at each frequency, less the factor 1 / (1 − z) that it shares with the decay's.
-    private readonly double[][] _real;
-    private readonly double[][] _imaginary;
+    private readonly BoxSpectra _spectra;
 
     private KernelPlanner(ViewSet views, long longest)
     {
@@ -40,14 +37,22 @@ internal sealed class KernelPlanner
 
         Complex Box(long boxLength, double frequency) => 1 - Complex.Exp(new Complex(-damping, -frequency) * boxLength);
         var decays = views.Select(view => AsBoxes(view, horizon > 0 ? extent : view.Reach)).ToArray();
-        _power = [.. frequencies.Select(f => f.Width * decays.Sum(boxes => Math.Pow(boxes.Aggregate(Complex.Zero, (sum, box) => sum + (box.Height * Box(box.Length, f.At))).Magnitude, 2)))];
-        var responses = _lengths.Select(boxLength => frequencies.Select(f => Box(boxLength, f.At)).ToArray()).ToArray();
-        _real = [.. responses.Select(row => row.Select(z => z.Real).ToArray())];
-        _imaginary = [.. responses.Select(row => row.Select(z => z.Imaginary).ToArray())];
+        double PowerOf((long Length, double Height)[] decay, double frequency)
+        {
+            var response = Complex.Zero;
+            foreach (var box in decay)
+                response += box.Height * Box(box.Length, frequency);
+
+            return Math.Pow(response.Magnitude, 2);
+        }
+
+        double[] powers = [.. frequencies.Select(f => f.Width * decays.Sum(decay => PowerOf(decay, f.At)))];
+        _spectra = new BoxSpectra(powers, _lengths.Length, (box, f) => Box(_lengths[box], frequencies[f].At));
     }
 
     /// <summary>A layout for <see cref="Mechanisms.Kernel.StepKernel"/>, no longer than given.</summary>
-    public static long[] Choose(ViewSet views, long longest) => Known.Get((views, longest), () => new KernelPlanner(views, longest).Fit());
+    public static long[] Choose(ViewSet views, long longest) =>
+        Known.Get((views, longest), () => new KernelPlanner(views, longest).Fit(), PlanningMemo.SizeOf(views[0]));
 
     private static IEnumerable<long> Edges(long last, double growth)
     {
@@ -62,19 +67,6 @@ internal sealed class KernelPlanner
         long[] edges = [0, .. Edges(extent, 1.08)];
         double[] means = [.. edges.Zip(edges.Skip(1), (from, to) => view.Sum(from, to - from) / (to - from)), 0];
         return [.. edges.Skip(1).Select((edge, i) => (Length: edge, Height: means[i] - means[i + 1])).Where(box => box.Height != 0)];
-    }
-
-    private static double Dot(double[] a, double[] b)
-    {
-        var (sums, i) = (Vector<double>.Zero, 0);
-        for (; i <= a.Length - Vector<double>.Count; i += Vector<double>.Count)
-            sums += new Vector<double>(a, i) * new Vector<double>(b, i);
-
-        var sum = Vector.Sum(sums);
-        for (; i < a.Length; i++)
-            sum += a[i] * b[i];
-
-        return sum;
     }
 
     // Resilient descent on the logarithms of the boxes' heights, from a kernel shaped like 1 / √age.
@@ -107,22 +99,8 @@ internal sealed class KernelPlanner
     // Returns the variance up to a constant factor, and fills in the slope of its logarithm along each height.
     private double Variance(double[] heights, double[] slopes)
     {
-        var (real, imaginary) = (new double[_power.Length], new double[_power.Length]);
-        for (var j = 0; j < heights.Length; j++)
-        {
-            Lanes.Add(real, _real[j], heights[j]);
-            Lanes.Add(imaginary, _imaginary[j], heights[j]);
-        }
-
-        var spread = 0.0;
-        for (var f = 0; f < _power.Length; f++)
-        {
-            var inverse = 1 / ((real[f] * real[f]) + (imaginary[f] * imaginary[f]));
-            spread += _power[f] * inverse;
-            real[f] *= _power[f] * inverse * inverse;
-            imaginary[f] *= _power[f] * inverse * inverse;
-        }
-
+        Span<double> falls = stackalloc double[heights.Length];
+        var spread = _spectra.Spread(heights, falls);
         double norm = 0, area = 0, step = heights.Sum();
         for (var j = 0; j < heights.Length; j++)
         {
@@ -133,7 +111,7 @@ internal sealed class KernelPlanner
         }
 
         for (var j = 0; j < heights.Length; j++)
-            slopes[j] = (slopes[j] / norm) - ((Dot(real, _real[j]) + Dot(imaginary, _imaginary[j])) / spread);
+            slopes[j] = (slopes[j] / norm) - (falls[j] / spread);
 
         return norm * spread;
     }

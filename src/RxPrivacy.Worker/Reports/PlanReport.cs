@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using RxPrivacy.Budget;
+using RxPrivacy.Core;
 using RxPrivacy.Kafka.Configuration;
 using static RxPrivacy.Worker.Reports.TextTable;
 
@@ -13,10 +14,11 @@ internal sealed class PlanReport(PipelineDefinition pipeline, double? wantedErro
 {
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
 
-    private readonly List<(MetricDefinition Metric, Forecast Forecast)> _metrics = [.. pipeline.Metrics.Zip(pipeline.Plan().Select(plan => plan.Forecast))];
+    private readonly List<(MetricDefinition Metric, Forecast Forecast)> _metrics = ForecastsOf(pipeline);
+    private readonly Dictionary<Forecast, double?> _epsilonsNeeded = [];
 
     /// <summary>What the guarantee is about, in a sentence.</summary>
-    public static string Protected(Core.PipelineSpec spec) => spec.MaxEventsPerUser is not { } cap
+    public static string Protected(PipelineSpec spec) => spec.MaxEventsPerUser is not { } cap
         ? "Protected: each single event."
         : $"Protected: all of a user's events {(spec.CapPeriod is { } period ? $"in each period of {Durations.Format(period)}" : "for ever")}, of which the first {Count(cap, "event")} count.";
 
@@ -45,7 +47,7 @@ internal sealed class PlanReport(PipelineDefinition pipeline, double? wantedErro
                     forecast.LowerBound,
                     forecast.StdDevWithoutDelta,
                     forecast.SelectionThreshold,
-                    EpsilonForError = wantedError is { } error ? forecast.EpsilonFor(error) : null,
+                    EpsilonForError = wantedError is null ? null : EpsilonNeeded(forecast),
                     forecast.Method,
                     Levels = forecast.Levels.Count > 0 ? forecast.Levels.Select(level => new { level.Span, level.Epsilon }) : null,
                 },
@@ -74,7 +76,7 @@ internal sealed class PlanReport(PipelineDefinition pipeline, double? wantedErro
                 Number(forecast.StdDev) + per,
                 $"±{Number(forecast.Margin)}{per}",
                 forecast.LowerBound is { } bound ? $"±{Number(bound)}" : "-",
-                Number(forecast.EpsilonFor(wantedError ?? forecast.Margin / 2) ?? double.NaN));
+                Number(EpsilonNeeded(forecast) ?? double.NaN));
             foreach (var (window, stdDev) in metric.WindowNames.Zip(forecast.StdDevs))
                 table.Add("", "", $"  {window}", "", "", Number(stdDev) + per);
         }
@@ -83,6 +85,31 @@ internal sealed class PlanReport(PipelineDefinition pipeline, double? wantedErro
         output.WriteLine();
         foreach (var note in Notes(confidence))
             output.WriteLine(note);
+    }
+
+    // Metrics that differ only in their names, fields, conditions and the spelling of their keys share one forecast.
+    private static List<(MetricDefinition, Forecast)> ForecastsOf(PipelineDefinition pipeline)
+    {
+        Dictionary<string, Forecast> known = [];
+        List<(MetricDefinition, Forecast)> forecasts = [];
+        foreach (var (metric, plan) in pipeline.Metrics.Zip(pipeline.Plan()))
+        {
+            var settings = MetricRules.Fixed(metric.Spec with { Identity = new Dictionary<string, string>() });
+            var measurement = JsonSerializer.Serialize(new { settings, metric.Spec.Ranks });
+            known.TryAdd(measurement, plan.Forecast);
+            forecasts.Add((metric, known[measurement]));
+        }
+
+        return forecasts;
+    }
+
+    // The search plans the metric anew for each ε that it tries.
+    private double? EpsilonNeeded(Forecast forecast)
+    {
+        if (!_epsilonsNeeded.TryGetValue(forecast, out var epsilon))
+            _epsilonsNeeded[forecast] = epsilon = forecast.EpsilonFor(wantedError ?? forecast.Margin / 2);
+
+        return epsilon;
     }
 
     private IEnumerable<string> Notes(string confidence)

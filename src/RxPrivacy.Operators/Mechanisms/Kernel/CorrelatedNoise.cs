@@ -3,7 +3,6 @@ using RxPrivacy.Budget;
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
 using RxPrivacy.Noise;
-using RxPrivacy.Planning;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Mechanisms.Kernel;
@@ -15,7 +14,7 @@ internal sealed class CorrelatedNoise : CounterPlan
     private readonly IReadOnlyList<Weights> _views;
     private readonly DiscreteGaussian _noise;
     private readonly long _gain;
-    private readonly Memo<Weights, KernelResponse> _responses;
+    private readonly KernelEnergies _energies;
 
     /// <param name="kernel">The kernel.</param>
     /// <param name="views">What will be read.</param>
@@ -23,7 +22,9 @@ internal sealed class CorrelatedNoise : CounterPlan
     /// <param name="sensitivity">The sensitivity of the ticks.</param>
     public CorrelatedNoise(StepKernel kernel, IReadOnlyList<Weights> views, Fraction rho, Sensitivity sensitivity)
     {
-        (_kernel, _views, _responses) = (kernel, views, KernelResponse.Of(kernel));
+        _kernel = kernel;
+        _views = views;
+        _energies = new KernelEnergies(kernel);
         (_noise, _gain) = DiscreteGaussian.For(sensitivity.L2Squared * kernel.SquaredNorm, rho);
     }
 
@@ -35,8 +36,12 @@ internal sealed class CorrelatedNoise : CounterPlan
 
     public override Counter Start(int lanes, NoiseSource noise) => new Running(this, lanes, noise);
 
-    public override NoiseSum ErrorAt(long steps, Weights view) =>
-        NoiseSum.Of(_noise, _responses.Get(view, () => new KernelResponse(_kernel, view)).Energy(steps) / _gain / _gain, 0, isFractional: true);
+    public override NoiseSum ErrorAt(long steps, Weights view) => ErrorOf(_energies.At(steps, view));
+
+    protected override IEnumerable<NoiseSum> SampleErrors(long[] steps, Weights view) =>
+        _energies.Sample(steps, view).Select(ErrorOf);
+
+    private NoiseSum ErrorOf(double energy) => NoiseSum.Of(_noise, energy / _gain / _gain, 0, isFractional: true);
 
     private sealed class Running(CorrelatedNoise plan, int lanes, NoiseSource noise) : Counter
     {

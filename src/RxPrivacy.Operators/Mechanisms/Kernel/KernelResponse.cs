@@ -1,55 +1,27 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using RxPrivacy.Decays;
-using RxPrivacy.Planning;
 
 namespace RxPrivacy.Mechanisms.Kernel;
 
 /// <summary>
-/// What one noise value adds to a decayed sum at each later step, once the kernel is undone. The sum of the squares is
-/// the variance per unit of noise variance. Worked out as far as it is asked for; safe to share between threads.
+/// What one noise value adds to a decayed sum at each later step, once the kernel is undone. It follows from public facts
+/// alone, is worked out as far as it is asked for, and is safe to share between threads.
 /// </summary>
-internal sealed class KernelResponse(StepKernel kernel, Weights view)
+internal abstract class KernelResponse
 {
-    private static readonly Memo<string, Memo<Weights, KernelResponse>> Known = new();
+    // A window of some 15,000 ticks fills a table this long, which takes 4 MiB.
+    private const long LongestWindowTable = 1 << 18;
 
-    private readonly Lock _gate = new();
-    private readonly List<double> _energies = [0];
-    private readonly List<double> _totals = [0];
+    // A metric has one running total, but a distinct count has one for each of its windows.
+    private const long LongestTabulatedHorizon = 1 << 20;
 
-    // By here the kernel's echo has died away, and the response is the weight divided by the kernel's area.
-    private readonly long _settled = (16 * kernel.Length) + 64 + (view is WindowWeights or TableWeights ? view.Reach : 0);
-
-    /// <summary>The responses of one kernel, shared by all plans that have it.</summary>
-    public static Memo<Weights, KernelResponse> Of(StepKernel kernel) => Known.Get(string.Join(' ', kernel.Boxes), () => new());
-
-    public double Energy(long steps)
+    /// <summary>The response under one decay. Long windows and totals are read from the step response, which they share.</summary>
+    public static KernelResponse Of(StepResponse step, Weights view) => view switch
     {
-        var near = (int)Math.Min(steps, _settled);
-        var far = steps == near ? 0 : view.Powers(2, near, 1, steps - near) / Math.Pow(kernel.Boxes.Sum(box => box.Length * box.Height), 2);
-        lock (_gate)
-        {
-            if (near >= _energies.Count)
-                Extend(near);
+        WindowWeights when step.Kernel.EchoLength + view.Reach > LongestWindowTable => WindowResponse.OfWindow(step, view.Reach),
+        TotalWeights when view.Horizon > LongestTabulatedHorizon => WindowResponse.OfTotal(step),
+        _ => new TabulatedResponse(step.Kernel, view),
+    };
 
-            return _energies[near] + far;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Extend(int steps)
-    {
-        var known = _energies.Count - 1;
-        CollectionsMarshal.SetCount(_energies, steps + 1);
-        CollectionsMarshal.SetCount(_totals, steps + 1);
-        Span<double> energies = CollectionsMarshal.AsSpan(_energies), totals = CollectionsMarshal.AsSpan(_totals);
-        for (var age = known; age < steps; age++)
-        {
-            var response = view.At(age) / kernel.First;
-            foreach (var (rows, factor) in kernel.Echoes)
-                response += factor * (totals[age] - totals[(int)Math.Max(0, age - rows)]);
-
-            (totals[age + 1], energies[age + 1]) = (totals[age] + response, energies[age] + (response * response));
-        }
-    }
+    /// <summary>The sum of the squares of the response over its first steps: the variance per unit of noise variance.</summary>
+    public abstract double Energy(long steps);
 }

@@ -12,7 +12,9 @@ internal sealed class StepKernel
     public StepKernel(long[] layout)
     {
         Boxes = [.. layout.Chunk(2).Select(box => (box[0], box[1]))];
+        Name = string.Join(' ', layout);
         First = Boxes.Sum(box => box.Height);
+        Area = Boxes.Sum(box => box.Length * box.Height);
         Echoes = [.. Boxes.Select(box => (box.Length - 1, -(double)box.Height / First))];
         var (age, height) = (0L, First);
         foreach (var box in Boxes)
@@ -31,6 +33,15 @@ internal sealed class StepKernel
     public long First { get; }
 
     public long Length => Boxes[^1].Length;
+
+    /// <summary>The sum of the heights at all ages.</summary>
+    public long Area { get; }
+
+    /// <summary>The age by which the echo of undoing the kernel has died away.</summary>
+    public long EchoLength => (16 * Length) + 64;
+
+    /// <summary>The same text for equal kernels.</summary>
+    public string Name { get; }
 
     public Fraction SquaredNorm { get; }
 }

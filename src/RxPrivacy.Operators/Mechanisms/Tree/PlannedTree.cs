@@ -9,22 +9,35 @@ namespace RxPrivacy.Mechanisms.Tree;
 internal sealed class PlannedTree : CounterPlan
 {
     private readonly TreeLevel[] _levels;
+    private readonly long[] _spans;
     private readonly IReadOnlyList<Weights> _views;
 
     // By level: the weight of a block's own noisy sum against its children's estimates, then the variance and the
     // fourth cumulant of the estimate that results.
     private readonly (double Trust, double Variance, double Fourth)[] _blocks;
 
+    // By level l: 1/λ(l) − 1/λ(l − 1), where 1/λ(l) is the variance of a block's estimate divided by its span.
+    private readonly double[] _varianceSteps;
+
+    // The most by which a level's variance would grow if its noise were continuous.
+    private readonly double _smoothing = 1;
+
     public PlannedTree(TreeLevel[] levels, IReadOnlyList<Weights> views)
     {
         (_levels, _views) = (levels, views);
+        _spans = [.. levels.Select(level => level.Span)];
         _blocks = new (double, double, double)[levels.Length];
+        _varianceSteps = new double[levels.Length];
         for (var l = 0; l < levels.Length; l++)
         {
             var own = NoiseSum.Of(levels[l].Noise, 1, 1, isFractional: false);
             var (children, below) = l == 0 ? (0, default) : (levels[l].Span / levels[l - 1].Span, _blocks[l - 1]);
             var trust = own.Variance == 0 || l == 0 ? 1 : children * below.Variance / ((children * below.Variance) + own.Variance);
             _blocks[l] = (trust, trust * own.Variance, (Math.Pow(trust, 4) * own.Fourth) + (Math.Pow(1 - trust, 4) * children * below.Fourth));
+            _varianceSteps[l] = (_blocks[l].Variance / _spans[l]) - (l == 0 ? 0 : below.Variance / _spans[l - 1]);
+
+            var noise = levels[l].Noise;
+            _smoothing = Math.Max(_smoothing, 2 * noise.Scale * noise.Scale / Math.Max(noise.Variance, 1e-100));
         }
     }
 
@@ -40,28 +53,12 @@ internal sealed class PlannedTree : CounterPlan
 
     public override NoiseSum ErrorAt(long steps, Weights view)
     {
-        var first = _levels[0].Noise;
-        if (_levels.Length == 1 || steps < _levels[1].Span)
-            return NoiseSum.Of(first, view.Powers(2, 0, 1, steps), view.Powers(4, 0, 1, steps), !view.IsFlat);
+        if (HasOnlyTicks(steps))
+            return NoiseSum.Of(_levels[0].Noise, view.Powers(2, 0, 1, steps), view.Powers(4, 0, 1, steps), !view.IsFlat);
 
-        // The estimates of blocks whose parent is still open are independent, which gives their cumulant. What is left
-        // of the variance comes from weights that differ within such a block, and is counted as terms of half size.
-        double variance = 0, ofRoots = 0, fourth = 0, smoothing = 1;
-        for (var l = 0; l < _levels.Length; l++)
-        {
-            var (span, noise) = (_levels[l].Span, _levels[l].Noise);
-            var (blocks, age) = Math.DivRem(steps, span);
-            var roots = l + 1 < _levels.Length ? steps % _levels[l + 1].Span / span : blocks;
-            variance += view.Powers(2, age, span, blocks) / span * VarianceStep(l);
-            ofRoots += view.Powers(2, age, span, roots) / span / span * _blocks[l].Variance;
-            fourth += view.Powers(4, age, span, roots) / Math.Pow(span, 4) * _blocks[l].Fourth;
-            smoothing = Math.Max(smoothing, 2 * noise.Scale * noise.Scale / Math.Max(noise.Variance, 1e-100));
-        }
-
-        var rest = Math.Max(0, variance - ofRoots);
-        fourth += 1.5 * rest * Math.Min(rest, first.Variance);
-        var smooth = variance * smoothing;
-        return new(variance, fourth, smooth, fourth * smoothing * smoothing, Math.Min(0.5, first.Scale), IsFractional: true);
+        Span<LevelWeights> weights = stackalloc LevelWeights[_levels.Length];
+        LevelWeights.Fill(weights, _spans, steps, view);
+        return ErrorOf(weights);
     }
 
     public override NoiseSum MeanError(Weights view)
@@ -70,15 +67,46 @@ internal sealed class PlannedTree : CounterPlan
         return sampled.Variance > 0 ? sampled.Repeated(MeanVariance(view) / sampled.Variance) : sampled;
     }
 
-    public double MeanVariance(Weights view) => Enumerable.Range(0, _levels.Length).Sum(l => view.MeanEnergy(_levels[l].Span) * VarianceStep(l));
+    public double MeanVariance(Weights view) =>
+        Enumerable.Range(0, _levels.Length).Sum(l => view.MeanEnergy(_spans[l]) * _varianceSteps[l]);
 
-    // 1/λ(l) − 1/λ(l − 1), where 1/λ(l) is the variance of a block's estimate divided by its span.
-    private double VarianceStep(int l) => (_blocks[l].Variance / _levels[l].Span) - (l == 0 ? 0 : _blocks[l - 1].Variance / _levels[l - 1].Span);
+    protected override IEnumerable<NoiseSum> SampleErrors(long[] steps, Weights view)
+    {
+        var weights = LevelWeights.Sample(_spans, steps, view);
+        for (var sample = 0; sample < steps.Length; sample++)
+        {
+            yield return HasOnlyTicks(steps[sample])
+                ? ErrorAt(steps[sample], view)
+                : ErrorOf(weights.AsSpan(sample * _levels.Length, _levels.Length));
+        }
+    }
+
+    // Whether no block above the first level is complete.
+    private bool HasOnlyTicks(long steps) => _levels.Length == 1 || steps < _spans[1];
+
+    // The estimates of blocks whose parent is still open are independent, which gives their cumulant. What is left
+    // of the variance comes from weights that differ within such a block, and is counted as terms of half size.
+    private NoiseSum ErrorOf(ReadOnlySpan<LevelWeights> weights)
+    {
+        double variance = 0, ofRoots = 0, fourth = 0;
+        for (var l = 0; l < weights.Length; l++)
+        {
+            variance += weights[l].Squares * _varianceSteps[l];
+            ofRoots += weights[l].RootSquares * _blocks[l].Variance;
+            fourth += weights[l].RootFourths * _blocks[l].Fourth;
+        }
+
+        var first = _levels[0].Noise;
+        var rest = Math.Max(0, variance - ofRoots);
+        fourth += 1.5 * rest * Math.Min(rest, first.Variance);
+        var smoothFourth = fourth * _smoothing * _smoothing;
+        return new(variance, fourth, variance * _smoothing, smoothFourth, Math.Min(0.5, first.Scale), IsFractional: true);
+    }
 
     private sealed class Running(PlannedTree plan, int lanes, NoiseSource noise) : Counter
     {
         private readonly TreeMeasurement _measurement = new(plan._levels, lanes, noise);
-        private readonly Filter _filter = Filter.For(plan._views, [.. plan._levels.Select(level => level.Span)], lanes);
+        private readonly Filter _filter = Filter.For(plan._views, plan._spans, lanes);
 
         // For each level above the first, the sum of the estimates of its open block's children.
         private readonly double[][] _children = Lanes.Rows<double>(plan._levels.Length - 1, lanes);

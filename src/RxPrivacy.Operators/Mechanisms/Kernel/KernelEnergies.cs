@@ -1,0 +1,41 @@
+using RxPrivacy.Core;
+using RxPrivacy.Decays;
+using RxPrivacy.Planning;
+
+namespace RxPrivacy.Mechanisms.Kernel;
+
+/// <summary>
+/// The energies of one plan's responses, without repeating the work of other plans that have the same kernel.
+/// A running metric keeps its responses, which grow with its age. A forecast needs a response to its end, and so keeps
+/// only the few numbers that it asked for.
+/// </summary>
+internal sealed class KernelEnergies(StepKernel kernel)
+{
+    private static readonly Memo<string, StepResponse> RunningSteps = new();
+    private static readonly Memo<(string Kernel, Weights View), KernelResponse> RunningResponses = new();
+
+    // Lets the windows of one forecast share a step response.
+    private static readonly Memo<string, StepResponse> ForecastSteps = new(capacity: 1);
+    private static readonly Memo<(string Kernel, Weights View), double[]> ForecastSamples = new(PlanningMemo.Capacity);
+
+    // Other plans can empty the shared memos. This one has room for all of a metric's windows, so no tick starts them again.
+    private readonly Memo<Weights, KernelResponse> _responses = new(Limits.Views);
+
+    /// <summary>For a running metric: the energy after some steps.</summary>
+    public double At(long steps, Weights view) => _responses.Get(view, () => SharedResponse(view)).Energy(steps);
+
+    /// <summary>For a forecast: the energy after each of some numbers of steps, which must follow from the decay alone.</summary>
+    public double[] Sample(long[] steps, Weights view) => ForecastSamples.Get(
+        (kernel.Name, view),
+        () => Array.ConvertAll(steps, NewResponse(view, ForecastSteps).Energy),
+        PlanningMemo.SizeOf(view));
+
+    private KernelResponse SharedResponse(Weights view) =>
+        RunningResponses.Get((kernel.Name, view), () => NewResponse(view, RunningSteps));
+
+    private KernelResponse NewResponse(Weights view, Memo<string, StepResponse> knownSteps)
+    {
+        var step = knownSteps.Get(kernel.Name, () => new StepResponse(kernel));
+        return KernelResponse.Of(step, view);
+    }
+}
