@@ -125,7 +125,9 @@ internal sealed record MetricDefinition
         return setting.List(item =>
         {
             var key = item.RequiredText();
-            item.Require(seen.Add(KeyText.Canonical(key)), $"\"{key}\" is listed twice, perhaps in another spelling.");
+            if (!seen.Add(KeyText.Canonical(key)))
+                throw item.Error($"\"{key}\" is listed twice, perhaps in another spelling.");
+
             setting.Require(seen.Count <= Limits.Keys, "lists more than the limit of 1,000,000 keys.");
             return key;
         });

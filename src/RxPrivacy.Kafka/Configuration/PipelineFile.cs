@@ -55,7 +55,8 @@ internal static class PipelineFile
         try
         {
             using var stream = new MemoryStream(json);
-            return new ConfigurationBuilder().AddJsonStream(stream).AddInMemoryCollection(overrides.DistinctBy(pair => pair.Key.ToUpperInvariant())).Build();
+            var firstOfEach = overrides.DistinctBy(pair => pair.Key.ToUpperInvariant());
+            return new ConfigurationBuilder().Add(new IndexedJsonSource(stream, firstOfEach)).Build();
         }
         catch (JsonException error)
         {

@@ -5,21 +5,44 @@ using Microsoft.Extensions.Configuration;
 namespace RxPrivacy.Kafka.Configuration;
 
 /// <summary>One node of the configuration, read strictly. A setting that is absent or null reads as null.</summary>
+/// <remarks>
+/// A host's configuration goes through all its settings to list the children of one. So a node lists them at most once,
+/// and not at all when its parent does not mention it.
+/// </remarks>
 internal sealed class Setting(IConfiguration node, string path)
 {
+    private Dictionary<string, Setting>? _named;
+    private IReadOnlyList<string>? _childNames;
+
     /// <summary>The setting as a user spells it: <c>metrics[2].window</c>.</summary>
     public string Path => path;
 
-    public bool Exists => Scalar is not null || node.GetChildren().Any();
+    public bool Exists => Scalar is not null || ChildNames.Count > 0;
 
     public bool IsScalar => Scalar is not null;
 
     private string? Scalar => (node as IConfigurationSection)?.Value;
 
-    /// <summary>Whether a child is written at all, if only as null or as an empty object.</summary>
-    public bool Mentions(string name) => node.GetChildren().Any(child => child.Key.Equals(name, StringComparison.OrdinalIgnoreCase));
+    private IReadOnlyList<string> ChildNames => _childNames ??= [.. node.GetChildren().Select(child => child.Key)];
 
-    public Setting this[string name] => new(node.GetSection(name), path.Length == 0 ? name : $"{path}.{name}");
+    /// <summary>Whether a child is written at all, if only as null or as an empty object.</summary>
+    public bool Mentions(string name) => ChildNames.Contains(name, StringComparer.OrdinalIgnoreCase);
+
+    public Setting this[string name]
+    {
+        get
+        {
+            _named ??= [];
+            if (_named.TryGetValue(name, out var known))
+                return known;
+
+            var child = new Setting(node.GetSection(name), path.Length == 0 ? name : $"{path}.{name}");
+            if (!Mentions(name))
+                child._childNames = [];
+
+            return _named[name] = child;
+        }
+    }
 
     public SettingException Error(string problem) => new(path, problem);
 
@@ -33,7 +56,7 @@ internal sealed class Setting(IConfiguration node, string path)
     public Setting Section(IReadOnlyList<string> names)
     {
         Require(Scalar is null, $"must be an object, with settings out of: {string.Join(", ", names)}.");
-        if (node.GetChildren().FirstOrDefault(child => !names.Contains(child.Key, StringComparer.OrdinalIgnoreCase)) is not { Key: var unknown })
+        if (ChildNames.FirstOrDefault(child => !names.Contains(child, StringComparer.OrdinalIgnoreCase)) is not { } unknown)
             return this;
 
         Require(!IsIndex(unknown), "must be an object, not a list.");
@@ -44,20 +67,14 @@ internal sealed class Setting(IConfiguration node, string path)
     }
 
     /// <summary>The items of a list. A single value or object is a list of one, and a value set later replaces a list.</summary>
-    public IReadOnlyList<Setting> Items()
-    {
-        var children = node.GetChildren().ToList();
-        return !string.IsNullOrEmpty(Scalar) || children.Any(child => !IsIndex(child.Key))
-            ? [this]
-            : [.. children.Select(child => new Setting(child, $"{path}[{child.Key}]"))];
-    }
+    public IReadOnlyList<Setting> Items() => [.. EachItem()];
 
     /// <summary>The items of a list that, if it is there at all, may not be empty.</summary>
     public IReadOnlyList<T> List<T>(Func<Setting, T> read)
     {
-        var items = Items();
+        List<T> items = [.. EachItem().Select(read)];
         Require(items.Count > 0 || !Exists, "is empty. List at least one value, or leave the setting out.");
-        return [.. items.Select(read)];
+        return items;
     }
 
     /// <summary>Settings that belong to a client library. Their names are lower-case and dotted, which an environment variable cannot spell.</summary>
@@ -114,6 +131,12 @@ internal sealed class Setting(IConfiguration node, string path)
         Require(Durations.TryParse(text, out var duration), $"\"{text}\" is not a duration. Write a number and a unit, as in 500ms, 30s, 5m, 1h or 7d, up to 100 years.");
         Require(mayBeZero || duration > TimeSpan.Zero, "must be longer than zero.");
         return duration;
+    }
+
+    private IEnumerable<Setting> EachItem()
+    {
+        var isList = string.IsNullOrEmpty(Scalar) && ChildNames.All(IsIndex);
+        return isList ? ChildNames.Select(index => new Setting(node.GetSection(index), $"{path}[{index}]")) : [this];
     }
 
     private static bool IsIndex(string key) => key.Length > 0 && key.All(char.IsAsciiDigit);
