@@ -26,6 +26,9 @@ switch (args)
     case ["crash-at", var step, var now, var pipeline]:
         return await CrashAt.RunAsync(Enum.Parse<Step>(step), long.Parse(now, CultureInfo.InvariantCulture), pipeline);
 
+    case ["fill-heap"]:
+        return FillHeap.Run();
+
     default:
         Console.Error.WriteLine("""
             Each run starts its own embedded broker on loopback, and ends by itself.

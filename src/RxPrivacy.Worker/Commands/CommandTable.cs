@@ -51,7 +51,8 @@ internal static class CommandTable
         return args is [] ? ExitCode.Usage : ExitCode.Done;
     }
 
-    private static async Task<int> RunAsync(WorkerCommand command, ParseResult line, Terminal terminal)
+    /// <summary>Runs one command, and reports its failure.</summary>
+    public static async Task<int> RunAsync(WorkerCommand command, ParseResult line, Terminal terminal)
     {
         try
         {
@@ -59,6 +60,9 @@ internal static class CommandTable
         }
         catch (Exception failure)
         {
+            if (MemoryFailure.TryReport(failure, terminal.Error))
+                return ExitCode.Failed;
+
             // A stack trace is of use only for what nobody foresaw.
             var isForeseen = failure is InputException or IOException or UnauthorizedAccessException or InvalidDataException or TimeoutException
                 or SettingException or PrivacyBudgetException or PrivacyLimitException or Confluent.Kafka.KafkaException;

@@ -14,10 +14,19 @@ internal sealed class WorkerProcess : IDisposable
     private readonly Thread[] _pipes;
     private bool _disposed;
 
-    private WorkerProcess(string program, IEnumerable<string> arguments)
+    private WorkerProcess(string program, IEnumerable<string> arguments, int? heapMebibytes = null)
     {
         KeepSocketsFromChildren();
-        _process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, Environment = { ["DOTNET_EnableDiagnostics"] = "0" } });
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        start.Environment["DOTNET_EnableDiagnostics"] = "0";
+        if (heapMebibytes is { } limit)
+        {
+            // Memory runs out as it does in the worker, which has no background collector.
+            start.Environment["DOTNET_GCHeapHardLimit"] = $"{(long)limit << 20:x}";
+            start.Environment["DOTNET_gcConcurrent"] = "0";
+        }
+
+        _process = Process.Start(start);
         _pipes = [Drain(_process.StandardOutput, _out), Drain(_process.StandardError, _error)];
     }
 
@@ -32,6 +41,12 @@ internal sealed class WorkerProcess : IDisposable
     public static WorkerProcess Worker(params string[] arguments) => new(Dotnet, [PathOf("Worker"), .. arguments]);
 
     public static WorkerProcess Soak(params string[] arguments) => new(Dotnet, [PathOf("Soak"), .. arguments]);
+
+    public static WorkerProcess WorkerWithHeapLimit(int mebibytes, params string[] arguments) =>
+        new(Dotnet, [PathOf("Worker"), .. arguments], mebibytes);
+
+    public static WorkerProcess SoakWithHeapLimit(int mebibytes, params string[] arguments) =>
+        new(Dotnet, [PathOf("Soak"), .. arguments], mebibytes);
 
     /// <summary>A worker whose writes fail once a file reaches a size, as on a full disk.</summary>
     public static WorkerProcess WorkerWithFileLimit(int bytes, params string[] arguments) =>

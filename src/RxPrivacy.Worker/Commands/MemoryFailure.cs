@@ -1,0 +1,74 @@
+using System.Runtime.ExceptionServices;
+
+namespace RxPrivacy.Worker.Commands;
+
+/// <summary>Turns running out of memory into one line of advice, on whichever thread it happens.</summary>
+internal static class MemoryFailure
+{
+    public const string Message =
+        "error: out of memory. Give the process more (a container's limit, or DOTNET_GCHeapHardLimit), or use fewer keys, "
+        + "a longer tick, shorter windows or, for replay, a shorter range. docs/limits.md says what takes memory.";
+
+    private const int ReserveBytes = 1 << 20;
+
+    private static readonly Lock Gate = new();
+
+    // Given up when memory runs out, so that there is room to say so and to end in order.
+    private static byte[]? _reserve;
+
+    // Where the line was last written. Several threads may run out together, and only the first says so.
+    private static TextWriter? _told;
+
+    /// <summary>Ends the process with the line and exit code 1 if a thread that nobody waits for runs out of memory.</summary>
+    public static void WatchAllThreads(TextWriter error)
+    {
+        Func<Exception, bool> handler = failure =>
+        {
+            if (TryReport(failure, error))
+                Environment.Exit(ExitCode.Failed);
+
+            return false;
+        };
+
+        // Code needs memory when it first runs, so all that leads up to the line is run now, to no effect.
+        handler(new InvalidOperationException());
+        TryReport(new InsufficientMemoryException(), TextWriter.Null);
+        error.Write("");
+
+        _reserve = GC.AllocateUninitializedArray<byte>(ReserveBytes);
+        ExceptionHandling.SetUnhandledExceptionHandler(handler);
+    }
+
+    /// <summary>Writes the line if a lack of memory caused the failure, and returns whether it did cause it.</summary>
+    public static bool TryReport(Exception? failure, TextWriter error)
+    {
+        if (!IsCauseOf(failure))
+            return false;
+
+        lock (Gate)
+        {
+            Volatile.Write(ref _reserve, null);
+            if (_told != error)
+                error.WriteLine(Message);
+
+            _told = error;
+        }
+
+        return true;
+    }
+
+    // It allocates nothing.
+    private static bool IsCauseOf(Exception? failure)
+    {
+        if (failure is not AggregateException { InnerExceptions: var causes })
+            return failure is OutOfMemoryException || (failure is not null && IsCauseOf(failure.InnerException));
+
+        for (var i = 0; i < causes.Count; i++)
+        {
+            if (IsCauseOf(causes[i]))
+                return true;
+        }
+
+        return false;
+    }
+}
