@@ -19,6 +19,9 @@ internal sealed class Engine
 
     private readonly Roster _roster;
     private readonly Member[] _members;
+
+    // By place in the roster. A retired metric has none.
+    private readonly Member?[] _memberAt;
     private readonly ContributionCap? _cap;
     private bool _isRosterSaved;
 
@@ -30,6 +33,10 @@ internal sealed class Engine
             var plan = MetricPlan.Create(pipeline, metric, roster.Entries[place].Layouts);
             return new Member(place, roster.Entries[place].FirstTick, plan, plan.Start(noise));
         })];
+        _memberAt = new Member?[roster.Entries.Count];
+        foreach (var member in _members)
+            _memberAt[member.Place] = member;
+
         _cap = pipeline.MaxEventsPerUser is { } cap ? new ContributionCap(cap, pipeline.CapPeriodTicks) : null;
         Plans = [.. _members.Select(member => member.Plan)];
     }
@@ -154,12 +161,11 @@ internal sealed class Engine
     {
         foreach (var (place, offer) in held.Offers)
         {
-            foreach (var member in _members)
-            {
-                // Such a metric's sensitivity rests on its item being the user, so that is not left to the caller.
-                if (member.Place == place && tick >= member.FirstTick)
-                    member.Metric.Add(tick, held.Time, user, member.Plan.Spec.CountsUsers ? offer with { Item = user } : offer);
-            }
+            if (_memberAt[place] is not { } member || tick < member.FirstTick)
+                continue;
+
+            // Such a metric's sensitivity rests on its item being the user, so that is not left to the caller.
+            member.Metric.Add(tick, held.Time, user, member.Plan.Spec.CountsUsers ? offer with { Item = user } : offer);
         }
     }
 

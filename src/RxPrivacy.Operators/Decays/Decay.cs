@@ -95,17 +95,19 @@ public sealed class Decay
 
     /// <summary>Several windows, read from one measurement.</summary>
     internal static Decay Windows(IEnumerable<TimeSpan> windows) =>
-        new(DecayKind.Window) { Durations = Several([.. windows.Select(w => Positive(w, nameof(windows)))]) };
+        new(DecayKind.Window) { Durations = Several(windows.Select(w => Positive(w, nameof(windows)))) };
 
     /// <summary>Several windows counted in steps, read from one measurement.</summary>
     internal static Decay Windows(IEnumerable<int> windows) =>
-        new(DecayKind.Window) { Steps = Several([.. windows.Select(w => Positive(w, nameof(windows)))]) };
+        new(DecayKind.Window) { Steps = Several(windows.Select(w => Positive(w, nameof(windows)))) };
 
-    private static TLength[] Several<TLength>(TLength[] windows)
+    private static TLength[] Several<TLength>(IEnumerable<TLength> windows)
     {
-        Require.That(windows.Length is >= 1 and <= Limits.Views, nameof(windows), $"windows must hold between 1 and {Limits.Views} lengths.");
-        Require.That(windows.Distinct().Count() == windows.Length, nameof(windows), "windows holds the same length twice.");
-        return windows;
+        TLength[] lengths = [.. windows.Take(Limits.Views + 1)];
+        var isWithinLimit = lengths.Length is >= 1 and <= Limits.Views;
+        Require.That(isWithinLimit, nameof(windows), $"windows must hold between 1 and {Limits.Views} lengths.");
+        Require.That(lengths.Distinct().Count() == lengths.Length, nameof(windows), "windows holds the same length twice.");
+        return lengths;
     }
 
     private static TimeSpan Positive(TimeSpan value, string name) => TimeSpan.FromTicks(Positive(value.Ticks, name));

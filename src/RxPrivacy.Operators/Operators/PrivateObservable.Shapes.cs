@@ -37,7 +37,8 @@ public static partial class PrivateObservable
         this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, double> value, double min, double max, IEnumerable<double> ranks, Func<T, bool>? predicate = null, int resolution = 100)
     {
         ArgumentNullException.ThrowIfNull(ranks);
-        var spec = Spec(share, MetricKind.Quantiles, decay, value, min, max) with { Ranks = [.. ranks], Resolution = resolution };
+        double[] listed = [.. ranks.Take(Limits.Views + 1)];
+        var spec = Spec(share, MetricKind.Quantiles, decay, value, min, max) with { Ranks = listed, Resolution = resolution };
         return Measure(source, share, spec, new ValueReader<T>(value), predicate, figure => spec.Ranks[figure.Index]);
     }
 }

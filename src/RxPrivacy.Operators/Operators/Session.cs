@@ -127,9 +127,9 @@ internal sealed class Session<T, TRelease>(PrivacyPipeline<T> pipeline, Engine e
         {
             engine.Add(tick, time, user, new ReadOnlySpan<Contribution>(in offer));
         }
-        catch (PrivacyLimitException limit)
+        catch (Exception failure) when (failure is PrivacyLimitException or OutOfMemoryException)
         {
-            Break(limit);
+            Break(failure);
         }
     }
 
@@ -199,7 +199,13 @@ internal sealed class Session<T, TRelease>(PrivacyPipeline<T> pipeline, Engine e
     }
 
     // The engine was cut off in the middle of a change, so nothing more may come from it.
-    private void Break(PrivacyLimitException limit) => (_error, _last, _isTaking, _canBeSaved) = (limit, 0, false, false);
+    private void Break(Exception failure)
+    {
+        _error = failure;
+        _last = 0;
+        _isTaking = false;
+        _canBeSaved = false;
+    }
 
     private void Drain()
     {
@@ -242,9 +248,9 @@ internal sealed class Session<T, TRelease>(PrivacyPipeline<T> pipeline, Engine e
             _overCap = engine.EventsOverCap;
             return release;
         }
-        catch (PrivacyLimitException limit)
+        catch (Exception failure) when (failure is PrivacyLimitException or OutOfMemoryException)
         {
-            Break(limit);
+            Break(failure);
             return null;
         }
     }
