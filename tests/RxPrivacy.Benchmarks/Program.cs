@@ -3,5 +3,7 @@ using RxPrivacy.Benchmarks;
 
 if (args is ["scaling"])
     Scaling.Print(Console.Out);
+else if (args is ["growth"])
+    ParserGrowth.Print(Console.Out);
 else
     BenchmarkSwitcher.FromAssembly(typeof(Scaling).Assembly).Run(args);

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using RxPrivacy.Kafka.Decoding;
 using RxPrivacy.Kafka.Decoding.Values;
 
 namespace RxPrivacy.Kafka.Configuration;
@@ -26,8 +27,23 @@ internal sealed record Condition(string Field, IReadOnlyList<string> AnyOf, doub
         equals.Require(equals.IsScalar || !equals.Exists, "takes one value. For several, write \"in\".");
         return new(
             field,
-            equals.Exists ? [equals.RequiredText()] : anyOf.List(value => value.RequiredText()),
+            equals.Exists ? [ValueOf(equals)] : anyOf.List(ValueOf),
             least ?? double.NegativeInfinity,
             most ?? double.PositiveInfinity);
+    }
+
+    /// <summary>Refuses a listed value or key that has no canonical form, since no event could be matched with it.</summary>
+    public static void RequireComparable(string text, string setting)
+    {
+        KeyText.Canonical(text, out var fault);
+        if (fault is { } cause)
+            throw new SettingException(setting, $"is {cause.Describe()}.");
+    }
+
+    private static string ValueOf(Setting value)
+    {
+        var text = value.RequiredText();
+        RequireComparable(text, value.Path);
+        return text;
     }
 }

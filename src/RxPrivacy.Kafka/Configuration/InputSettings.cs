@@ -2,7 +2,7 @@ using RxPrivacy.Kafka.Decoding.Values;
 
 namespace RxPrivacy.Kafka.Configuration;
 
-/// <summary>The <c>input</c> section: how times and numbers are read.</summary>
+/// <summary>The <c>input</c> section: how times, numbers and delimited files are read.</summary>
 internal sealed record InputSettings
 {
     /// <summary>No field (the record's timestamp is used), one, or a date's and a time of day's.</summary>
@@ -18,6 +18,11 @@ internal sealed record InputSettings
     /// <summary>The record's key and those headers that hold a big-endian int or long, as Kafka's serialisers write them.</summary>
     public IReadOnlyList<string> BinaryIntegers { get; init; } = [];
 
+    /// <summary>The columns of delimited files that have no header; empty when they have one.</summary>
+    public IReadOnlyList<string> Columns { get; init; } = [];
+
+    public QuoteRule Quotes { get; init; }
+
     public static InputSettings From(Setting input)
     {
         var time = input.Section(SettingNames.Input)["time"].List(field => field.RequiredText());
@@ -27,6 +32,8 @@ internal sealed record InputSettings
         return new()
         {
             TimeFields = time,
+            Columns = input["columns"].List(column => column.RequiredText()),
+            Quotes = QuotesOf(input["quotes"]),
             BinaryIntegers = input["binaryIntegers"].List(field => field.RequiredText() is var name && (name == "$key" || name.StartsWith("$headers.", StringComparison.Ordinal))
                 ? name
                 : throw field.Error("must be \"$key\" or a header, as in \"$headers.user\".")),
@@ -41,6 +48,14 @@ internal sealed record InputSettings
             },
         };
     }
+
+    private static QuoteRule QuotesOf(Setting setting) => setting.Text()?.ToUpperInvariant() switch
+    {
+        null or "TRUE" => QuoteRule.Checked,
+        "FALSE" => QuoteRule.Ordinary,
+        "TRUSTED" => QuoteRule.Trusted,
+        _ => throw setting.Error("must be true, false or \"trusted\"."),
+    };
 
     private static TimeZoneInfo Zone(Setting setting)
     {

@@ -6,7 +6,8 @@ internal static class SettingNames
     public static IReadOnlyList<string> Pipeline { get; } =
         ["name", "epsilon", "delta", "tick", "start", "end", "grace", "confidence", "input", "user", "kafka", "state", "cluster", "metrics", "$schema"];
 
-    public static IReadOnlyList<string> Input { get; } = ["time", "timeFormat", "timeZone", "decimalMark", "binaryIntegers"];
+    public static IReadOnlyList<string> Input { get; } =
+        ["time", "timeFormat", "timeZone", "decimalMark", "binaryIntegers", "columns", "quotes"];
 
     public static IReadOnlyList<string> User { get; } = ["field", "maxEvents", "per"];
 

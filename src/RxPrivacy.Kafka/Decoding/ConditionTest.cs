@@ -24,7 +24,7 @@ internal sealed class ConditionTest(Condition condition, Field tested, FieldSet 
 
         var key = tested.Key;
         return key.IsEmpty
-            ? fields.Fault(tested, RejectionCause.MissingField)
+            ? fields.Fault(tested, tested.Absence)
             : _values.IndexOf(key) >= 0 || (_fractions.Length > 0 && tested.Number(out var number) == ValueStatus.Read && _fractions.Contains(number));
     }
 }

@@ -38,7 +38,12 @@ internal sealed class EventReader
     /// <summary>The fields to fill before each <see cref="Read"/>.</summary>
     public FieldSet Fields { get; }
 
+    public PipelineDefinition Pipeline => _pipeline;
+
     public RejectionCounts Rejections { get; }
+
+    /// <summary>Why the latest event to be passed over was.</summary>
+    public RejectionCause LastRejection { get; private set; }
 
     public DecodedEvent Event { get; }
 
@@ -67,7 +72,7 @@ internal sealed class EventReader
 
         var user = default(ItemId);
         if (_user is not null && !_user.TryId(_hasher, out user))
-            return Reject(RejectionCause.MissingUser);
+            return RejectAbsent(_user, RejectionCause.MissingUser);
 
         (Event.Time, Event.User, _anyEvent) = (time, user, true);
         var offers = Event.Contributions;
@@ -80,6 +85,7 @@ internal sealed class EventReader
     /// <summary>Counts an event that is passed over, and returns false.</summary>
     public bool Reject(RejectionCause cause)
     {
+        LastRejection = cause;
         Rejections.Add(cause);
         return false;
     }
@@ -114,8 +120,22 @@ internal sealed class EventReader
         return string.Join(", or ", causes.OfType<string>());
     }
 
+    private bool RejectAbsent(Field field, RejectionCause missing)
+    {
+        var absence = field.Absence;
+        if (absence != RejectionCause.CannotNormalize)
+            return Reject(absence == RejectionCause.TooManyMarks ? RejectionCause.TooManyMarksInUser : missing);
+
+        Fields.Ambiguity = (field, absence);
+        return Reject(RejectionCause.CannotNormalizeEvent);
+    }
+
     private bool RejectTime(ValueStatus status)
     {
+        if (status == ValueStatus.Missing && _date is not null && KeyText.Trim(_date.Text).IsEmpty)
+            return RejectAbsent(_date, RejectionCause.MissingTime);
+        if (status == ValueStatus.Missing && _timeOfDay is not null)
+            return RejectAbsent(_timeOfDay, RejectionCause.MissingTime);
         if (status != ValueStatus.Ambiguous)
             return Reject(status == ValueStatus.Missing ? RejectionCause.MissingTime : RejectionCause.InvalidTime);
 

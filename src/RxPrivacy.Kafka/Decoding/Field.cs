@@ -26,9 +26,10 @@ internal sealed class Field(string name, string setting)
         ExactName = 2,
         Number = 4,
         Id = 8,
+        DoubtfulName = 16,
 
         // The first of one bit for each cause that concerns a field.
-        Reported = 16,
+        Reported = 32,
     }
 
     public string Name => name;
@@ -39,13 +40,26 @@ internal sealed class Field(string name, string setting)
 
     public ReadOnlySpan<byte> Text => _bytes.AsSpan(0, _length);
 
-    /// <summary>The value as an id or a key; empty when it is missing.</summary>
-    public ReadOnlySpan<byte> Key => KeyText.Canonical(Text, Has(Known.JsonNumber), Style);
+    /// <summary>The value as an id or a key; empty when there is none.</summary>
+    public ReadOnlySpan<byte> Key => KeyText.Canonical(Text, Has(Known.JsonNumber), Style, out _);
+
+    /// <summary>Why the field has no value, or its value no <see cref="Key"/>.</summary>
+    public RejectionCause Absence
+    {
+        get
+        {
+            KeyText.Canonical(Text, Has(Known.JsonNumber), Style, out var fault);
+            return fault ?? (Has(Known.DoubtfulName) ? RejectionCause.CannotNormalize : RejectionCause.MissingField);
+        }
+    }
 
     /// <summary>Whether the value came under the very name of the field, and not under one in another case.</summary>
     public bool HasExactName => Has(Known.ExactName);
 
     public void Clear() => (_length, _known) = (0, 0);
+
+    /// <summary>Notes that the event has a name which may be this field's in another Unicode spelling.</summary>
+    public void DoubtName() => _known |= Known.DoubtfulName;
 
     public void Set(ReadOnlySpan<byte> text, bool isJsonNumber = false, bool hasExactName = true)
     {

@@ -9,7 +9,10 @@ internal sealed class FieldSet(RejectionCounts rejections)
 
     public IReadOnlyList<Field> All => _fields;
 
-    /// <summary>The last value that had two readings. On a topic that is one bad event; a file is refused for it.</summary>
+    /// <summary>
+    /// The last value that had two readings, or that needed ICU to be read. On a topic that is one bad event; a file is
+    /// refused for it.
+    /// </summary>
     public (Field Field, RejectionCause Cause)? Ambiguity { get; set; }
 
     /// <summary>Finds or adds the field that a setting names.</summary>
@@ -32,7 +35,7 @@ internal sealed class FieldSet(RejectionCounts rejections)
     public bool TryNumber(Field field, out double number) => field.Number(out number) switch
     {
         ValueStatus.Read => true,
-        ValueStatus.Missing => Fault(field, RejectionCause.MissingField),
+        ValueStatus.Missing => Fault(field, field.Absence),
         ValueStatus.Ambiguous => Fault(field, RejectionCause.AmbiguousNumber),
         _ => Fault(field, RejectionCause.InvalidNumber),
     };
@@ -40,7 +43,7 @@ internal sealed class FieldSet(RejectionCounts rejections)
     /// <summary>Counts a field's fault, and returns false.</summary>
     public bool Fault(Field field, RejectionCause cause)
     {
-        if (cause == RejectionCause.AmbiguousNumber)
+        if (cause is RejectionCause.AmbiguousNumber or RejectionCause.CannotNormalize)
             Ambiguity = (field, cause);
         if (field.IsFirstReport(cause))
             rejections.Add(cause, field.Name);

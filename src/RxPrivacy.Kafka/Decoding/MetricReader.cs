@@ -26,6 +26,9 @@ internal sealed class MetricReader
         _where = [.. metric.Where.Select((condition, i) => new ConditionTest(condition, fields.Named(condition.Field, $"{path}.where[{i}].field"), fields))];
         _value = metric.ValueField is { } value ? fields.Named(value, $"{path}.value") : null;
         _key = metric.KeyField is { } key && !metric.Spec.CountsUsers ? fields.Named(key, $"{path}.key") : null;
+        foreach (var (index, listed) in metric.Keys.Index())
+            Condition.RequireComparable(listed, $"{path}.keys[{index}]");
+
         _listed = metric.Keys.Count > 0 ? new(metric.Keys) : null;
         _recentKeys = metric.Spec is { Kind: MetricKind.Histogram, KeyCount: null } ? new string?[RememberedKeys] : null;
     }
@@ -57,11 +60,11 @@ internal sealed class MetricReader
     private bool ReadKey(Field field, ref Contribution offer)
     {
         if (_listed is null && _recentKeys is null)
-            return field.TryId(_hasher, out offer.Item) || _fields.Fault(field, RejectionCause.MissingField);
+            return field.TryId(_hasher, out offer.Item) || _fields.Fault(field, field.Absence);
 
         var key = field.Key;
         if (key.IsEmpty)
-            return _fields.Fault(field, RejectionCause.MissingField);
+            return _fields.Fault(field, field.Absence);
 
         if (_listed is not null)
             return (offer.Bin = _listed.IndexOf(key)) >= 0 || _fields.Fault(field, RejectionCause.UnlistedKey);

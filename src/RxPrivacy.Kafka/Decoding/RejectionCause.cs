@@ -1,4 +1,5 @@
 using System.Text.Json;
+using RxPrivacy.Kafka.Decoding.Values;
 
 namespace RxPrivacy.Kafka.Decoding;
 
@@ -23,6 +24,8 @@ internal enum RejectionCause
     Late,
     TooFarAhead,
     MissingUser,
+    TooManyMarksInUser,
+    CannotNormalizeEvent,
 
     // From here on the event still counts for the metrics that do not need the field.
     MissingField,
@@ -30,6 +33,8 @@ internal enum RejectionCause
     AmbiguousNumber,
     KeyTooLong,
     UnlistedKey,
+    TooManyMarks,
+    CannotNormalize,
 }
 
 internal static class RejectionCauseExtensions
@@ -61,11 +66,16 @@ internal static class RejectionCauseExtensions
         RejectionCause.Late => "arrived after its tick had closed (see grace)",
         RejectionCause.TooFarAhead => "a time too far in the future",
         RejectionCause.MissingUser => "no user (see user.field)",
+        RejectionCause.TooManyMarksInUser => $"a user's id that is {RejectionCause.TooManyMarks.Describe()}",
+        RejectionCause.CannotNormalizeEvent =>
+            $"a user's id or a field's name that is {RejectionCause.CannotNormalize.Describe()}",
         RejectionCause.MissingField => "missing or empty",
         RejectionCause.InvalidNumber => "not a finite number",
         RejectionCause.AmbiguousNumber => "a number with two readings (set input.decimalMark)",
         RejectionCause.KeyTooLong => $"a key longer than {Core.Limits.KeyLength} characters",
         RejectionCause.UnlistedKey => "not among a histogram's \"keys\" (case matters)",
+        RejectionCause.TooManyMarks => $"text with more than {NormalForm.MostMarks} combining marks in a row",
+        RejectionCause.CannotNormalize => $"text whose Unicode spellings cannot be matched here ({NormalForm.Remedy})",
         _ => throw new ArgumentOutOfRangeException(nameof(cause)),
     };
 }

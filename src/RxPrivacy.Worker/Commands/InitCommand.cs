@@ -1,6 +1,6 @@
 using System.CommandLine;
-using RxPrivacy.Kafka.Decoding;
 using RxPrivacy.Worker.Files;
+using RxPrivacy.Worker.Files.Names;
 using RxPrivacy.Worker.Reports;
 
 namespace RxPrivacy.Worker.Commands;
@@ -11,11 +11,17 @@ internal sealed class InitCommand : WorkerCommand
     private readonly Argument<string> _sample;
     private readonly Option<string> _output = new("--output", "-o") { Description = "A new file to write, in place of standard output.", HelpName = "FILE" };
 
+    private readonly Option<bool> _trustNames = new("--trust-names")
+    {
+        Description = "Vouch that the sample has a header, or that its JSON keys are names and not values, and copy them all.",
+    };
+
     public InitCommand()
         : base("init", "Write a commented starter pipeline from the names of a sample's fields. No value is used.", "rxprivacy init events.csv > pipeline.json")
     {
         _sample = PathArgument<string>("SAMPLE", "A file that replay could read; - is standard input.");
         Options.Add(_output);
+        Options.Add(_trustNames);
     }
 
     public override Task<int> RunAsync(ParseResult line, Terminal terminal)
@@ -24,7 +30,8 @@ internal sealed class InitCommand : WorkerCommand
         if (Path.Exists(output))
             throw new InputException($"{output}: this file exists, and init overwrites nothing.");
 
-        var pipeline = StarterPipeline.Write(sample == InputFile.StandardInput ? "" : Path.GetFileName(sample), FieldNames(sample, terminal.In));
+        var names = FieldNames(sample, line.GetValue(_trustNames), terminal);
+        var pipeline = StarterPipeline.Write(sample == InputFile.StandardInput ? "" : Path.GetFileName(sample), names);
         if (output is null)
             terminal.Out.Write(pipeline);
         else
@@ -34,15 +41,21 @@ internal sealed class InitCommand : WorkerCommand
         return Task.FromResult(ExitCode.Done);
     }
 
-    private static List<string> FieldNames(string sample, Stream standardInput)
+    private static IReadOnlyList<string> FieldNames(string sample, bool isTrusted, Terminal terminal)
     {
-        using var file = new InputFile(sample, standardInput);
-        using var rows = RowReaders.Open(file.Text, new FieldSet(new RejectionCounts()));
-        while (rows.FieldNames.Count == 0 && rows.Read(out _))
-            continue;
+        using var file = new InputFile(sample, terminal.In);
+        var (names, withheld) = SampleNames.Of(file.Text, isTrusted);
+        if (names.Count == 0)
+        {
+            throw new InputException(
+                $"{file.Text.Name}: no header was found, and no JSON object with keys that are surely names and not values. "
+                + "If it has one, add --trust-names. If it has no header, give init a line with the names of the columns, "
+                + "and list them in input.columns.");
+        }
 
-        return rows.FieldNames.Where(name => !string.IsNullOrWhiteSpace(name)).Distinct().ToList() is { Count: > 0 } names
-            ? names
-            : throw new InputException($"{file.Text.Name}: there is no header and no JSON object to take the fields' names from.");
+        if (withheld > 0)
+            terminal.Warn($"left out {TextTable.Count(withheld, "name")} that may be data. To copy all, add --trust-names.");
+
+        return names;
     }
 }

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Kafka.Decoding.Values;
 
 namespace RxPrivacy.Worker.Files;
 
@@ -9,7 +10,10 @@ internal static partial class Ambiguities
 {
     public static string Explain(Field field, RejectionCause cause)
     {
-        var text = Encoding.UTF8.GetString(field.Text);
+        if (cause == RejectionCause.CannotNormalize)
+            return $"the field \"{field.Name}\", or its name, is {cause.Describe()}.";
+
+        var text = Encoding.UTF8.GetString(KeyText.Trim(field.Text));
         if (cause == RejectionCause.AmbiguousNumber)
         {
             var (mark, other) = text.Contains(',') ? (',', '.') : ('.', ',');

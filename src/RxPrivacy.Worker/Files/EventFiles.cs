@@ -1,6 +1,4 @@
-using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Formats;
 
 namespace RxPrivacy.Worker.Files;
 
@@ -10,6 +8,7 @@ internal sealed class EventFiles : IDisposable
     private readonly Queue<string> _paths;
     private readonly Stream _standardInput;
     private readonly EventReader _events;
+    private readonly EventProbe _probe;
     private readonly List<string> _hints = [];
     private (InputFile File, IRowReader Rows)? _current;
 
@@ -23,7 +22,10 @@ internal sealed class EventFiles : IDisposable
                 throw new InputException($"{path}: this file is named twice. Its events would count twice, and have half the protection.");
         }
 
-        (_paths, _standardInput, _events) = (new(paths), standardInput, events);
+        _paths = new(paths);
+        _standardInput = standardInput;
+        _events = events;
+        _probe = new(events.Pipeline);
     }
 
     /// <summary>The rows read so far, good and bad.</summary>
@@ -32,7 +34,7 @@ internal sealed class EventFiles : IDisposable
     /// <summary>Called every few thousand rows, with the file's name and how much of it has been read.</summary>
     public Action<string, double?>? OnProgress { get; set; }
 
-    /// <summary>Fields that the first object of a JSON file lacks, with their nearest names. JSON has no header to refuse.</summary>
+    /// <summary>Fields that the first objects of a JSON file lack, with their nearest names. JSON has no header to refuse.</summary>
     public IEnumerable<string> Hints => _hints;
 
     /// <summary>Moves to the next event, which the <see cref="EventReader"/> then holds. False after the last file.</summary>
@@ -51,9 +53,13 @@ internal sealed class EventFiles : IDisposable
                     throw new InputException(file.Text.Name, rows.Line, Ambiguities.Explain(field, ambiguity));
                 if (isEvent)
                     return true;
+
+                rows.OnPassedOver(_events.LastRejection);
             }
 
-            AddHints(file.Text.Name, rows.FieldNames);
+            if (_hints.Count == 0)
+                _hints.AddRange(rows.Hints());
+
             Dispose();
         }
 
@@ -62,7 +68,6 @@ internal sealed class EventFiles : IDisposable
 
     public void Dispose()
     {
-        _current?.Rows.Dispose();
         _current?.File.Dispose();
         _current = null;
     }
@@ -75,7 +80,7 @@ internal sealed class EventFiles : IDisposable
         var file = new InputFile(path, _standardInput);
         try
         {
-            var rows = RowReaders.Open(file.Text, _events.Fields);
+            var rows = RowReaders.Open(file.Text, _events.Fields, _events.Pipeline.Input, _probe);
             _events.UseNumberStyle(rows.NumberStyle);
             _events.Rejections.File = file.Text.Name;
             return (file, rows);
@@ -85,17 +90,5 @@ internal sealed class EventFiles : IDisposable
             file.Dispose();
             throw;
         }
-    }
-
-    private void AddHints(string file, IReadOnlyList<string> names)
-    {
-        if (_hints.Count > 0 || names.Count == 0)
-            return;
-
-        var known = names.Select(PathNode.Fold).ToHashSet();
-        _hints.AddRange(
-            from field in _events.Fields.All
-            where !known.Contains(PathNode.Fold(field.Name))
-            select $"The first event in {file} has no field \"{field.Name}\", which {field.Setting} names. The nearest is \"{CsvHeader.Printable(Spelling.Nearest(field.Name, names)!)}\".");
     }
 }

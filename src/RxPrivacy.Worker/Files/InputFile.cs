@@ -1,9 +1,8 @@
 using System.Buffers;
-using System.IO.Compression;
 using System.IO.Pipelines;
-using System.Runtime.CompilerServices;
 using System.Text;
 using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Worker.Files.Bytes;
 
 namespace RxPrivacy.Worker.Files;
 
@@ -23,15 +22,14 @@ internal sealed class InputFile : IDisposable
         _raw = path == StandardInput ? standardInput : Open(path);
         try
         {
-            _text = AsUtf8(name, _raw);
+            _text = AsUtf8(name, _raw, out var wasWide);
+            Text = new(name, _text, wasWide);
         }
         catch
         {
             _raw.Dispose();
             throw;
         }
-
-        Text = new(name, _text);
     }
 
     public TextSource Text { get; }
@@ -52,10 +50,6 @@ internal sealed class InputFile : IDisposable
         _raw.Dispose();
     }
 
-    // Without this, a gzip file that was cut short reads as a shorter file. The runtime looks at the switch only once.
-    [ModuleInitializer]
-    internal static void DetectTruncatedGzip() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
-
     private static FileStream Open(string path)
     {
         CheckExists(path);
@@ -69,28 +63,29 @@ internal sealed class InputFile : IDisposable
         }
     }
 
-    private static Stream AsUtf8(string name, Stream stream)
+    private static Stream AsUtf8(string name, Stream stream, out bool wasWide)
     {
         var head = Peek(ref stream);
         if (head is [0x1F, 0x8B, ..])
         {
-            stream = new GZipStream(stream, CompressionMode.Decompress);
+            stream = new WholeGzip(stream);
             try
             {
                 head = Peek(ref stream);
             }
-            catch (InvalidDataException)
+            catch (DamagedTextException damage)
             {
-                throw TextSource.Damaged(name);
+                throw new InputException(name, 1, damage.Message);
             }
         }
 
         if (BinaryFormat(head) is { } format)
-            throw new InputException($"{name}: this is {format}. Save it as CSV or JSON, which may be compressed with gzip.");
+            throw new InputException(name, 1, $"this is {format}. Save it as CSV or JSON, which may be compressed with gzip.");
 
         var encoding = TextEncodings.Detect(head, out var markLength);
         stream.ReadExactly(stackalloc byte[markLength]);
-        return encoding is null or UTF8Encoding ? stream : Encoding.CreateTranscodingStream(stream, encoding, Encoding.UTF8);
+        wasWide = encoding is not (null or UTF8Encoding);
+        return wasWide ? Encoding.CreateTranscodingStream(new WideText(stream, encoding!), encoding!, Encoding.UTF8) : stream;
     }
 
     private static byte[] Peek(ref Stream stream)

@@ -1,22 +1,27 @@
+using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Worker.Files.Csv;
+using RxPrivacy.Worker.Files.Json;
 
 namespace RxPrivacy.Worker.Files;
 
-/// <summary>Tells the formats apart by how a file begins.</summary>
+/// <summary>Picks the reader for a file.</summary>
 internal static class RowReaders
 {
-    private const int HeadLength = 1 << 16;
-
-    public static IRowReader Open(TextSource text, FieldSet fields)
+    public static IRowReader Open(TextSource text, FieldSet fields, InputSettings input, EventProbe probe)
     {
-        var head = KeyText.Trim(text.Fill(HeadLength));
-        var name = Path.GetExtension(text.Name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? text.Name[..^3] : text.Name).ToUpperInvariant();
-        var isArray = head is [(byte)'[', .. var items] && KeyText.Trim(items) is [] or [(byte)'{' or (byte)']', ..];
-        var isIndented = head is [(byte)'{', .. var members] && members.TrimStart(" \t"u8) is [(byte)'\n', ..];
-        var isLines = name is ".JSONL" or ".NDJSON";
-        return isArray || isIndented || (name == ".JSON" && head is [(byte)'[' or (byte)'/', ..]) ? new JsonValueRows(text, fields)
-            : isLines || head is [(byte)'{', ..] || (head.IsEmpty && text.IsAtEnd) ? new JsonLineRows(text, fields)
-            : new CsvRows(text, fields);
+        var firstLine = text.SkipBlankLines() + 1;
+
+        // With named columns there is no header to show that a file is delimited, so no row's content may say otherwise.
+        if (input.Columns.Count > 0 && !FileFormats.IsNamedJson(text.Name))
+            return new CsvRows(text, firstLine, fields, input, probe);
+
+        var format = text.Buffered.IsEmpty ? FileFormat.JsonLines : FileFormats.Of(text);
+        return format switch
+        {
+            FileFormat.JsonValues => new JsonValueRows(text, firstLine, fields, input.Quotes),
+            FileFormat.Delimited when input.Columns.Count == 0 => new CsvRows(text, firstLine, fields, input, probe),
+            _ => new JsonLineRows(text, firstLine, fields, input.Quotes),
+        };
     }
 }

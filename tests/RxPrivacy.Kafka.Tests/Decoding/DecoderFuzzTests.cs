@@ -54,7 +54,7 @@ public sealed class DecoderFuzzTests
 
             Assert.True(readers[i % 4].Read(text, out var time) != ValueStatus.Read || (time >= 0 && time <= DateTime.MaxValue.Ticks));
             Assert.True(NumberReader.Read(text, style, out var number) != ValueStatus.Read || double.IsFinite(number));
-            Assert.True(Utf8.IsValid(KeyText.Canonical(text, isNumber: false, style)));
+            Assert.True(Utf8.IsValid(KeyText.Canonical(text, isNumber: false, style, out _)));
         }
     }
 

@@ -9,7 +9,8 @@ public sealed class SchemaCommandTests
 {
     private const string Everything = """
         {"$schema":"pipeline.schema.json","name":"p","epsilon":1,"delta":1e-6,"tick":"1h","start":"2024-01-01","end":"2024-02-01","grace":"0s","confidence":0.9,"state":"s",
-         "input":{"time":["d","t"],"timeFormat":"dd/MM/yyyy","timeZone":"+02:00","decimalMark":",","binaryIntegers":["$key"]},
+         "input":{"time":["d","t"],"timeFormat":"dd/MM/yyyy","timeZone":"+02:00","decimalMark":",","binaryIntegers":["$key"],
+          "columns":["d","t"],"quotes":"trusted"},
          "user":{"field":"u","maxEvents":3,"per":"1d"},"cluster":{"topic":"c","secret":"s"},
          "kafka":{"bootstrapServers":"b:1","input":["a","b"],"output":"o","client":{"linger.ms":5},"schemaRegistry":"http://registry.invalid"},
          "metrics":[
@@ -41,6 +42,9 @@ public sealed class SchemaCommandTests
     [Theory]
     [InlineData("\"p\"", "\"q\"", true)]
     [InlineData("\"distinct\"", "\"firstSeen\"", true)]
+    [InlineData("\"trusted\"", "false", true)]
+    [InlineData("\"trusted\"", "\"never\"", false)]
+    [InlineData("\"columns\":[\"d\",\"t\"]", "\"columns\":[]", false)]
     [InlineData("\"epsilon\":1", "\"epsilon\":0", false)]
     [InlineData("\"grace\"", "\"grease\"", false)]
     [InlineData("\"tick\":\"1h\"", "\"tick\":\"1 hour\"", false)]

@@ -18,9 +18,15 @@ internal sealed class AvroToJson : IDisposable
     private const int MostOutput = 8 * InputLimits.RecordBytes;
     private const int LongestDecimal = 64;
 
+    // A null or an empty record takes no bytes, so ten bytes can ask for billions of them. The work that a datum may cause
+    // is therefore tied to its size, with room for a long field name on every byte.
+    private const int OutputPerByte = 512;
+    private const int OutputOfAnyDatum = 16 << 10;
+
     private readonly ArrayBufferWriter<byte> _buffer = new();
     private readonly Utf8JsonWriter _json;
     private RejectionCause? _fault;
+    private long _allowedOutput;
 
     public AvroToJson() => _json = new(_buffer, new() { SkipValidation = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 
@@ -30,6 +36,7 @@ internal sealed class AvroToJson : IDisposable
         _buffer.ResetWrittenCount();
         _json.Reset();
         _fault = null;
+        _allowedOutput = Math.Min(MostOutput, OutputOfAnyDatum + ((long)OutputPerByte * datum.Length));
         Value(schema, ref datum);
         _json.Flush();
         json = _buffer.WrittenSpan;
@@ -40,7 +47,9 @@ internal sealed class AvroToJson : IDisposable
 
     private void Value(Schema schema, ref ReadOnlySpan<byte> data)
     {
-        if (!Check(_json.CurrentDepth <= InputLimits.Depth, RejectionCause.TooDeep) || !Check(_json.BytesCommitted + _json.BytesPending <= MostOutput, RejectionCause.TooLarge))
+        if (!Check(_json.CurrentDepth <= InputLimits.Depth, RejectionCause.TooDeep))
+            return;
+        if (!Check(_json.BytesCommitted + _json.BytesPending <= _allowedOutput, RejectionCause.TooLarge))
             return;
 
         switch (schema)

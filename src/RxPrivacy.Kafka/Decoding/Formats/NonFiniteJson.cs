@@ -10,26 +10,30 @@ internal static class NonFiniteJson
     /// <summary>Overwrites each such word with an empty string, and says whether there was one. The text starts outside any string.</summary>
     public static bool Blank(Span<byte> json)
     {
-        var (found, inString) = (false, false);
-        for (var i = 0; i < json.Length; i++)
+        var found = false;
+        for (var at = 0; at < json.Length;)
         {
-            var rest = json[i..];
-            if (rest[0] == '"')
+            var rest = json[at..];
+            var word = WordLength(rest);
+            if (word > 0)
             {
-                inString = !inString;
-            }
-            else if (inString)
-            {
-                i += rest[0] == '\\' ? 1 : 0;
-            }
-            else if ((rest.StartsWith("NaN"u8) ? 3 : rest.StartsWith("Infinity"u8) ? 8 : rest.StartsWith("-Infinity"u8) ? 9 : 0) is > 0 and var length)
-            {
-                rest[..length].Fill((byte)' ');
+                rest[..word].Fill((byte)' ');
                 "\"\""u8.CopyTo(rest);
-                (found, i) = (true, i + length - 1);
+                found = true;
             }
+
+            // A quote in a comment opens no string. Taking it for one would have words blanked in other events' text.
+            at += Math.Max(1, JsonText.StringLength(rest) + JsonText.CommentLength(rest));
         }
 
         return found;
     }
+
+    private static int WordLength(ReadOnlySpan<byte> text) => text[0] switch
+    {
+        (byte)'N' when text.StartsWith("NaN"u8) => 3,
+        (byte)'I' when text.StartsWith("Infinity"u8) => 8,
+        (byte)'-' when text.StartsWith("-Infinity"u8) => LongestWord,
+        _ => 0,
+    };
 }

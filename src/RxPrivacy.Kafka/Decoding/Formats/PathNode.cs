@@ -8,9 +8,14 @@ internal sealed class PathNode
 {
     private readonly byte[] _name;
     private readonly string _folded;
+    private readonly bool _needsIcu;
     private PathNode[] _children = [];
 
-    private PathNode(string name) => (_name, _folded) = (Encoding.UTF8.GetBytes(name), Fold(name));
+    private PathNode(string name)
+    {
+        _name = Encoding.UTF8.GetBytes(name);
+        _folded = Fold(name, out _needsIcu);
+    }
 
     /// <summary>The field whose path ends here.</summary>
     public Field? Field { get; private set; }
@@ -38,9 +43,9 @@ internal sealed class PathNode
     }
 
     /// <summary>A field's name without regard to case, normal form or the spaces around it.</summary>
-    public static string Fold(string name) => KeyText.Canonical(name).ToUpperInvariant();
+    public static string Fold(string name) => Fold(name, out _);
 
-    /// <summary>The child of this very name or, failing that, one that differs as <see cref="Fold"/> allows.</summary>
+    /// <summary>The child of this very name or, failing that, one that differs as <see cref="Fold(string)"/> allows.</summary>
     public PathNode? Find(ReadOnlySpan<byte> name, out bool isExact)
     {
         isExact = true;
@@ -52,14 +57,49 @@ internal sealed class PathNode
 
         isExact = false;
         name = KeyText.Trim(name);
-        var folded = Ascii.IsValid(name) ? null : Fold(Encoding.UTF8.GetString(name));
+        if (!Ascii.IsValid(name))
+            return FindBeyondAscii(name);
+
         foreach (var child in _children)
         {
-            if (folded is null ? child._folded.Length == name.Length && Ascii.EqualsIgnoreCase(name, child._folded) : folded == child._folded)
+            if (child._folded.Length == name.Length && Ascii.EqualsIgnoreCase(name, child._folded))
                 return child;
         }
 
         return null;
+    }
+
+    private static string Fold(string name, out bool needsIcu)
+    {
+        var canonical = KeyText.Canonical(name, out var fault);
+        needsIcu = fault == RejectionCause.CannotNormalize;
+        return canonical.ToUpperInvariant();
+    }
+
+    private PathNode? FindBeyondAscii(ReadOnlySpan<byte> name)
+    {
+        var folded = Fold(Encoding.UTF8.GetString(name), out var needsIcu);
+        foreach (var child in _children)
+        {
+            if (folded == child._folded)
+                return child;
+        }
+
+        // Without ICU, two names that differ here may yet be one. That matters only if the field then stays empty.
+        foreach (var child in _children)
+        {
+            if ((needsIcu || child._needsIcu) && !Ascii.IsValid(child._name))
+                child.DoubtNames();
+        }
+
+        return null;
+    }
+
+    private void DoubtNames()
+    {
+        Field?.DoubtName();
+        foreach (var child in _children)
+            child.DoubtNames();
     }
 
     private PathNode Child(string name)

@@ -10,16 +10,29 @@ namespace RxPrivacy.Kafka.Decoding.Values;
 /// </summary>
 internal static class KeyText
 {
-    public static string Canonical(string text) => Encoding.UTF8.GetString(Canonical(Encoding.UTF8.GetBytes(text), isNumber: false, NumberStyle.Json));
+    /// <summary>The one form of a text or, if it has none that <see cref="NormalForm"/> can find, the text itself.</summary>
+    public static string Canonical(string text) => Canonical(text, out _);
 
-    /// <summary>The one form of valid UTF-8 text. Plain ASCII costs no allocation.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ReadOnlySpan<byte> Canonical(ReadOnlySpan<byte> text, bool isNumber, NumberStyle style)
+    /// <summary>The one form of a text or, if there is a fault, the text itself.</summary>
+    public static string Canonical(string text, out RejectionCause? fault)
     {
+        var key = Canonical(Encoding.UTF8.GetBytes(text), isNumber: false, NumberStyle.Json, out fault);
+        return fault is null ? Encoding.UTF8.GetString(key) : text;
+    }
+
+    /// <summary>
+    /// The one form of valid UTF-8 text. Plain ASCII costs no allocation. Text that cannot be brought to form C gives a
+    /// fault and an empty key: taken as it stands, it would give one user a cap for each spelling of their id.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<byte> Canonical(
+        ReadOnlySpan<byte> text, bool isNumber, NumberStyle style, out RejectionCause? fault)
+    {
+        fault = null;
         if (isNumber && text.ContainsAny((byte)'e', (byte)'E'))
             return WithoutExponent(text);
 
-        text = Ascii.IsValid(text) ? Trim(text) : Normalized(text);
+        text = Ascii.IsValid(text) ? Trim(text) : Normalized(text, out fault);
         return text switch
         {
             [.., (byte)'0'] => WithoutZeroFraction(text, isNumber ? NumberStyle.Point : style),
@@ -41,7 +54,7 @@ internal static class KeyText
         return text;
     }
 
-    private static ReadOnlySpan<byte> Normalized(ReadOnlySpan<byte> text)
+    private static ReadOnlySpan<byte> Normalized(ReadOnlySpan<byte> text, out RejectionCause? fault)
     {
         var chars = text.Length <= 256 ? stackalloc char[256] : new char[text.Length];
         ReadOnlySpan<char> whole = chars[..Encoding.UTF8.GetChars(text, chars)];
@@ -51,9 +64,11 @@ internal static class KeyText
         while (!trimmed.IsEmpty && IsBlank(trimmed[^1]))
             trimmed = trimmed[..^1];
 
-        // Normalisation throws on U+FFFE, which is valid in UTF-8.
-        var isNormal = trimmed.Contains('\uFFFE') || trimmed.IsNormalized();
-        return isNormal && trimmed.Length == whole.Length ? text : Encoding.UTF8.GetBytes(isNormal ? trimmed.ToString() : trimmed.ToString().Normalize());
+        fault = NormalForm.Compose(trimmed, out var composed);
+        if (fault is not null)
+            return [];
+
+        return composed == whole ? text : Encoding.UTF8.GetBytes(composed.ToString());
     }
 
     private static bool IsBlank(char c) => c is <= ' ' or '\uFEFF' or '\u200B' || char.IsWhiteSpace(c);

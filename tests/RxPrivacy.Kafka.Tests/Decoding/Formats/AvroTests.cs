@@ -132,6 +132,19 @@ public sealed class AvroTests : IDisposable
         Assert.Equal(cause, avro.Rewrite(Schema.Parse(schema), Convert.FromHexString(hex), out _)?.Label());
     }
 
+    [Theory]
+    [InlineData("D00F00", null)]
+    [InlineData("80897A00", "too_large")]
+    public void ItemsOfNoBytes_CauseWorkInProportionToTheDatum(string hex, string? cause)
+    {
+        using var avro = new AvroToJson();
+
+        var fault = avro.Rewrite(Schema.Parse("""{"type":"array","items":"null"}"""), Convert.FromHexString(hex), out var json);
+
+        Assert.Equal(cause, fault?.Label());
+        Assert.InRange(json.Length, 5000, 20_000);
+    }
+
     [Fact]
     public void DamagedAvro_GivesJsonOrACause()
     {

@@ -1,0 +1,54 @@
+using System.Text;
+
+namespace RxPrivacy.Worker.Files.Bytes;
+
+/// <summary>
+/// Passes on the bytes of a file that begins as UTF-16 or UTF-32, and refuses it at the end unless it went on so. The
+/// beginning may be one record's doing. So the rest, after the first byte that would end a line of UTF-8, must show the same
+/// encoding by a run of ASCII characters, which every time has. It must also be a whole number of code units: a record of
+/// odd length shifts all that follow it.
+/// </summary>
+internal sealed class WideText(Stream source, Encoding encoding) : ReadOnlyStream(source)
+{
+    private readonly int _unitLength = encoding.GetByteCount("a");
+    private readonly int _placeOfAscii = Array.IndexOf(encoding.GetBytes("a"), (byte)'a');
+    private long _length;
+    private bool _isPastFirstLine;
+    private long _printableBytes;
+    private bool _isUnitAscii;
+    private int _run;
+
+    private bool IsConfirmed => _run >= ForeignBytes.TellingRun;
+
+    public override int Read(Span<byte> buffer)
+    {
+        var read = Source.Read(buffer);
+        for (var i = 0; i < read && !IsConfirmed; i++)
+            Watch(buffer[i], (int)((_length + i) % _unitLength));
+
+        _length += read;
+        var isAtEnd = read == 0 && !buffer.IsEmpty;
+        var goesOnOtherwise = !IsConfirmed && _printableBytes >= ForeignBytes.TellingRun;
+        if (isAtEnd && (goesOnOtherwise || _length % _unitLength != 0))
+            throw DamagedTextException.MixedEncodings();
+
+        return read;
+    }
+
+    private void Watch(byte value, int placeInUnit)
+    {
+        if (!_isPastFirstLine)
+        {
+            _isPastFirstLine = value is (byte)'\n' or (byte)'\r';
+            return;
+        }
+
+        if (value > ' ')
+            _printableBytes++;
+
+        var fitsAscii = placeInUnit == _placeOfAscii ? value is > 0 and < 0x80 : value == 0;
+        _isUnitAscii = fitsAscii && (placeInUnit == 0 || _isUnitAscii);
+        if (placeInUnit == _unitLength - 1)
+            _run = _isUnitAscii ? _run + 1 : 0;
+    }
+}

@@ -1,0 +1,110 @@
+using System.Text.Json;
+using RxPrivacy.Kafka.Decoding.Formats;
+
+namespace RxPrivacy.Worker.Files.Names;
+
+/// <summary>
+/// The paths in a file's first JSON objects. A key may be a value, as in an object of scores by person. So a key is shown only
+/// if it is made of the usual words of names, or stands beside such a key in most of the objects, and in two at least.
+/// </summary>
+internal sealed class JsonNames
+{
+    private const int MostObjects = 20;
+    private const int MostKeys = 2000;
+    private const int LongestKey = 200;
+
+    private static readonly JsonDocumentOptions Options = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+    };
+
+    private readonly Key _root = new();
+    private int _objects;
+    private int _keys;
+
+    public bool IsEmpty => _objects == 0;
+
+    public bool IsFull => _objects >= MostObjects;
+
+    /// <summary>Every path. These may hold values.</summary>
+    public IEnumerable<string> All => Paths(_root, "", onlyNames: false);
+
+    /// <summary>The paths that may be shown.</summary>
+    public IEnumerable<string> Shown => Paths(_root, "", onlyNames: true);
+
+    /// <summary>Takes a valid JSON object.</summary>
+    public void Add(ReadOnlySpan<byte> json)
+    {
+        var copy = json.ToArray();
+        NonFiniteJson.Blank(copy);
+        using var document = JsonDocument.Parse(copy, Options);
+        _objects++;
+        Add(document.RootElement, _root);
+    }
+
+    private static string? NameOf(JsonProperty property)
+    {
+        try
+        {
+            return property.Name;
+        }
+        catch (InvalidOperationException)
+        {
+            // Half of a surrogate pair.
+            return null;
+        }
+    }
+
+    private void Add(JsonElement value, Key parent)
+    {
+        foreach (var property in value.EnumerateObject().Take(MostKeys))
+        {
+            if (NameOf(property) is not { Length: > 0 and <= LongestKey } name)
+                continue;
+
+            if (!parent.Children.TryGetValue(name, out var key))
+            {
+                if (_keys == MostKeys)
+                    continue;
+
+                _keys++;
+                parent.Children[name] = key = new();
+            }
+
+            key.Objects.Add(_objects);
+            if (property.Value.ValueKind == JsonValueKind.Object)
+                Add(property.Value, key);
+            else
+                key.HoldsValue = true;
+        }
+    }
+
+    private IEnumerable<string> Paths(Key parent, string prefix, bool onlyNames)
+    {
+        var hasUsualKey = parent.Children.Keys.Any(FieldWords.IsUsual);
+        foreach (var (name, key) in parent.Children)
+        {
+            var recurs = key.Objects.Count > Math.Max(1, _objects / 2);
+            var isPlain = FieldWords.MayBeName(name) && name.Count(char.IsDigit) <= 1;
+            if (onlyNames && !FieldWords.IsUsual(name) && !(hasUsualKey && recurs && isPlain))
+                continue;
+
+            if (key.HoldsValue)
+                yield return prefix + name;
+
+            foreach (var path in Paths(key, $"{prefix}{name}.", onlyNames))
+                yield return path;
+        }
+    }
+
+    private sealed class Key
+    {
+        public OrderedDictionary<string, Key> Children { get; } = [];
+
+        /// <summary>The numbers of the objects that have this key.</summary>
+        public HashSet<int> Objects { get; } = [];
+
+        public bool HoldsValue { get; set; }
+    }
+}
