@@ -39,7 +39,13 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
         _emptying.GetAwaiter().GetResult();
         var full = _filling;
         (_filling, _other, _count) = (_other, full, 0);
-        _emptying = Task.Run(() => full.EmptyInto(engine, timeline, full.Events.Length));
+
+        // Not on the thread pool: the data decides how long this takes, and a worker's surveys wait for the pool.
+        _emptying = Task.Factory.StartNew(
+            () => full.EmptyInto(engine, timeline, full.Events.Length),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
     }
 
     private sealed class Batch(int metrics)

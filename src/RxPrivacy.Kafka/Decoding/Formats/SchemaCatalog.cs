@@ -75,7 +75,7 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
 
             List<string> texts = [];
             await CollectAsync(schema, texts, []).ConfigureAwait(false);
-            return (Parse(texts), null);
+            return (await ParseAsync(texts).ConfigureAwait(false), null);
         }
         catch (SchemaRegistryException error) when (error.ErrorCode == SchemaNotFound)
         {
@@ -102,6 +102,10 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
 
         texts.Add(schema.SchemaString);
     }
+
+    // Not on the thread pool: a record chooses the schema, however large, and the surveys wait for the pool.
+    private static Task<RegisteredSchema> ParseAsync(List<string> texts) =>
+        Task.Factory.StartNew(() => Parse(texts), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static RegisteredSchema Parse(List<string> texts)
     {
