@@ -1,8 +1,9 @@
 using System.Diagnostics;
 using System.Text;
-using RxPrivacy.Bounding;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Tests;
 using RxPrivacy.Worker.Files;
 

@@ -1,8 +1,9 @@
 using System.Text.Json;
 using BenchmarkDotNet.Attributes;
-using RxPrivacy.Bounding;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Worker.Commands;
 using RxPrivacy.Worker.Files;
 using Sylvan.Data.Csv;

@@ -1,5 +1,5 @@
 using BenchmarkDotNet.Attributes;
-using RxPrivacy.Noise;
+using RxPrivacy.Privacy.Noise;
 
 namespace RxPrivacy.Benchmarks;
 

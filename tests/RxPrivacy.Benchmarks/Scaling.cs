@@ -1,6 +1,7 @@
 using System.Diagnostics;
-using RxPrivacy.Core;
-using RxPrivacy.Noise;
+using RxPrivacy.Engines;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Specs;
 using static System.FormattableString;
 
 namespace RxPrivacy.Benchmarks;

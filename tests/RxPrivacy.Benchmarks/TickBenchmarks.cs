@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
-using RxPrivacy.Core;
-using RxPrivacy.Noise;
+using RxPrivacy.Engines;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Benchmarks;
 

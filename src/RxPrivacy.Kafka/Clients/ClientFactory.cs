@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Monitoring;
 
 namespace RxPrivacy.Kafka.Clients;

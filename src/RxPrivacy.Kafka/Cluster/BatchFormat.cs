@@ -1,7 +1,7 @@
 using System.Text;
-using RxPrivacy.Core;
 using RxPrivacy.Kafka.Pipeline;
-using RxPrivacy.Kafka.Storage;
+using RxPrivacy.Specs;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Cluster;
 

@@ -1,8 +1,8 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Text;
-using RxPrivacy.Bounding;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Cluster;
 

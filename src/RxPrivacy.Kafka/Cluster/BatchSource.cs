@@ -1,12 +1,12 @@
 using System.Diagnostics;
 using System.Numerics;
 using Confluent.Kafka;
-using RxPrivacy.Bounding;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Surveys;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Cluster;
 

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using System.Text;
-using RxPrivacy.Bounding;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Cluster;
 

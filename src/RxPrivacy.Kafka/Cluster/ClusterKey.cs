@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
-using RxPrivacy.Bounding;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Cluster;
 

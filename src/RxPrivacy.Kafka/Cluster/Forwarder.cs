@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Confluent.Kafka;
-using RxPrivacy.Bounding;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Cluster;
 

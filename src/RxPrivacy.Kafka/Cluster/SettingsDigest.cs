@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 using static System.FormattableString;
 
 namespace RxPrivacy.Kafka.Cluster;

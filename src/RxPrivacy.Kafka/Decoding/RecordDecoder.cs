@@ -2,10 +2,13 @@ using System.Buffers.Binary;
 using System.Globalization;
 using System.Text.Unicode;
 using Confluent.Kafka;
-using RxPrivacy.Bounding;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding.Formats;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Decoding;
 

@@ -2,7 +2,7 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Monitoring;
 
 namespace RxPrivacy.Kafka;

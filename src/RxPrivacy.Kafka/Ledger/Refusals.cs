@@ -1,6 +1,6 @@
 using Confluent.Kafka;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Definitions.Releases;
+using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Kafka.Ledger;
 
@@ -74,18 +74,9 @@ internal static class Refusals
         "This pipeline has claimed ticks and has a lifetime cap per user. Without its state nothing shows whose events have been counted, "
         + "so there is no safe way on. Only its latest state folder can continue it. A pipeline under a new name would spend a second budget on the same people.");
 
-    public static PrivacyBudgetException Locked(string folder) => new(
-        $"Another worker is using the state in {folder}. Leave it to that one, or stop it first. Each pipeline needs a state folder of its own.");
-
     public static PrivacyBudgetException Foreign(string folder, string owner, string name) => new(
         $"The state in {folder} belongs to the pipeline \"{owner}\", and the setting name is \"{name}\". Change the name back, or give this pipeline "
         + "a state folder of its own. A new name is a new budget: on the same events, the two add up.");
-
-    public static PrivacyBudgetException NotAState(string file) => new(
-        $"{file} is damaged, or is some other program's database. Point the setting state at this pipeline's folder. If that is lost, move the file away and start again, to see what is safe.");
-
-    public static PrivacyBudgetException UnknownFormat(string file, string? version) => new(
-        $"{file} has format version {version}, which this version of RxPrivacy cannot read. Run the version that wrote it, or a newer one.");
 
     public static PrivacyBudgetException ReaderDiffers(string setting) => new(
         $"This reader's setting {setting} is not the releaser's. Give every member the same pipeline file and cluster.secret. After a change, restart the releaser first.");

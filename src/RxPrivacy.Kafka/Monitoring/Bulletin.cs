@@ -1,4 +1,4 @@
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Kafka.Pipeline;
 
 namespace RxPrivacy.Kafka.Monitoring;

@@ -1,5 +1,5 @@
 using System.Diagnostics.Metrics;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Rejections;
 
 namespace RxPrivacy.Kafka.Monitoring;
 

@@ -1,11 +1,14 @@
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Releases;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Engines;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
-using RxPrivacy.Kafka.Releases;
 using RxPrivacy.Kafka.Storage;
-using RxPrivacy.Noise;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Specs;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Pipeline;
 
@@ -58,7 +61,7 @@ internal sealed class DurableState
             End = definition.End,
             PlannedTicks = timeline.TickCount is > 0 and var count ? count : null,
             Settings = context.LastingSettings,
-            Key = context.SharedKey ?? Bounding.ItemHasher.NewKey(),
+            Key = context.SharedKey ?? ItemHasher.NewKey(),
             Dating = skip is { Redated: true } ? "" : context.Dating,
             SpentUntil = skip?.SpentUntil,
             Generation = skip?.Generation ?? 0,

@@ -1,5 +1,5 @@
-using RxPrivacy.Bounding;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Pipeline;
 

@@ -1,8 +1,9 @@
 using Microsoft.Extensions.Logging;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Cluster;
-using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Surveys;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Kafka.Pipeline;
 

@@ -1,10 +1,10 @@
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Cluster;
-using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Storage;
 using RxPrivacy.Kafka.Surveys;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Pipeline;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
+using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Ledger;
-using RxPrivacy.Kafka.Releases;
 
 namespace RxPrivacy.Kafka.Pipeline;
 

@@ -1,10 +1,10 @@
 using System.Diagnostics;
+using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Cluster;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
-using RxPrivacy.Kafka.Releases;
 using RxPrivacy.Kafka.Surveys;
 
 namespace RxPrivacy.Kafka.Pipeline;
@@ -24,7 +24,7 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
     private static readonly TimeSpan Overdue = TimeSpan.FromSeconds(5);
 
     private readonly Publisher _publisher = new(context, connection, state, chain, listener);
-    private readonly Intake _intake = new(state, new(state, context), context.Counters);
+    private readonly Admission _intake = new(state, new(state, context), context.Counters);
     private readonly GroupOffsets _group = new(connection);
     private readonly Bulletin _bulletin = new(context);
     private long _saved = Stopwatch.GetTimestamp();

@@ -1,10 +1,11 @@
 using Confluent.Kafka.Admin;
+using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Releases;
 using RxPrivacy.Kafka.Storage;
 using RxPrivacy.Kafka.Surveys;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Pipeline;
 

@@ -1,11 +1,11 @@
 using System.Diagnostics.CodeAnalysis;
 using Confluent.Kafka;
-using RxPrivacy.Bounding;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Decoding;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Reading;
 

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging.Abstractions;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
-using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Reading;
 
 namespace RxPrivacy.Kafka.Releases;

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.State;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Storage;
 

@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Reading;
-using RxPrivacy.Kafka.Storage;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Surveys;
 

@@ -1,4 +1,5 @@
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Kafka.Surveys;
 

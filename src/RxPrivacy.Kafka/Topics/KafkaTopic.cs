@@ -5,8 +5,8 @@ using System.Text.Json.Serialization;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
-using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Topics;
 
 namespace RxPrivacy.Kafka;

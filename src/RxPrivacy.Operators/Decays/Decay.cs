@@ -1,4 +1,4 @@
-using RxPrivacy.Core;
+using RxPrivacy.Guards;
 
 namespace RxPrivacy;
 

@@ -1,4 +1,4 @@
-using RxPrivacy.Estimation;
+using RxPrivacy.Numerics;
 
 namespace RxPrivacy.Decays;
 

@@ -1,4 +1,4 @@
-using RxPrivacy.Planning;
+using RxPrivacy.Numerics;
 
 namespace RxPrivacy.Estimation;
 

@@ -1,4 +1,5 @@
 using RxPrivacy.Decays;
+using RxPrivacy.Numerics;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Estimation;

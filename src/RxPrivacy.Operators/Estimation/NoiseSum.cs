@@ -1,4 +1,4 @@
-using RxPrivacy.Noise;
+using RxPrivacy.Privacy.Noise;
 
 namespace RxPrivacy.Estimation;
 

@@ -1,3 +1,4 @@
+using RxPrivacy.Numerics;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Estimation;

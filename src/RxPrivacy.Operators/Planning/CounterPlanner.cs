@@ -1,10 +1,12 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Budget;
-using RxPrivacy.Core;
 using RxPrivacy.Decays;
-using RxPrivacy.Mechanisms;
+using RxPrivacy.Guards;
 using RxPrivacy.Mechanisms.Dyadic;
 using RxPrivacy.Mechanisms.Kernel;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Budget;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Planning;
 

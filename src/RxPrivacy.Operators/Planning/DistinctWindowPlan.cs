@@ -1,9 +1,10 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Budget;
-using RxPrivacy.Core;
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
-using RxPrivacy.Mechanisms;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Budget;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Planning;
 

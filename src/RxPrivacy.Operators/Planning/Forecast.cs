@@ -1,5 +1,8 @@
-using RxPrivacy.Core;
 using RxPrivacy.Estimation;
+using RxPrivacy.Guards;
+using RxPrivacy.Numerics;
+using RxPrivacy.Planning;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy;
 
@@ -29,7 +32,7 @@ public sealed class Forecast
     public string Method => _plan.Method;
 
     /// <summary>The pipeline's ε times the metric's share. With δ above 0, what is shared out is <see cref="Rho"/>.</summary>
-    public double Epsilon => (Budget.Fraction.FromDouble(_plan.Pipeline.Epsilon) * _plan.Spec.Share).ToDouble();
+    public double Epsilon => (Fraction.FromDouble(_plan.Pipeline.Epsilon) * _plan.Spec.Share).ToDouble();
 
     /// <summary>The pipeline's δ times the metric's share.</summary>
     public double Delta => _plan.Pipeline.Delta * _plan.Spec.Share.ToDouble();

@@ -1,5 +1,8 @@
 using System.Numerics;
 using RxPrivacy.Decays;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Planning;
 
@@ -50,7 +53,7 @@ internal sealed class KernelPlanner
         _spectra = new BoxSpectra(powers, _lengths.Length, (box, f) => Box(_lengths[box], frequencies[f].At));
     }
 
-    /// <summary>A layout for <see cref="Mechanisms.Kernel.StepKernel"/>, no longer than given.</summary>
+    /// <summary>A layout for <see cref="StepKernel"/>, no longer than given.</summary>
     public static long[] Choose(ViewSet views, long longest) =>
         Known.Get((views, longest), () => new KernelPlanner(views, longest).Fit(), PlanningMemo.SizeOf(views[0]));
 

@@ -1,5 +1,5 @@
 using RxPrivacy.Decays;
-using RxPrivacy.Estimation;
+using RxPrivacy.Numerics;
 
 namespace RxPrivacy.Planning;
 

@@ -1,8 +1,9 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Budget;
 using RxPrivacy.Decays;
-using RxPrivacy.Mechanisms;
 using RxPrivacy.Mechanisms.Tree;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Planning;
 

@@ -1,5 +1,7 @@
-using RxPrivacy.Core;
-using RxPrivacy.Decays;
+using RxPrivacy.Guards;
+using RxPrivacy.Planning;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy;
 

@@ -1,5 +1,5 @@
 using System.Collections;
-using RxPrivacy.Core;
+using RxPrivacy.Releases;
 
 namespace RxPrivacy;
 

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
-using RxPrivacy.Budget;
+using RxPrivacy.Numerics;
 
 namespace RxPrivacy.State;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using RxPrivacy.Core;
+using RxPrivacy.Guards;
 
 namespace RxPrivacy.State;
 

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using RxPrivacy.Core;
+using RxPrivacy.Guards;
 
 namespace RxPrivacy.State;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Worker.Files;
 
 namespace RxPrivacy.Worker.Commands;

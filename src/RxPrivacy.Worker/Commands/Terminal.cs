@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Worker.Commands;
 

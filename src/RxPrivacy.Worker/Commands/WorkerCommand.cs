@@ -1,4 +1,5 @@
 using System.CommandLine;
+using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Worker.Commands;
 
@@ -24,7 +25,7 @@ internal abstract class WorkerCommand(string name, string summary, string exampl
         argument.Validators.Add(result =>
         {
             foreach (var token in result.Tokens.Where(token => token.Value.StartsWith("--", StringComparison.Ordinal)))
-                result.AddError($"{Name} has no option {token.Value}. The nearest is {Kafka.Configuration.Spelling.Nearest(token.Value, Options.Select(option => option.Name).Append("--help"))}.");
+                result.AddError($"{Name} has no option {token.Value}. The nearest is {Spelling.Nearest(token.Value, Options.Select(option => option.Name).Append("--help"))}.");
         });
         Arguments.Add(argument);
         return argument;

@@ -2,9 +2,10 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using RxPrivacy.Core;
+using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Releases;
 using RxPrivacy.Worker.Hosting;
 
 namespace RxPrivacy.Worker.Dashboard;

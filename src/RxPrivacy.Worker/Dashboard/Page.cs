@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Worker.Reports;
 
 namespace RxPrivacy.Worker.Dashboard;

@@ -1,5 +1,5 @@
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Definitions.Releases;
+using RxPrivacy.Releases;
 using static RxPrivacy.Worker.Reports.TextTable;
 
 namespace RxPrivacy.Worker.Dashboard;

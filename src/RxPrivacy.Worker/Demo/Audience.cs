@@ -2,9 +2,10 @@ using System.Collections.Concurrent;
 using System.Reactive.Concurrency;
 using System.Reactive.Linq;
 using System.Text.Json;
+using RxPrivacy.Definitions.Releases;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Worker.Demo;
 

@@ -1,4 +1,4 @@
-using RxPrivacy.Core;
+using RxPrivacy.Releases;
 
 namespace RxPrivacy.Worker.Evaluation;
 

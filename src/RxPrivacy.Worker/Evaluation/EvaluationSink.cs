@@ -1,6 +1,6 @@
 using System.Text.Json;
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Releases;
 using RxPrivacy.Worker.Replay;
 using RxPrivacy.Worker.Reports;
 

@@ -1,5 +1,6 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Core;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Worker.Evaluation;
 

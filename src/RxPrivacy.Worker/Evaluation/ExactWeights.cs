@@ -1,4 +1,4 @@
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Worker.Evaluation;
 

@@ -1,8 +1,8 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using Events = System.Collections.Generic.List<(long Tick, RxPrivacy.Bounding.Contribution Offer)>;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Releases;
+using Events = System.Collections.Generic.List<(long Tick, RxPrivacy.Privacy.Bounding.Contribution Offer)>;
 
 namespace RxPrivacy.Worker.Evaluation;
 

@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files;
 

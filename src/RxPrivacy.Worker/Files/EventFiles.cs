@@ -1,4 +1,4 @@
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Events;
 
 namespace RxPrivacy.Worker.Files;
 

@@ -1,8 +1,9 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Formats;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
+using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Worker.Files.Csv;
 
 namespace RxPrivacy.Worker.Files;

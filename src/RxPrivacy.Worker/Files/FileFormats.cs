@@ -1,5 +1,5 @@
-using RxPrivacy.Kafka.Decoding.Formats;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files;
 

@@ -1,5 +1,5 @@
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files;
 

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using System.Text;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Worker.Files.Bytes;
 
 namespace RxPrivacy.Worker.Files;

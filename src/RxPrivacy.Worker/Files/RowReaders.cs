@@ -1,5 +1,5 @@
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Worker.Files.Csv;
 using RxPrivacy.Worker.Files.Json;
 

@@ -1,4 +1,4 @@
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Worker.Files.Bytes;
 
 namespace RxPrivacy.Worker.Files;

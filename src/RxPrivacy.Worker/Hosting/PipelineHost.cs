@@ -2,8 +2,8 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka;
-using RxPrivacy.Kafka.Configuration;
 
 namespace RxPrivacy.Worker.Hosting;
 

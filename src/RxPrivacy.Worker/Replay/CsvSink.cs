@@ -1,6 +1,6 @@
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Definitions.Releases;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Releases;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Reports;
 

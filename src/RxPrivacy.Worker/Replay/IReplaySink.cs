@@ -1,4 +1,4 @@
-using RxPrivacy.Core;
+using RxPrivacy.Releases;
 using RxPrivacy.Worker.Evaluation;
 
 namespace RxPrivacy.Worker.Replay;

@@ -1,5 +1,6 @@
 using System.Globalization;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Worker.Commands;
 using RxPrivacy.Worker.Files;
 using RxPrivacy.Worker.Reports;

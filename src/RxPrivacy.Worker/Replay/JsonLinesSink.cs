@@ -1,7 +1,7 @@
 using System.Buffers;
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Definitions.Releases;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Releases;
 using RxPrivacy.Worker.Evaluation;
 
 namespace RxPrivacy.Worker.Replay;

@@ -1,9 +1,10 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Pipeline;
-using RxPrivacy.Noise;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Engines;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Specs;
 using RxPrivacy.Worker.Commands;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files;

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using RxPrivacy.Budget;
-using RxPrivacy.Core;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Numerics;
+using RxPrivacy.Specs;
 using static RxPrivacy.Worker.Reports.TextTable;
 
 namespace RxPrivacy.Worker.Reports;

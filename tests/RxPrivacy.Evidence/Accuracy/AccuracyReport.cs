@@ -1,4 +1,4 @@
-using RxPrivacy.Core;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Evidence.Accuracy;
 

@@ -1,8 +1,10 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Core;
 using RxPrivacy.Decays;
-using RxPrivacy.Noise;
+using RxPrivacy.Engines;
 using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Evidence.Accuracy;
 

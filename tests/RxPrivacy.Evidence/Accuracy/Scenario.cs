@@ -1,4 +1,5 @@
-using RxPrivacy.Core;
+using RxPrivacy.Planning;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Evidence.Accuracy;
 

@@ -1,4 +1,5 @@
-using RxPrivacy.Core;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Evidence.Accuracy;
 

@@ -1,5 +1,5 @@
-using RxPrivacy.Estimation;
-using RxPrivacy.Noise;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Noise;
 
 namespace RxPrivacy.Evidence.Audit;
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Numerics;
-using RxPrivacy.Budget;
-using RxPrivacy.Noise;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Noise;
 
 namespace RxPrivacy.Evidence.Audit;
 

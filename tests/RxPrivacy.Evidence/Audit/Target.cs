@@ -1,6 +1,6 @@
 using System.Reactive.Concurrency;
 using System.Reactive.Linq;
-using RxPrivacy.Noise;
+using RxPrivacy.Privacy.Noise;
 
 namespace RxPrivacy.Evidence.Audit;
 

@@ -1,9 +1,11 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.InteropServices;
-using RxPrivacy.Bounding;
-using RxPrivacy.Core;
-using RxPrivacy.Noise;
+using RxPrivacy.Engines;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Evidence.Sqlp;
 

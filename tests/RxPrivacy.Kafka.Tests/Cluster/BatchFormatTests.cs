@@ -1,9 +1,9 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using RxPrivacy.Bounding;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Cluster;
-using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Tests.Cluster;
 

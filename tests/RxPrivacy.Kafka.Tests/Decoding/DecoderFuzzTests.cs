@@ -2,10 +2,10 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 using Confluent.Kafka;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Values;
-using RxPrivacy.Kafka.Tests.Configuration;
 using RxPrivacy.Tests;
 
 namespace RxPrivacy.Kafka.Tests.Decoding;

@@ -1,8 +1,9 @@
 using System.Text;
 using Confluent.Kafka;
-using RxPrivacy.Bounding;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Tests.Configuration;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Tests;
 
 namespace RxPrivacy.Kafka.Tests.Decoding;
 

@@ -1,4 +1,5 @@
 using Confluent.Kafka;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Kafka.Decoding;
 
 namespace RxPrivacy.Kafka.Tests.Decoding;

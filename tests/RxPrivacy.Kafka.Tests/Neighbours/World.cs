@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Surveys;
-using RxPrivacy.Kafka.Tests.Decoding.Formats;
+using RxPrivacy.Kafka.Tests.Decoding;
 using RxPrivacy.Soak.Harness;
 
 namespace RxPrivacy.Kafka.Tests.Neighbours;

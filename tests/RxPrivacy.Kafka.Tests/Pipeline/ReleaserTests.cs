@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Kafka.Broker;
-using RxPrivacy.Kafka.Decoding;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Soak.Harness;
 

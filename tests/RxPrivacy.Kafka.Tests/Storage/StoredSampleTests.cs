@@ -1,5 +1,5 @@
-using RxPrivacy.Kafka.Storage;
 using RxPrivacy.Soak.Runs;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Tests.Storage;
 

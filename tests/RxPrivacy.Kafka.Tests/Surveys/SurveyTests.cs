@@ -1,8 +1,8 @@
 using RxPrivacy.Kafka.Reading;
-using RxPrivacy.Kafka.Storage;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.State;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Tests.Surveys;
 

@@ -1,6 +1,6 @@
 using RxPrivacy.Evidence.Accuracy;
 using RxPrivacy.Evidence.Sqlp;
-using RxPrivacy.Noise;
+using RxPrivacy.Privacy.Noise;
 
 namespace RxPrivacy.Operators.Tests.Evidence;
 

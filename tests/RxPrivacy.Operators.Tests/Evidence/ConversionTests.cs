@@ -1,5 +1,6 @@
-using RxPrivacy.Budget;
-using RxPrivacy.Core;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Budget;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Operators.Tests.Evidence;
 

@@ -1,4 +1,4 @@
-using RxPrivacy.Bounding;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Operators.Tests.Evidence;
 

@@ -1,6 +1,9 @@
-using RxPrivacy.Core;
-using RxPrivacy.Noise;
+using RxPrivacy.Engines;
+using RxPrivacy.Numerics;
 using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Metrics;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Operators.Tests.Evidence;
 

@@ -1,5 +1,5 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Core;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Operators.Tests.Evidence;
 

@@ -1,5 +1,7 @@
-using RxPrivacy.Core;
-using RxPrivacy.Noise;
+using RxPrivacy.Engines;
+using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Operators.Tests.Evidence;
 

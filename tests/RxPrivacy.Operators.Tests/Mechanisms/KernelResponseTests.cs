@@ -1,6 +1,8 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Mechanisms.Kernel;
 using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Operators.Tests.Mechanisms;
 

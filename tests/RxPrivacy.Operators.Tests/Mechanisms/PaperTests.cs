@@ -1,7 +1,7 @@
-using RxPrivacy.Bounding;
 using RxPrivacy.Decays;
 using RxPrivacy.Mechanisms.Dyadic;
-using RxPrivacy.Noise;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Noise;
 
 namespace RxPrivacy.Operators.Tests.Mechanisms;
 

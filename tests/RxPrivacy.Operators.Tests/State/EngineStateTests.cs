@@ -1,6 +1,8 @@
-using RxPrivacy.Core;
-using RxPrivacy.Noise;
+using RxPrivacy.Engines;
 using RxPrivacy.Operators.Tests.Evidence;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Operators.Tests.State;

@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging.Abstractions;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Clients;
-using RxPrivacy.Kafka.Configuration;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Soak.Harness;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Worker.Hosting;

@@ -2,8 +2,8 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
 using RxPrivacy.Kafka.Pipeline;
-using RxPrivacy.Kafka.Storage;
 using RxPrivacy.Soak.Harness;
+using RxPrivacy.Storage;
 
 namespace RxPrivacy.Soak.Runs;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Json.Schema;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Worker.Tests.Commands;
 

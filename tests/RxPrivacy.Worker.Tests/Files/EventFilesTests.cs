@@ -1,5 +1,5 @@
 using System.Text;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Tests;
 using RxPrivacy.Worker.Files;
 

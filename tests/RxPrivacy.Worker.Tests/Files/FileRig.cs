@@ -1,7 +1,8 @@
 using System.IO.Compression;
-using RxPrivacy.Bounding;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Worker.Files;
 
 namespace RxPrivacy.Worker.Tests.Files;

@@ -1,5 +1,5 @@
 using System.Text;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Worker.Files;
 using RxPrivacy.Worker.Tests.Files;
 

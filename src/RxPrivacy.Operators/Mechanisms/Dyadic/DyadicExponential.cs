@@ -1,9 +1,10 @@
 using System.Numerics;
-using RxPrivacy.Bounding;
-using RxPrivacy.Budget;
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
-using RxPrivacy.Noise;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Privacy.Noise;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Mechanisms.Dyadic;

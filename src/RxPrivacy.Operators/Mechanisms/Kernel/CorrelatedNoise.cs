@@ -1,8 +1,9 @@
-using RxPrivacy.Bounding;
-using RxPrivacy.Budget;
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
-using RxPrivacy.Noise;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Privacy.Noise;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Mechanisms.Kernel;

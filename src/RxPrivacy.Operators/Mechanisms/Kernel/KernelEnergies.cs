@@ -1,6 +1,8 @@
-using RxPrivacy.Core;
 using RxPrivacy.Decays;
+using RxPrivacy.Guards;
+using RxPrivacy.Numerics;
 using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Measurement;
 
 namespace RxPrivacy.Mechanisms.Kernel;
 

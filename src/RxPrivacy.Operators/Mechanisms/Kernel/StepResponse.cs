@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using RxPrivacy.Estimation;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Measurement;
 
 namespace RxPrivacy.Mechanisms.Kernel;
 

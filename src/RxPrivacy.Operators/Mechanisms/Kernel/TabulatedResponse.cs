@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using RxPrivacy.Decays;
+using RxPrivacy.Privacy.Measurement;
 
 namespace RxPrivacy.Mechanisms.Kernel;
 

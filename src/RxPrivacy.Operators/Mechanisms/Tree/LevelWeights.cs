@@ -1,5 +1,6 @@
 using RxPrivacy.Decays;
-using RxPrivacy.Estimation;
+using RxPrivacy.Guards;
+using RxPrivacy.Numerics;
 using RxPrivacy.Planning;
 
 namespace RxPrivacy.Mechanisms.Tree;
@@ -14,7 +15,7 @@ namespace RxPrivacy.Mechanisms.Tree;
 internal readonly record struct LevelWeights(double Squares, double RootSquares, double RootFourths)
 {
     // The search for the ε that gives some error asks about the same few trees again and again, for each window of a metric.
-    private static readonly Memo<(string Spans, Weights View), LevelWeights[]> Samples = new(4 * Core.Limits.Views);
+    private static readonly Memo<(string Spans, Weights View), LevelWeights[]> Samples = new(4 * Limits.Views);
 
     /// <summary>Fills in the weights of each level.</summary>
     public static void Fill(Span<LevelWeights> levels, long[] spans, long steps, Weights view)

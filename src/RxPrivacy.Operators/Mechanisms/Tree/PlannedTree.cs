@@ -1,6 +1,8 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
-using RxPrivacy.Noise;
+using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Privacy.Noise;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Mechanisms.Tree;

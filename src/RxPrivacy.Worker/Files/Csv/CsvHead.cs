@@ -1,5 +1,5 @@
 using System.Text;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files.Csv;
 

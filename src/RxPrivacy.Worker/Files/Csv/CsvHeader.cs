@@ -1,7 +1,7 @@
 using System.Text;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Worker.Files.Names;
 
 namespace RxPrivacy.Worker.Files.Csv;

@@ -1,4 +1,4 @@
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Rejections;
 
 namespace RxPrivacy.Worker.Files.Csv;
 

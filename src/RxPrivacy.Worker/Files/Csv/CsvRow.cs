@@ -2,9 +2,9 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Text;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files.Csv;
 

@@ -1,8 +1,8 @@
 using System.Text;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Formats;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files.Csv;
 

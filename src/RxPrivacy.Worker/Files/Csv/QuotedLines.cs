@@ -1,3 +1,5 @@
+using RxPrivacy.Definitions.Settings;
+
 namespace RxPrivacy.Worker.Files.Csv;
 
 /// <summary>
@@ -27,7 +29,7 @@ internal sealed class QuotedLines(string file, CsvLayout layout, EventProbe prob
     private const string Settings = "If quotes are ordinary characters in this file, set input.quotes to false. "
         + "If its writer escapes every quote, set input.quotes to \"trusted\".";
 
-    private readonly CsvRow _alone = new(layout.Separator, Kafka.Configuration.QuoteRule.Checked);
+    private readonly CsvRow _alone = new(layout.Separator, QuoteRule.Checked);
     private long? _doubtfulRow;
 
     public void Check(CsvRow row, long line)

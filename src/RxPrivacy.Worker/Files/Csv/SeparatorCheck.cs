@@ -1,5 +1,5 @@
 using System.Buffers;
-using RxPrivacy.Kafka.Configuration;
+using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Worker.Files.Csv;
 

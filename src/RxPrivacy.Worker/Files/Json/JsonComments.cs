@@ -1,4 +1,4 @@
-using RxPrivacy.Kafka.Decoding.Formats;
+using RxPrivacy.Definitions.Json;
 
 namespace RxPrivacy.Worker.Files.Json;
 

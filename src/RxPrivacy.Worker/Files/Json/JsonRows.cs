@@ -1,7 +1,8 @@
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Formats;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Worker.Files.Csv;
 using RxPrivacy.Worker.Files.Names;
 

@@ -1,7 +1,8 @@
 using System.Text.Json;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Formats;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Worker.Files.Json;
 

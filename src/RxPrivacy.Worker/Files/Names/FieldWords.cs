@@ -2,9 +2,9 @@ using System.Collections.Frozen;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Values;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files.Names;
 

@@ -1,6 +1,6 @@
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Decoding.Formats;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Worker.Files.Csv;
 
 namespace RxPrivacy.Worker.Files.Names;

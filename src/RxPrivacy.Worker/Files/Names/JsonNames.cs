@@ -1,5 +1,5 @@
 using System.Text.Json;
-using RxPrivacy.Kafka.Decoding.Formats;
+using RxPrivacy.Definitions.Json;
 
 namespace RxPrivacy.Worker.Files.Names;
 

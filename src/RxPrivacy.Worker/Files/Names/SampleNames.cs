@@ -1,5 +1,6 @@
-using RxPrivacy.Kafka.Configuration;
-using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Worker.Files.Csv;
 using RxPrivacy.Worker.Files.Json;
 

@@ -1,0 +1,54 @@
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Values;
+
+namespace RxPrivacy.Definitions.Fields;
+
+/// <summary>The fields that a pipeline names, each once, and the account of their faults.</summary>
+internal sealed class FieldSet(RejectionCounts rejections)
+{
+    private Field[] _fields = [];
+
+    public IReadOnlyList<Field> All => _fields;
+
+    /// <summary>
+    /// The last value that had two readings, or that needed ICU to be read. On a topic that is one bad event; a file is
+    /// refused for it.
+    /// </summary>
+    public (Field Field, RejectionCause Cause)? Ambiguity { get; set; }
+
+    /// <summary>Finds or adds the field that a setting names.</summary>
+    public Field Named(string name, string setting)
+    {
+        if (Array.Find(_fields, field => field.Name == name) is { } known)
+            return known;
+
+        _fields = [.. _fields, new(name, setting)];
+        return _fields[^1];
+    }
+
+    /// <summary>Makes every field missing, before the next event is read.</summary>
+    public void Clear()
+    {
+        foreach (var field in _fields)
+            field.Clear();
+    }
+
+    public bool TryNumber(Field field, out double number) => field.Number(out number) switch
+    {
+        ValueStatus.Read => true,
+        ValueStatus.Missing => Fault(field, field.Absence),
+        ValueStatus.Ambiguous => Fault(field, RejectionCause.AmbiguousNumber),
+        _ => Fault(field, RejectionCause.InvalidNumber),
+    };
+
+    /// <summary>Counts a field's fault, and returns false.</summary>
+    public bool Fault(Field field, RejectionCause cause)
+    {
+        if (cause is RejectionCause.AmbiguousNumber or RejectionCause.CannotNormalize)
+            Ambiguity = (field, cause);
+        if (field.IsFirstReport(cause))
+            rejections.Add(cause, field.Name);
+
+        return false;
+    }
+}

@@ -1,0 +1,82 @@
+using System.Text.Json;
+using RxPrivacy.Definitions.Values;
+using RxPrivacy.Guards;
+
+namespace RxPrivacy.Definitions.Rejections;
+
+/// <summary>Why an event, or one of its fields, contributed nothing.</summary>
+internal enum RejectionCause
+{
+    Tombstone,
+    TooLarge,
+    TooDeep,
+    InvalidUtf8,
+    InvalidJson,
+    NotAnObject,
+    NoRegistry,
+    UnknownSchema,
+    InvalidAvro,
+    ExtraFields,
+    MissingTime,
+    InvalidTime,
+    AmbiguousTime,
+    BeforeStart,
+    AfterEnd,
+    Late,
+    TooFarAhead,
+    MissingUser,
+    TooManyMarksInUser,
+    CannotNormalizeEvent,
+
+    // From here on the event still counts for the metrics that do not need the field.
+    MissingField,
+    InvalidNumber,
+    AmbiguousNumber,
+    KeyTooLong,
+    UnlistedKey,
+    TooManyMarks,
+    CannotNormalize,
+}
+
+internal static class RejectionCauseExtensions
+{
+    /// <summary>Whether the whole event is passed over, and not only by the metrics that need one field.</summary>
+    public static bool RejectsEvent(this RejectionCause cause) => cause < RejectionCause.MissingField;
+
+    /// <summary>A name for counters and logs, such as <c>invalid_json</c>.</summary>
+    public static string Label(this RejectionCause cause) => JsonNamingPolicy.SnakeCaseLower.ConvertName(cause.ToString());
+
+    /// <summary>The cause in a few words, with the setting to look at where there is one.</summary>
+    public static string Describe(this RejectionCause cause) => cause switch
+    {
+        RejectionCause.Tombstone => "no value (a tombstone)",
+        RejectionCause.TooLarge => $"larger than {InputLimits.RecordBytes >> 20} MiB",
+        RejectionCause.TooDeep => $"nested deeper than {InputLimits.Depth} levels",
+        RejectionCause.InvalidUtf8 => "not valid UTF-8",
+        RejectionCause.InvalidJson => "not valid JSON",
+        RejectionCause.NotAnObject => "not an object with named fields",
+        RejectionCause.NoRegistry => "binary data behind a schema prefix (for Avro, set kafka.schemaRegistry)",
+        RejectionCause.UnknownSchema => "a schema that the registry lacks, or that is neither Avro nor JSON",
+        RejectionCause.InvalidAvro => "Avro that does not fit its schema",
+        RejectionCause.ExtraFields => "more fields than the header has (is a separator in a value not quoted?)",
+        RejectionCause.MissingTime => "no time (see input.time)",
+        RejectionCause.InvalidTime => "a time that cannot be read (see input.time and input.timeFormat)",
+        RejectionCause.AmbiguousTime => "a date whose day and month could be swapped (set input.timeFormat, such as dd/MM/yyyy or MM/dd/yyyy)",
+        RejectionCause.BeforeStart => "a time before start",
+        RejectionCause.AfterEnd => "a time at or after end",
+        RejectionCause.Late => "arrived after its tick had closed (see grace)",
+        RejectionCause.TooFarAhead => "a time too far in the future",
+        RejectionCause.MissingUser => "no user (see user.field)",
+        RejectionCause.TooManyMarksInUser => $"a user's id that is {RejectionCause.TooManyMarks.Describe()}",
+        RejectionCause.CannotNormalizeEvent =>
+            $"a user's id or a field's name that is {RejectionCause.CannotNormalize.Describe()}",
+        RejectionCause.MissingField => "missing or empty",
+        RejectionCause.InvalidNumber => "not a finite number",
+        RejectionCause.AmbiguousNumber => "a number with two readings (set input.decimalMark)",
+        RejectionCause.KeyTooLong => $"a key longer than {Limits.KeyLength} characters",
+        RejectionCause.UnlistedKey => "not among a histogram's \"keys\" (case matters)",
+        RejectionCause.TooManyMarks => $"text with more than {NormalForm.MostMarks} combining marks in a row",
+        RejectionCause.CannotNormalize => $"text whose Unicode spellings cannot be matched here ({NormalForm.Remedy})",
+        _ => throw new ArgumentOutOfRangeException(nameof(cause)),
+    };
+}

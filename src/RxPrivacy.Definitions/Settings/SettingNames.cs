@@ -1,0 +1,42 @@
+namespace RxPrivacy.Definitions.Settings;
+
+/// <summary>Every name that a pipeline file may hold, section by section. The JSON Schema is tested against these.</summary>
+internal static class SettingNames
+{
+    public static IReadOnlyList<string> Pipeline { get; } =
+        ["name", "epsilon", "delta", "tick", "start", "end", "grace", "confidence", "input", "user", "kafka", "state", "cluster", "metrics", "$schema"];
+
+    public static IReadOnlyList<string> Input { get; } =
+        ["time", "timeFormat", "timeZone", "decimalMark", "binaryIntegers", "columns", "quotes"];
+
+    public static IReadOnlyList<string> User { get; } = ["field", "maxEvents", "per"];
+
+    public static IReadOnlyList<string> Kafka { get; } = ["bootstrapServers", "input", "output", "client", "schemaRegistry"];
+
+    public static IReadOnlyList<string> Cluster { get; } = ["topic", "secret"];
+
+    public static IReadOnlyList<string> Metric { get; } =
+    [
+        "name", "kind", "share", "value", "min", "max", "key", "keys", "top", "ranks", "resolution", "where",
+        "window", "windows", "halfLife", "polynomial", "mechanism", "beta",
+    ];
+
+    public static IReadOnlyList<string> Condition { get; } = ["field", "equals", "in", "atLeast", "atMost"];
+
+    public static IReadOnlyList<string> Kinds { get; } = ["count", "sum", "histogram", "distinct", "firstSeen", "mean", "variance", "quantiles"];
+
+    public static IReadOnlyList<string> Mechanisms { get; } = ["auto", "dyadic"];
+
+    /// <summary>Where a name belongs, for one that is right but written in the wrong section.</summary>
+    public static string? HomeOf(string name) =>
+        new (IReadOnlyList<string> Names, string Home)[]
+        {
+            (Pipeline, "at the top of the file"),
+            (Input, "under \"input\""),
+            (Metric, "in a metric"),
+            (User, "under \"user\""),
+            (Kafka, "under \"kafka\""),
+            (Cluster, "under \"cluster\""),
+            (Condition, "in a condition of \"where\""),
+        }.FirstOrDefault(section => section.Names.Contains(name, StringComparer.OrdinalIgnoreCase)).Home;
+}

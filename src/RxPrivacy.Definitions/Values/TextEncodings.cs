@@ -1,0 +1,48 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Unicode;
+
+namespace RxPrivacy.Definitions.Values;
+
+/// <summary>Brings the encodings that files come in to UTF-8.</summary>
+internal static class TextEncodings
+{
+    private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+
+    /// <summary>The encoding that a file's first bytes declare, by a byte-order mark or by the zero bytes of UTF-16; else null.</summary>
+    public static Encoding? Detect(ReadOnlySpan<byte> head, out int markLength)
+    {
+        (var encoding, markLength) = head switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+            [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
+            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+            [not 0, 0, not 0, 0, ..] => (Encoding.Unicode, 0),
+            [0, not 0, 0, not 0, ..] => (Encoding.BigEndianUnicode, 0),
+            _ => ((Encoding?)null, 0),
+        };
+        return encoding;
+    }
+
+    /// <summary>One field as UTF-8: itself if it is valid, or else read as Windows-1252.</summary>
+    public static ReadOnlySpan<byte> Repair(ReadOnlySpan<byte> field) =>
+        Utf8.IsValid(field) ? field : Encoding.UTF8.GetBytes(Windows1252.GetString(field));
+
+    /// <summary>JSON as UTF-8, with each of its strings repaired on its own.</summary>
+    public static ReadOnlySpan<byte> RepairJson(ReadOnlySpan<byte> json)
+    {
+        if (Utf8.IsValid(json))
+            return json;
+
+        var repaired = new ArrayBufferWriter<byte>(json.Length * 2);
+        foreach (var part in json.Split((byte)'"'))
+        {
+            repaired.Write(Repair(json[part]));
+            repaired.Write("\""u8);
+        }
+
+        return repaired.WrittenSpan[..^1];
+    }
+}

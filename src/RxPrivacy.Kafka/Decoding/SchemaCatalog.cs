@@ -1,0 +1,124 @@
+using Confluent.SchemaRegistry;
+using RxPrivacy.Definitions.Settings;
+
+namespace RxPrivacy.Kafka.Decoding;
+
+/// <summary>What the registry says of a schema's id.</summary>
+/// <param name="IsReadable">Whether it is an Avro or a JSON schema.</param>
+/// <param name="Avro">The Avro schema, or null when the records are JSON.</param>
+internal readonly record struct RegisteredSchema(bool IsReadable, Avro.Schema? Avro = null);
+
+/// <summary>Fetches schemas by id, and never holds up its caller for long.</summary>
+internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings) : IDisposable
+{
+    private const int SchemaNotFound = 40403;
+    private const int MostRemembered = 10_000;
+    private const int MostReferences = 1000;
+    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromMilliseconds(500);
+
+    private readonly CachedSchemaRegistryClient _client = Connect(settings);
+    private readonly Dictionary<int, RegisteredSchema> _known = [];
+
+    // One for each record that waits, so that partitions take turns without cancelling each other's requests.
+    private readonly Dictionary<int, Task<(RegisteredSchema? Schema, string? Failure)>> _pending = [];
+
+    /// <summary>Why the last <see cref="Find"/> gave no answer.</summary>
+    public string? WaitReason { get; private set; }
+
+    /// <summary>The schema, or null when the registry has not answered: ask again.</summary>
+    public RegisteredSchema? Find(int id)
+    {
+        if (_known.TryGetValue(id, out var known))
+            return known;
+        if (!_pending.TryGetValue(id, out var request))
+            _pending[id] = request = Task.Run(() => FetchAsync(id));
+        if (!request.Wait(Patience))
+        {
+            WaitReason ??= "The schema registry has not answered yet.";
+            return null;
+        }
+
+        _pending.Remove(id);
+        (var schema, WaitReason) = request.Result;
+        if (_known.Count >= MostRemembered)
+            _known.Clear();
+
+        // An id that is unknown now may be registered later, and one early record must not spoil the rest.
+        if (schema is { IsReadable: true })
+            _known[id] = schema.Value;
+
+        return schema;
+    }
+
+    public void Dispose() => _client.Dispose();
+
+    private static CachedSchemaRegistryClient Connect(IReadOnlyDictionary<string, string> settings)
+    {
+        try
+        {
+            // The client counts attempts under this name. One is enough, because the caller asks again.
+            return new(new Dictionary<string, string> { ["schema.registry.max.retries"] = "1" }.ExceptBy(settings.Keys, pair => pair.Key).Concat(settings).ToDictionary());
+        }
+        catch (ArgumentException refusal)
+        {
+            throw new SettingException("kafka.schemaRegistry", refusal.Message);
+        }
+    }
+
+    private async Task<(RegisteredSchema?, string?)> FetchAsync(int id)
+    {
+        try
+        {
+            var schema = await _client.GetSchemaAsync(id).ConfigureAwait(false);
+            if (schema.SchemaType != SchemaType.Avro)
+                return (new(schema.SchemaType == SchemaType.Json), null);
+
+            List<string> texts = [];
+            await CollectAsync(schema, texts, []).ConfigureAwait(false);
+            return (await ParseAsync(texts).ConfigureAwait(false), null);
+        }
+        catch (SchemaRegistryException error) when (error.ErrorCode == SchemaNotFound)
+        {
+            return (new(IsReadable: false), null);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // Anything else, a wrong password or address too, says nothing about the record: it waits.
+            await Task.Delay(PauseAfterFailure).ConfigureAwait(false);
+            return (null, error is SchemaRegistryException refusal
+                ? $"The schema registry answers with HTTP status {(int)refusal.Status}. Check kafka.schemaRegistry."
+                : "The schema registry cannot be reached, or fails. Check kafka.schemaRegistry.");
+        }
+    }
+
+    // A schema comes after those it refers to.
+    private async Task CollectAsync(Schema schema, List<string> texts, HashSet<(string, int)> seen)
+    {
+        foreach (var reference in schema.References ?? [])
+        {
+            if (seen.Count < MostReferences && seen.Add((reference.Subject, reference.Version)))
+                await CollectAsync((await _client.GetRegisteredSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false).ConfigureAwait(false)).Schema, texts, seen).ConfigureAwait(false);
+        }
+
+        texts.Add(schema.SchemaString);
+    }
+
+    // Not on the thread pool: a record chooses the schema, however large, and the surveys wait for the pool.
+    private static Task<RegisteredSchema> ParseAsync(List<string> texts) =>
+        Task.Factory.StartNew(() => Parse(texts), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    private static RegisteredSchema Parse(List<string> texts)
+    {
+        try
+        {
+            var names = new Avro.SchemaNames();
+            return new(IsReadable: true, texts.Select(text => Avro.Schema.Parse(text, names)).ToList()[^1]);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // The parser lets several kinds of exception out, and asking again would give the same text.
+            return new(IsReadable: false);
+        }
+    }
+}

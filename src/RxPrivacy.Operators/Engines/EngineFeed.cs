@@ -1,0 +1,63 @@
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Specs;
+
+namespace RxPrivacy.Engines;
+
+/// <summary>
+/// Hands events to the engine, in order, on another thread. The engine mostly waits on memory, so this overlaps with parsing.
+/// One batch is filled while the other is emptied. From <see cref="Add"/> until <see cref="Settle"/>, nothing else may use the engine.
+/// </summary>
+internal sealed class EngineFeed(Engine engine, Timeline timeline)
+{
+    private const int OffersPerBatch = 32_768;
+
+    private Batch _filling = new(engine.Plans.Count);
+    private Batch _other = new(engine.Plans.Count);
+    private Task _emptying = Task.CompletedTask;
+    private int _count;
+
+    /// <summary>Copies an event. It may throw what the engine threw at an earlier one.</summary>
+    public void Add(long time, ItemId user, ReadOnlySpan<Contribution> offers)
+    {
+        _filling.Events[_count] = (time, user);
+        offers.CopyTo(_filling.Offers.AsSpan(_count * offers.Length));
+        if (++_count == _filling.Events.Length)
+            HandOver();
+    }
+
+    /// <summary>Returns once the engine has every event, or throws what it threw.</summary>
+    public void Settle()
+    {
+        _emptying.GetAwaiter().GetResult();
+        (var count, _count) = (_count, 0);
+        _filling.EmptyInto(engine, timeline, count);
+    }
+
+    private void HandOver()
+    {
+        _emptying.GetAwaiter().GetResult();
+        var full = _filling;
+        (_filling, _other, _count) = (_other, full, 0);
+
+        // Not on the thread pool: the data decides how long this takes, and a worker's surveys wait for the pool.
+        _emptying = Task.Factory.StartNew(
+            () => full.EmptyInto(engine, timeline, full.Events.Length),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
+    }
+
+    private sealed class Batch(int metrics)
+    {
+        public (long Time, ItemId User)[] Events { get; } = new (long, ItemId)[OffersPerBatch / metrics];
+
+        public Contribution[] Offers { get; } = new Contribution[OffersPerBatch];
+
+        public void EmptyInto(Engine engine, Timeline timeline, int count)
+        {
+            var (events, offers, width) = (Events, Offers, metrics);
+            for (var i = 0; i < count; i++)
+                engine.Add(timeline.TickOf(events[i].Time), events[i].Time, events[i].User, offers.AsSpan(i * width, width));
+        }
+    }
+}

@@ -1,0 +1,45 @@
+namespace RxPrivacy.Guards;
+
+/// <summary>
+/// The stated limits. A setting past one is refused before any data is read. Data past one stops the pipeline,
+/// because evicting anything would let one event change how another is treated.
+/// </summary>
+internal static class Limits
+{
+    /// <summary>The keys of one histogram, listed or selected.</summary>
+    public const int Keys = 1_000_000;
+
+    /// <summary>The characters of an unlisted key. An event with a longer one is a bad event.</summary>
+    public const int KeyLength = 1024;
+
+    /// <summary>The ticks of a window.</summary>
+    public const int WindowTicks = 1 << 24;
+
+    /// <summary>The ticks of a decay function of the user's own.</summary>
+    public const int CustomTicks = 1 << 20;
+
+    /// <summary>The windows of one metric, and the ranks of one.</summary>
+    public const int Views = 64;
+
+    /// <summary>Ticks remembered × keys in one metric.</summary>
+    public const long Cells = 1L << 28;
+
+    /// <summary>The ticks that hold events and are not yet closed.</summary>
+    public const int OpenTicks = 10_000_000;
+
+    /// <summary>The entries of one table: distinct items, users, candidate keys, or events waiting for a holistic sum.</summary>
+    public const int Items = 100_000_000;
+
+    /// <summary>The largest cap per user.</summary>
+    public const int EventsPerUser = 1_000_000;
+
+    /// <summary>Stops the pipeline when a count has passed its limit.</summary>
+    public static void Enforce(long count, long limit, string what)
+    {
+        if (count > limit)
+            Stop(limit, what);
+    }
+
+    private static void Stop(long limit, string what) => throw new PrivacyLimitException(FormattableString.Invariant(
+        $"The pipeline stopped at its limit of {limit:N0} {what}. Nothing is evicted, because that would break the privacy guarantee."));
+}

@@ -1,0 +1,106 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Unicode;
+
+namespace RxPrivacy.Privacy.Bounding;
+
+/// <summary>
+/// Turns ids into <see cref="ItemId"/>s with SipHash-2-4 in its 128-bit form (Aumasson and Bernstein, 2012).
+/// Safe to share between threads. Stored state depends on these values, so they never change.
+/// </summary>
+internal sealed class ItemHasher
+{
+    public const int KeyLength = 16;
+
+    private readonly ulong _key0;
+    private readonly ulong _key1;
+
+    public ItemHasher(ReadOnlySpan<byte> key)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(key.Length, KeyLength, nameof(key));
+        _key0 = BinaryPrimitives.ReadUInt64LittleEndian(key);
+        _key1 = BinaryPrimitives.ReadUInt64LittleEndian(key[8..]);
+    }
+
+    public static byte[] NewKey() => RandomNumberGenerator.GetBytes(KeyLength);
+
+    /// <summary>Hashes text as its UTF-8 bytes. Text with half a surrogate pair has none, and is kept apart from all other text.</summary>
+    public ItemId Hash(ReadOnlySpan<char> text)
+    {
+        var rented = text.Length > 80 ? ArrayPool<byte>.Shared.Rent(Encoding.UTF8.GetMaxByteCount(text.Length)) : null;
+        var buffer = rented ?? stackalloc byte[256];
+        var id = Utf8.FromUtf16(text, buffer, out _, out var length, replaceInvalidSequences: false) == OperationStatus.Done
+            ? Hash(buffer[..length])
+            : Hash([0xFF, .. MemoryMarshal.AsBytes(text)]);
+        if (rented is not null)
+            ArrayPool<byte>.Shared.Return(rented, clearArray: true);
+
+        return id;
+    }
+
+    /// <summary>One id for an ordered pair of ids.</summary>
+    public ItemId Hash(ItemId first, ItemId second) => Hash(MemoryMarshal.AsBytes<ItemId>([first, second]));
+
+    public ItemId Hash(ReadOnlySpan<byte> bytes)
+    {
+        var sip = new Sip(_key0, _key1);
+        var last = (ulong)bytes.Length << 56;
+        for (; bytes.Length >= 8; bytes = bytes[8..])
+            sip.Absorb(BinaryPrimitives.ReadUInt64LittleEndian(bytes));
+
+        for (var i = 0; i < bytes.Length; i++)
+            last |= (ulong)bytes[i] << (8 * i);
+
+        sip.Absorb(last);
+        return sip.Finish();
+    }
+
+    private struct Sip(ulong key0, ulong key1)
+    {
+        private ulong _a = key0 ^ 0x736f6d6570736575;
+        private ulong _b = key1 ^ 0x646f72616e646f6d ^ 0xee;
+        private ulong _c = key0 ^ 0x6c7967656e657261;
+        private ulong _d = key1 ^ 0x7465646279746573;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Absorb(ulong word)
+        {
+            _d ^= word;
+            Mix(2);
+            _a ^= word;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ItemId Finish()
+        {
+            _c ^= 0xee;
+            Mix(4);
+            var low = _a ^ _b ^ _c ^ _d;
+            _b ^= 0xdd;
+            Mix(4);
+            return new ItemId(low, _a ^ _b ^ _c ^ _d);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Mix(int rounds)
+        {
+            for (var round = 0; round < rounds; round++)
+            {
+                _a += _b;
+                _c += _d;
+                _b = BitOperations.RotateLeft(_b, 13) ^ _a;
+                _d = BitOperations.RotateLeft(_d, 16) ^ _c;
+                _a = BitOperations.RotateLeft(_a, 32) + _d;
+                _c += _b;
+                _b = BitOperations.RotateLeft(_b, 17) ^ _c;
+                _d = BitOperations.RotateLeft(_d, 21) ^ _a;
+                _c = BitOperations.RotateLeft(_c, 32);
+            }
+        }
+    }
+}

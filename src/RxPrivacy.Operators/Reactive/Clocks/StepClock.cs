@@ -1,0 +1,102 @@
+using System.Reactive.Concurrency;
+using RxPrivacy.Guards;
+using RxPrivacy.Reactive.Clocks;
+using RxPrivacy.Specs;
+
+namespace RxPrivacy;
+
+/// <summary>The four ways in which a pipeline can step. In each, something public decides when a release happens.</summary>
+public static class StepClock
+{
+    /// <summary>An event belongs to the tick in which it arrives. Every tick is released when it ends.</summary>
+    /// <typeparam name="T">The type of the events.</typeparam>
+    /// <param name="tick">The time between releases.</param>
+    /// <param name="scheduler">The clock and its timers; <see cref="DefaultScheduler"/> unless given.</param>
+    /// <param name="start">When tick 0 begins; earlier events are skipped. Unless given, ticks fall on whole multiples of their length in UTC.</param>
+    /// <returns>The clock.</returns>
+    public static StepClock<T> ArrivalTime<T>(TimeSpan tick, IScheduler? scheduler = null, DateTimeOffset? start = null) =>
+        new(StepKind.ArrivalTime, TimelineOf(start, tick), Timers(scheduler));
+
+    /// <summary>
+    /// An event belongs to the tick of its own time. A tick is released when the scheduler, never the data, says that
+    /// its grace period is over; events that come after that are skipped. An event dated in the future waits for its
+    /// tick, if that is within an hour or 100,000 ticks.
+    /// </summary>
+    /// <typeparam name="T">The type of the events.</typeparam>
+    /// <param name="tick">The time between releases.</param>
+    /// <param name="time">An event's time.</param>
+    /// <param name="grace">How long a tick stays open after its end.</param>
+    /// <param name="scheduler">The clock and its timers; <see cref="DefaultScheduler"/> unless given.</param>
+    /// <param name="start">When tick 0 begins. Unless given, ticks fall on whole multiples of their length in UTC.</param>
+    /// <returns>The clock.</returns>
+    public static StepClock<T> EventTime<T>(TimeSpan tick, Func<T, DateTimeOffset> time, TimeSpan grace, IScheduler? scheduler = null, DateTimeOffset? start = null)
+    {
+        ArgumentNullException.ThrowIfNull(time);
+        Require.That(grace >= TimeSpan.Zero && grace.TotalDays <= 36_500, nameof(grace), "grace must be between zero and 100 years.");
+        return new(StepKind.EventTime, TimelineOf(start, tick), Timers(scheduler)) { Time = time, Grace = grace };
+    }
+
+    /// <summary>Recorded events, in any order. Every tick of the range is released when the source completes.</summary>
+    /// <typeparam name="T">The type of the events.</typeparam>
+    /// <param name="tick">The time between releases.</param>
+    /// <param name="time">An event's time.</param>
+    /// <param name="start">The start of the range. Like its end it is public, so it must not come from the data.</param>
+    /// <param name="end">The end of the range. Events outside the range are skipped.</param>
+    /// <returns>The clock.</returns>
+    public static StepClock<T> Recorded<T>(TimeSpan tick, Func<T, DateTimeOffset> time, DateTimeOffset start, DateTimeOffset end)
+    {
+        ArgumentNullException.ThrowIfNull(time);
+        Require.That(end > start, nameof(end), "end must be after start.");
+        return new(StepKind.Recorded, TimelineOf(start, tick, end), DefaultScheduler.Instance) { Time = time, End = end };
+    }
+
+    /// <summary>
+    /// One step and one release for each event, as in the paper. How many events there are, and when, is then public:
+    /// only what each says is protected. So filter with an operator's predicate, never with a <c>Where</c> before it.
+    /// </summary>
+    /// <typeparam name="T">The type of the events.</typeparam>
+    /// <param name="scheduler">
+    /// The clock that dates the releases. Without one they have no time. A real clock shows how long the selectors took
+    /// over each event, which the guarantee does not cover.
+    /// </param>
+    /// <returns>The clock.</returns>
+    public static StepClock<T> PerEvent<T>(IScheduler? scheduler = null) => new(StepKind.PerEvent, null, scheduler ?? new HistoricalScheduler());
+
+    private static Timeline TimelineOf(DateTimeOffset? start, TimeSpan tick, DateTimeOffset? end = null)
+    {
+        var isValid = tick > TimeSpan.Zero && tick.TotalDays <= 36_500;
+        Require.That(isValid, nameof(tick), "tick must be longer than zero, and at most 100 years.");
+        return new(start.GetValueOrDefault().UtcDateTime, tick, end?.UtcDateTime);
+    }
+
+    private static IScheduler Timers(IScheduler? scheduler)
+    {
+        Require.That(scheduler is not (ImmediateScheduler or CurrentThreadScheduler), nameof(scheduler), "This scheduler would block the subscriber for ever while it waits for the next tick. Use Scheduler.Default or a virtual-time scheduler.");
+        return scheduler ?? DefaultScheduler.Instance;
+    }
+}
+
+/// <summary>How a pipeline steps. <see cref="StepClock"/> makes these.</summary>
+/// <typeparam name="T">The type of the events.</typeparam>
+public sealed class StepClock<T>
+{
+    internal StepClock(StepKind kind, Timeline? grid, IScheduler scheduler) => (Kind, Grid, Scheduler) = (kind, grid, scheduler);
+
+    internal StepKind Kind { get; }
+
+    /// <summary>Null with one step per event.</summary>
+    internal Timeline? Grid { get; }
+
+    internal IScheduler Scheduler { get; }
+
+    internal Func<T, DateTimeOffset>? Time { get; init; }
+
+    internal TimeSpan Grace { get; init; }
+
+    internal DateTimeOffset? End { get; init; }
+
+    internal long? TickCount => Grid?.TickCount;
+
+    /// <summary>The first tick of a subscription that is made now.</summary>
+    internal long FirstTick => Kind is StepKind.ArrivalTime or StepKind.EventTime && Grid is { } grid ? Math.Max(0, grid.TickOf(Scheduler.Now.UtcTicks)) : 0;
+}

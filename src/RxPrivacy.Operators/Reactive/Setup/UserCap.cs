@@ -1,0 +1,42 @@
+using RxPrivacy.Privacy.Bounding;
+
+namespace RxPrivacy;
+
+/// <summary>Makes a <see cref="UserCap{T}"/>.</summary>
+public static class UserCap
+{
+    /// <summary>
+    /// Protects all of a user's events together. Only each user's earliest events count, up to the cap, and the noise
+    /// grows in proportion to it. The cap comes before an operator's predicate. An event with no user is skipped.
+    /// </summary>
+    /// <typeparam name="T">The type of the events.</typeparam>
+    /// <typeparam name="TUser">A string, a number, a <see cref="Guid"/>, a date, an enum or a tuple of those.</typeparam>
+    /// <param name="user">Whose event it is, or null.</param>
+    /// <param name="maxEvents">How many of a user's events count, from 1 to 1,000,000.</param>
+    /// <param name="per">
+    /// A whole number of ticks, counted from the clock's start. The cap and the guarantee then hold for each such period
+    /// on its own. Unless it is given, both hold for a user's whole life.
+    /// </param>
+    /// <returns>The cap, for <see cref="PrivacyPipeline{T}.User"/>.</returns>
+    public static UserCap<T> Of<T, TUser>(Func<T, TUser> user, int maxEvents, TimeSpan? per = null)
+    {
+        ArgumentNullException.ThrowIfNull(user);
+        ItemIds.RequireSupported<TUser>(nameof(user));
+        return new((item, hasher) => ItemIds.TryHash(hasher, user(item), out var id) ? id : null, maxEvents, per);
+    }
+}
+
+/// <summary>A cap on each user's events. <see cref="UserCap.Of"/> makes one.</summary>
+/// <typeparam name="T">The type of the events.</typeparam>
+public sealed class UserCap<T>
+{
+    internal UserCap(Func<T, ItemHasher, ItemId?> identify, int maxEvents, TimeSpan? per) => (Identify, MaxEvents, Per) = (identify, maxEvents, per);
+
+    /// <summary>How many of a user's events count.</summary>
+    public int MaxEvents { get; }
+
+    /// <summary>The period of the cap, or null for a user's whole life.</summary>
+    public TimeSpan? Per { get; }
+
+    internal Func<T, ItemHasher, ItemId?> Identify { get; }
+}

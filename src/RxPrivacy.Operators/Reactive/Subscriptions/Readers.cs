@@ -1,0 +1,65 @@
+using System.Collections.Frozen;
+using RxPrivacy.Guards;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Reactive.Setup;
+
+namespace RxPrivacy.Reactive.Subscriptions;
+
+/// <summary>Runs a user's selectors on one event, for one subscription. This base reads nothing, which is all a count needs.</summary>
+internal class Reader<T>
+{
+    /// <summary>Fills in the offer, and returns whether the event takes part. It may throw whatever a selector throws.</summary>
+    public virtual bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) => true;
+}
+
+/// <summary>Reads a value, if there is a selector for one.</summary>
+internal class ValueReader<T>(Func<T, double>? value) : Reader<T>
+{
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
+        value is null || double.IsFinite(offer.Value = value(item)) || skips.Skip(SkipReason.NotFinite);
+}
+
+internal sealed class ListedKeyReader<T, TKey>(Func<T, TKey?> key, FrozenDictionary<TKey, int> bins, Func<T, double>? value) : ValueReader<T>(value)
+    where TKey : notnull
+{
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
+        key(item) is not { } found ? skips.Skip(SkipReason.MissingKey)
+        : !bins.TryGetValue(found, out offer.Bin) ? skips.Skip(SkipReason.UnlistedKey)
+        : base.Read(item, hasher, skips, ref offer);
+}
+
+internal sealed class UnlistedKeyReader<T>(Func<T, string?> key, Func<T, double>? value) : ValueReader<T>(value)
+{
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
+        (offer.Payload = key(item)) is not string found ? skips.Skip(SkipReason.MissingKey)
+        : found.Length > Limits.KeyLength ? skips.Skip(SkipReason.KeyTooLong)
+        : base.Read(item, hasher, skips, ref offer);
+}
+
+internal sealed class ItemReader<T, TKey>(Func<T, TKey> key) : Reader<T>
+{
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
+        ItemIds.TryHash(hasher, key(item), out offer.Item) || skips.Skip(SkipReason.MissingKey);
+}
+
+/// <summary>Leaves the call of a holistic predicate to the core, which makes it after the cap.</summary>
+internal sealed class HolisticReader<T>(Func<T, double> value) : Reader<T>
+{
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    {
+        offer.Payload = () =>
+        {
+            try
+            {
+                var result = value(item);
+                return double.IsFinite(result) || skips.Skip(SkipReason.NotFinite) ? result : double.NaN;
+            }
+            catch (Exception failure)
+            {
+                skips.Fail(failure);
+                return double.NaN;
+            }
+        };
+        return true;
+    }
+}

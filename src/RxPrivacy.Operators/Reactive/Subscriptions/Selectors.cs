@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Reactive.Setup;
+
+namespace RxPrivacy.Reactive.Subscriptions;
+
+/// <summary>All that a subscription does with users' code. Whatever that code throws ends here, unseen from outside.</summary>
+internal sealed class Selectors<T>(PrivacyPipeline<T> pipeline, ItemHasher hasher, Reader<T> reader, Func<T, bool>? predicate)
+{
+    private readonly SkipCounts _skips = pipeline.Skips;
+    private readonly Func<T, DateTimeOffset>? _time = pipeline.Clock.Time;
+    private readonly UserCap<T>? _cap = pipeline.User;
+
+    /// <summary>Reads the event's time and its user, where the pipeline has them. False if it lacks one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Place(T item, out long time, out ItemId user)
+    {
+        (time, user) = (0, default);
+        return (_time is null && _cap is null) || TryPlace(item, ref time, ref user);
+    }
+
+    /// <summary>An event that offers nothing is still a step, and still counts toward its user's cap.</summary>
+    public void Offer(T item, ref Contribution offer)
+    {
+        try
+        {
+            offer.Present = (predicate is null || predicate(item)) && reader.Read(item, hasher, _skips, ref offer);
+        }
+        catch (Exception failure)
+        {
+            _skips.Fail(failure);
+        }
+    }
+
+    private bool TryPlace(T item, ref long time, ref ItemId user)
+    {
+        try
+        {
+            time = _time?.Invoke(item).UtcTicks ?? 0;
+            if (_cap is null)
+                return true;
+
+            var id = _cap.Identify(item, hasher);
+            user = id.GetValueOrDefault();
+            return id is not null || _skips.Skip(SkipReason.MissingUser);
+        }
+        catch (Exception failure)
+        {
+            _skips.Fail(failure);
+            return false;
+        }
+    }
+}

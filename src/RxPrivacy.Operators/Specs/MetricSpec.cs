@@ -1,0 +1,66 @@
+using RxPrivacy.Numerics;
+
+namespace RxPrivacy.Specs;
+
+internal enum MetricKind
+{
+    Count,
+    Sum,
+    Histogram,
+
+    /// <summary>Distinct items, ever or in each window.</summary>
+    Distinct,
+
+    /// <summary>Items counted at their first appearance, under any decay.</summary>
+    FirstSeen,
+    Mean,
+    Variance,
+    Quantiles,
+
+    /// <summary>A sum of a predicate that may look at earlier events.</summary>
+    Holistic,
+}
+
+/// <summary>One metric, described by public facts alone.</summary>
+internal sealed record MetricSpec
+{
+    public required string Name { get; init; }
+
+    public required MetricKind Kind { get; init; }
+
+    public required Fraction Share { get; init; }
+
+    public Decay Decay { get; init; } = Decay.None;
+
+    public Mechanism Mechanism { get; init; } = Mechanism.Auto;
+
+    /// <summary>The bounds of a value. Null for a count, a distinct count and a histogram of counts.</summary>
+    public (double Min, double Max)? Bounds { get; init; }
+
+    /// <summary>How many keys a histogram lists, or null when its keys are selected privately.</summary>
+    public int? KeyCount { get; init; }
+
+    /// <summary>Releases only this many of a histogram's largest keys.</summary>
+    public int? Top { get; init; }
+
+    /// <summary>The ranks of the quantiles wanted.</summary>
+    public IReadOnlyList<double> Ranks { get; init; } = [];
+
+    /// <summary>Into how many equal parts quantiles divide the bounds.</summary>
+    public int Resolution { get; init; } = 100;
+
+    /// <summary>A distinct or first-seen count whose items are the capped users themselves.</summary>
+    public bool CountsUsers { get; init; }
+
+    /// <summary>For a holistic sum: how many of the predicate's values one event can change.</summary>
+    public int HolisticSensitivity { get; init; } = 1;
+
+    /// <summary>Whether each release can be asked for any window up to the decay's longest.</summary>
+    public bool AnyWindow { get; init; }
+
+    /// <summary>
+    /// Whatever else decides what this metric measures, as setting and text: fields, conditions, the listed keys.
+    /// Saved state is refused, naming the setting, when one differs.
+    /// </summary>
+    public IReadOnlyDictionary<string, string> Identity { get; init; } = new Dictionary<string, string>();
+}

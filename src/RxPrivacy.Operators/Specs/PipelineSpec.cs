@@ -1,0 +1,48 @@
+using RxPrivacy.Guards;
+
+namespace RxPrivacy.Specs;
+
+/// <summary>What all metrics of a pipeline have in common: the budget, the step and what is protected.</summary>
+internal sealed record PipelineSpec
+{
+    public const double MaxEpsilon = 1e6;
+
+    public required double Epsilon { get; init; }
+
+    public double Delta { get; init; }
+
+    /// <summary>The length of a tick, or null for one step per event.</summary>
+    public required TimeSpan? Tick { get; init; }
+
+    /// <summary>The cap per user, or null when single events are protected.</summary>
+    public int? MaxEventsPerUser { get; init; }
+
+    /// <summary>The period of the cap, counted from tick 0, or null for a lifetime cap.</summary>
+    public TimeSpan? CapPeriod { get; init; }
+
+    /// <summary>How many ticks there will be, when an end is declared. It guides planning and nothing else.</summary>
+    public long? TickCount { get; init; }
+
+    public double Confidence { get; init; } = 0.95;
+
+    /// <summary>The cap's period in ticks; a lifetime is one endless period.</summary>
+    public long CapPeriodTicks => CapPeriod is { } period && Tick is { } tick ? period.Ticks / tick.Ticks : long.MaxValue;
+
+    /// <summary>Throws an <see cref="ArgumentException"/> whose parameter name is the setting at fault.</summary>
+    public void Validate()
+    {
+        Require.That(Epsilon is >= 1e-6 and <= MaxEpsilon, "epsilon", "epsilon must be between 0.000001 and 1,000,000.");
+        Require.That(Delta is 0 or (>= 1e-100 and <= 0.1), "delta", "delta must be 0, or between 1e-100 and 0.1. Choose it well below 1 / the number of people.");
+        Require.That(Tick is null || Tick > TimeSpan.Zero, "tick", "tick must be longer than zero.");
+        Require.That(Confidence is >= 0.5 and <= 0.999999, "confidence", "confidence must be between 0.5 and 0.999999, such as 0.95.");
+        if (MaxEventsPerUser is not { } cap)
+            return;
+
+        Require.That(cap is >= 1 and <= Limits.EventsPerUser, "maxEvents", $"maxEvents must be between 1 and {Limits.EventsPerUser}.");
+        Require.That(Tick is not null, "user", "A cap per user needs a clock: with one step per event, the number of releases shows how many events a user had.");
+        Require.That(
+            CapPeriod is not { } per || (per > TimeSpan.Zero && per.Ticks % Tick.Value.Ticks == 0),
+            "per",
+            "per must be a whole number of ticks, and at least one.");
+    }
+}

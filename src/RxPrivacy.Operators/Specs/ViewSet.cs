@@ -1,0 +1,56 @@
+using System.Collections.ObjectModel;
+using RxPrivacy.Decays;
+using RxPrivacy.Guards;
+
+namespace RxPrivacy.Specs;
+
+/// <summary>The decays that are read from one measurement: a single one, or several windows. Equal when they are.</summary>
+internal sealed class ViewSet(params Weights[] views) : ReadOnlyCollection<Weights>(views)
+{
+    private const long DefaultHorizon = 65_536;
+    private const long LongestHorizon = 1L << 40;
+
+    public long LongestReach => this.Max(view => view.Reach);
+
+    /// <summary>How long a running total or a polynomial is planned to run.</summary>
+    public static long HorizonOf(Decay decay, PipelineSpec pipeline) => Math.Clamp(
+        decay.Kind == DecayKind.None && Lengths(decay, pipeline) is [var stated] ? stated : pipeline.TickCount ?? DefaultHorizon,
+        1,
+        LongestHorizon);
+
+    public static ViewSet Of(Decay decay, PipelineSpec pipeline, long horizon)
+    {
+        switch (decay.Kind)
+        {
+            case DecayKind.Window:
+                var lengths = Lengths(decay, pipeline);
+                Require.That(lengths.Max() <= Limits.WindowTicks, "window", $"A window can be at most {Limits.WindowTicks} ticks long. Use a longer tick, or a half-life.");
+                return new([.. lengths.Select(length => new WindowWeights(length))]);
+            case DecayKind.Exponential:
+                var rate = decay.Durations is [var halfLife] ? Math.Log(2) * (TickFor(pipeline) / halfLife) : -Math.Log(decay.Parameter);
+                Require.That(rate >= 1e-12, "halfLife", "This decay is too slow to tell from a running total. Use a longer tick, or no decay.");
+                return new(new ExponentialWeights(rate));
+            case DecayKind.Polynomial:
+                return new(new PolynomialWeights(Math.Min(decay.Parameter, 1e6), horizon));
+            case DecayKind.Custom:
+                return new(new TableWeights(decay.Table));
+            default:
+                return new(new TotalWeights(horizon));
+        }
+    }
+
+    /// <summary>The ticks that a length of time covers; a part of a tick counts as a whole one.</summary>
+    public static long TicksIn(TimeSpan length, PipelineSpec pipeline) => ((length.Ticks - 1) / TickFor(pipeline).Ticks) + 1;
+
+    public override bool Equals(object? obj) => obj is ViewSet other && this.SequenceEqual(other);
+
+    public override int GetHashCode() => this[^1].GetHashCode();
+
+    private static long[] Lengths(Decay decay, PipelineSpec pipeline) => [.. decay.Steps, .. decay.Durations.Select(length => TicksIn(length, pipeline))];
+
+    private static TimeSpan TickFor(PipelineSpec pipeline)
+    {
+        Require.That(pipeline.Tick is not null, "decay", "With one step per event there is no clock: give the window in steps, or the decay as Decay.Exponential(alpha).");
+        return pipeline.Tick.Value;
+    }
+}

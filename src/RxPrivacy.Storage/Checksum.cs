@@ -1,0 +1,21 @@
+using System.Buffers.Binary;
+using System.Numerics;
+
+namespace RxPrivacy.Storage;
+
+/// <summary>CRC-32C, against accidents. It is no defence against someone who can write.</summary>
+internal static class Checksum
+{
+    /// <summary>Extends a checksum by some bytes and their length.</summary>
+    public static uint Of(ReadOnlySpan<byte> bytes, uint sum = uint.MaxValue)
+    {
+        sum = BitOperations.Crc32C(sum, (uint)bytes.Length);
+        for (; bytes.Length >= sizeof(ulong); bytes = bytes[sizeof(ulong)..])
+            sum = BitOperations.Crc32C(sum, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
+
+        foreach (var last in bytes)
+            sum = BitOperations.Crc32C(sum, last);
+
+        return sum;
+    }
+}

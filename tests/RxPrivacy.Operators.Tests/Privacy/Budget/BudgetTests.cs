@@ -1,0 +1,92 @@
+using System.Reactive.Linq;
+using System.Reactive.Subjects;
+using Microsoft.Reactive.Testing;
+
+namespace RxPrivacy.Operators.Tests.Privacy.Budget;
+
+public sealed class BudgetTests
+{
+    private readonly PrivacyPipeline<int> _privacy = new(1, TimeSpan.FromSeconds(1), new TestScheduler());
+
+    [Theory]
+    [InlineData(0.1, 0.9)]
+    [InlineData(1.0 / 3, 1.0 / 3, 1.0 / 3)]
+    [InlineData(0.1, 0.2, 0.7)]
+    [InlineData(2.0 / 7, 5.0 / 7)]
+    [InlineData(0.999999999, 1e-9)]
+    public void SharesThatMakeAWhole_Fit_AndNothingMoreDoes(params double[] shares)
+    {
+        Assert.All(shares, share => Assert.Null(Spend(share)));
+
+        Assert.Equal((1, 0), (_privacy.Spent, _privacy.Remaining));
+        Assert.IsType<PrivacyBudgetException>(Spend(1e-9));
+    }
+
+    [Fact]
+    public void AHairTooMuch_IsRefused_AndChargesNothing()
+    {
+        Spend(0.1);
+
+        Assert.IsType<PrivacyBudgetException>(Spend(Math.BitIncrement(0.9)));
+        Assert.Equal(0.1, _privacy.Spent);
+    }
+
+    [Fact]
+    public void SubscriptionPastTheBudget_NeverTouchesTheSource_AndSaysWhoSpentIt()
+    {
+        var subscriptions = 0;
+        var count = Observable.Defer(() => Observable.Never(subscriptions++)).PrivateDecayedCount(_privacy.Share(0.6, "views"), Decay.None);
+        Assert.Equal(0, _privacy.Spent);
+        count.Subscribe().Dispose();
+
+        Exception refusal = null;
+        count.Subscribe(_ => { }, error => refusal = error);
+
+        Assert.Equal(1, subscriptions);
+        Assert.Matches(@"spent by 'views' \(0.6\).*Publish\(\)", refusal.Message);
+        Assert.Equal([new BudgetCharge("views", 0.6)], _privacy.Charges);
+    }
+
+    [Fact]
+    public void Retry_PaysForEachAttempt()
+    {
+        Exception last = null;
+        Observable.Throw<int>(new IOException()).PrivateDecayedCount(_privacy.Share(0.25), Decay.None).Retry(10).Subscribe(_ => { }, error => last = error);
+
+        Assert.IsType<PrivacyBudgetException>(last);
+        Assert.Equal(4, _privacy.Charges.Count);
+    }
+
+    [Fact]
+    public void Publish_SharesOneMeasurement()
+    {
+        var privacy = new PrivacyPipeline<Sale>(1, Sale.Over(20));
+        var source = new Subject<Sale>();
+        var shared = source.PrivateDecayedCount(privacy.Share(1), Decay.None).Publish().RefCount();
+        List<PrivateValue> one = [], other = [];
+        shared.Subscribe(one.Add);
+        shared.Subscribe(other.Add);
+
+        source.OnCompleted();
+
+        Assert.Equal(20, one.Count);
+        Assert.Equal(one, other);
+        Assert.Single(privacy.Charges);
+    }
+
+    [Fact]
+    public void RacingSubscribers_GetExactlyTheBudget()
+    {
+        var granted = 0;
+        Parallel.For(0, 400, new() { MaxDegreeOfParallelism = 8 }, _ => Interlocked.Add(ref granted, Spend(0.01) is null ? 1 : 0));
+
+        Assert.Equal((100, 1), (granted, _privacy.Spent));
+    }
+
+    private Exception Spend(double share)
+    {
+        Exception refusal = null;
+        Observable.Never<int>().PrivateDecayedCount(_privacy.Share(share), Decay.Window(1)).Subscribe(_ => { }, error => refusal = error).Dispose();
+        return refusal;
+    }
+}

@@ -1,0 +1,125 @@
+using System.Text;
+using Microsoft.Data.Sqlite;
+
+namespace RxPrivacy.Storage.Tests;
+
+public sealed class SqliteStateStoreTests : IDisposable
+{
+    private readonly string _parent = Directory.CreateTempSubdirectory("rxprivacy-store-").FullName;
+    private readonly StateFolder _folder;
+
+    public SqliteStateStoreTests() => _folder = new(Path.Combine(_parent, "state"));
+
+    private string Database => Path.Combine(_folder.Path, StateFolder.DatabaseName);
+
+    [Fact]
+    public void Reopened_HoldsWhatWasPutAndNotWhatWasRemoved()
+    {
+        Write(store =>
+        {
+            foreach (var section in (string[])["a/", "a/1/", "a/é/", "b/"])
+                store.Put(section, [], []);
+
+            store.Put("b/", [2], [20]);
+            store.Put("b/", [1], [10]);
+            store.Put("b/", [1], [11]);
+            store.Put("b/", [3], [30]);
+            store.Delete("b/", [3]);
+            store.Clear("a/");
+        });
+
+        using var reopened = _folder.OpenStore();
+
+        Assert.Equal([":", "01:0B", "02:14"], reopened.Read("b/").Select(entry => $"{Convert.ToHexString(entry.Key)}:{Convert.ToHexString(entry.Value)}"));
+        Assert.Empty(reopened.Read("a/").Concat(reopened.Read("a/1/")).Concat(reopened.Read("a/é/")));
+    }
+
+    [Fact]
+    public void WriteThatFails_LeavesNothing()
+    {
+        Assert.Throws<TimeoutException>(() => Write(store =>
+        {
+            store.Put("a", [], [1]);
+            throw new TimeoutException();
+        }));
+
+        using var reopened = _folder.OpenStore();
+        Assert.True(reopened.IsEmpty);
+    }
+
+    [Fact]
+    public void AnyChangedByte_IsEitherRefusedOrHarmless()
+    {
+        Write(store => Enumerable.Range(0, 40).ToList().ForEach(row => store.Put($"section/{row % 3}", [(byte)row], Encoding.UTF8.GetBytes(new string('v', row * 9)))));
+        var (original, expected) = (File.ReadAllBytes(Database), Contents());
+        var (random, refused) = (new Random(7), 0);
+        for (var trial = 0; trial < 400; trial++)
+        {
+            var bytes = original.ToArray();
+            bytes[trial < 120 ? trial : random.Next(bytes.Length)] ^= (byte)(1 << random.Next(8));
+            File.WriteAllBytes(Database, bytes);
+            try
+            {
+                Assert.Equal(expected, Contents());
+            }
+            catch (Exception refusal) when (refusal is InvalidDataException or PrivacyBudgetException)
+            {
+                refused++;
+            }
+        }
+
+        Assert.InRange(refused, 100, 400);
+    }
+
+    [Theory]
+    [InlineData("PRAGMA user_version = 2", "format version 2")]
+    [InlineData("PRAGMA application_id = 5", "some other program's database")]
+    public void OtherFormat_IsRefusedAndLeftAlone(string change, string message)
+    {
+        Write(store => store.Put("a", [], [1]));
+        using (var database = new SqliteConnection($"Data Source={Database};Pooling=false"))
+        {
+            database.Open();
+            new SqliteCommand(change, database).ExecuteNonQuery();
+        }
+
+        var before = File.ReadAllBytes(Database);
+
+        Assert.Contains(message, Assert.Throws<PrivacyBudgetException>(_folder.OpenStore).Message);
+        Assert.Equal(before, File.ReadAllBytes(Database));
+    }
+
+    [Fact]
+    public void FolderAndFiles_AreTheOwnersOnly()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Assert.Skip("It needs Unix modes.");
+            return;
+        }
+
+        using var store = _folder.OpenStore();
+        store.Write(() => store.Put("a", [], [1]));
+
+        foreach (var path in Directory.GetFiles(_folder.Path).Append(_folder.Path))
+            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path) & ~UnixFileMode.UserExecute);
+    }
+
+    public void Dispose()
+    {
+        _folder.Dispose();
+        Directory.Delete(_parent, recursive: true);
+    }
+
+    private string Contents()
+    {
+        using var store = _folder.OpenStore();
+        return string.Concat(Enumerable.Range(0, 3).SelectMany(section => store.Read($"section/{section}")).Select(entry => Convert.ToHexString([.. entry.Key, .. entry.Value])));
+    }
+
+    private void Write(Action<SqliteStateStore> changes)
+    {
+        using var store = _folder.OpenStore();
+        store.Write(() => changes(store));
+    }
+}
