@@ -24,8 +24,8 @@ internal sealed class ForeignBytes(bool wasWide)
         var start = block[..Math.Min(block.Length, Overlap)];
         start.CopyTo(_seam.AsSpan(_kept));
         var seam = _seam.AsSpan(0, _kept + start.Length);
-        if (IndexOfSign(seam) >= 0)
-            return 0;
+        if (IndexOfSign(seam) is >= 0 and var place)
+            return Math.Max(0, place - _kept);
 
         var latest = block.Length >= Overlap ? block : seam;
         _kept = Math.Min(latest.Length, Overlap);
