@@ -22,6 +22,7 @@ public sealed class OtherReadingTests
     [InlineData("key,value,x,time\ntime,key,value,1999\n1,secret,1,1", "line 2: .*second header")]
     [InlineData("time,key,value\nsep=~\ntime~key~value\n1~secret~1", "line 3: .*second header")]
     [InlineData("1,secret,1\n2,a,1\ntime,key,value\n3,a,1", "line 1: .*above the header on line 3.*input.columns")]
+    [InlineData("From,2024-01-01\nTo,2024-01-31\nkey,time,value\nsecret,1,1", "line 1: .*part of a title, remove them")]
     [InlineData("{\"x\":\"secret\"}\ntime,key,value\n1,a,1", "line 2: .*header of a table")]
     [InlineData("[/*\ntime,key,value\n1,secret,*/]", "line 2: .*header of a table")]
     [InlineData($"time;key;value\n{Event}\n{Event}", "line 2: JSON begins here")]

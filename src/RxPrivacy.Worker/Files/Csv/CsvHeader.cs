@@ -47,7 +47,8 @@ internal sealed class CsvHeader(string file, CsvHead head, IReadOnlyList<Field> 
             throw new InputException(
                 file,
                 first.Number,
-                $"there are events above the header on line {headerLine.Number}. Move it to the top, or set input.columns.");
+                $"there are events above the header on line {headerLine.Number}. If they are part of a title, remove them. "
+                    + "If they are rows, move the header to the top, or set input.columns.");
         }
     }
 
