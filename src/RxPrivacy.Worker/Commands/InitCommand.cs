@@ -49,8 +49,8 @@ internal sealed class InitCommand : WorkerCommand
         {
             throw new InputException(
                 $"{file.Text.Name}: no header was found, and no JSON object with keys that are surely names and not values. "
-                + "If it has one, add --trust-names. If it has no header, give init a line with the names of the columns, "
-                + "and list them in input.columns.");
+                + "If it has one, add --trust-names. If it has no header, give init --trust-names a line with the names "
+                + "of the columns, and list them in input.columns.");
         }
 
         if (withheld > 0)

@@ -26,6 +26,9 @@ public sealed class NoValueGetsOutTests : IDisposable
     [InlineData("no date,user,topic zq\n2024-05-01,admin,zq")]
     [InlineData("pending,zq,NA\n2024-05-01,zq,5")]
     [InlineData("zq;topic zq")]
+    [InlineData("zq,Time Bandits,topic zq\nzq,Apollo 13,zq")]
+    [InlineData("user,topic zq\nuser2,zq")]
+    [InlineData("Session started by zq\n2024-05-01 01:00:00 zq logged in")]
     [InlineData(WebLog)]
     [InlineData("192.0.2.1 - zq [01/May/2024:01:00:00 +0000] \"GET /zq HTTP/1.1\" 200 5 \"-\" \"B (zq; user; topic zq)\"")]
     public void FileWithoutAHeader_IsRefusedUnquoted(string content)
@@ -57,11 +60,18 @@ public sealed class NoValueGetsOutTests : IDisposable
         Assert.Contains("no field \"t\"", outcomes[1].Error);
     }
 
+    [Fact]
+    public void AdviceForAFileWithoutAHeader_NamesTheOptionThatALineOfNamesNeeds() =>
+        Assert.Contains("give init --trust-names a line", CommandRig.Run("init", _rig.Save("a.csv", "2024-05-01,zq")).Error);
+
     [Theory]
     [InlineData("Zeitpunkt;Kunde;Sorte\n01.05.2024;zq;zq", "Sorte")]
     [InlineData("placed,shopper,flavour\n1714525200,zq,zq", "flavour")]
+    [InlineData("InvoiceNo,InvoiceDate,Flavour\nC536,12/1/2010 8:26,zq", "Flavour")]
+    [InlineData("timestamp\n2024-05-01", "timestamp")]
     [InlineData("{'time':1,'flavour':'zq'}\n{'time':2,'flavour':'zq'}", "flavour")]
     [InlineData("kiedy,kto\n2024-05-01,zq", "kiedy", "--trust-names")]
+    [InlineData("time,user,flavour", "flavour", "--trust-names")]
     [InlineData("{'kiedy':1,'kto':'zq'}", "kiedy", "--trust-names")]
     public void TrueNames_ReachTheStarter(string content, string name, params string[] options)
     {

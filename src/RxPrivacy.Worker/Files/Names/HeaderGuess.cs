@@ -86,11 +86,11 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
         return rows;
     }
 
-    private static bool HoldsDigits(List<string[]> rows, int column)
+    private static bool HoldsNumbersOrTimes(List<string[]> rows, int column)
     {
         var cells = rows.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => cell.Length > 0);
-        var haveDigits = cells.Select(cell => cell.Any(char.IsDigit)).ToList();
-        return haveDigits is [true, ..] && haveDigits.Count(has => has) * 2 > haveDigits.Count;
+        var fits = cells.Select(FieldWords.IsNumberOrTime).ToList();
+        return fits is [true, ..] && fits.Count(fit => fit) * 2 > fits.Count;
     }
 
     // Either the line gives nothing away, or it has the name of a time or an amount above a column of them.
@@ -102,7 +102,11 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
         if (givesNothingAway && Cells.Any(FieldWords.NamesMeasure))
             return true;
 
+        // A single cell may be a sentence above the lines of a log, which all hold a time.
+        if (Cells.Length == 1)
+            return false;
+
         var measures = Cells.Index().Where(cell => FieldWords.NamesMeasure(cell.Item) || IsKnown(cell.Item));
-        return measures.Any(cell => HoldsDigits(rows, cell.Index));
+        return measures.Any(cell => HoldsNumbersOrTimes(rows, cell.Index));
     }
 }
