@@ -1,6 +1,6 @@
 namespace RxPrivacy.Numerics;
 
-/// <summary>Remembers results that are slow to work out and depend on public facts alone. Safe to share between threads.</summary>
+/// <summary>Remembers slow results that depend on public facts alone. Safe to share between threads.</summary>
 /// <param name="capacity">How much it holds, as a sum of the entries' sizes. When it is full it begins anew.</param>
 internal sealed class Memo<TKey, TValue>(int capacity = 64)
     where TKey : notnull

@@ -9,7 +9,7 @@ internal static class Special
     /// <summary>ln(1 + x).</summary>
     public static double LogOnePlus(double x) => Math.Abs(x) < 0.5 ? 2 * Math.Atanh(x / (2 + x)) : Math.Log(1 + x);
 
-    /// <summary>What <see cref="Math.Pow"/> gives for a whole number. Squares and fourth powers that are exact are faster.</summary>
+    /// <summary>What <see cref="Math.Pow"/> gives for a whole number. Exact squares and fourth powers are faster.</summary>
     public static double WholePower(double whole, int power) => power switch
     {
         2 when whole <= 1 << 26 => whole * whole,

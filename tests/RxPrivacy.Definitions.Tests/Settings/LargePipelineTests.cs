@@ -22,8 +22,10 @@ public sealed class LargePipelineTests
     [Fact]
     public void TheIndex_ListsWhatTheUsualProvidersDo()
     {
-        const string Json = """{ "b": [0,1,2,3,4,5,6,7,8,9,10,11], "A": { "y": null, "x": {}, "z:w": [] }, "c": "text", "": { "": 1 } }""";
-        Dictionary<string, string> overrides = new() { ["B"] = "one", ["b:20"] = "far", ["a:X:new"] = "2", ["c:0:d"] = "3", ["e:f"] = "4" };
+        const string Json =
+            """{ "b": [0,1,2,3,4,5,6,7,8,9,10,11], "A": { "y": null, "x": {}, "z:w": [] }, "c": "text", "": { "": 1 } }""";
+        Dictionary<string, string> overrides =
+            new() { ["B"] = "one", ["b:20"] = "far", ["a:X:new"] = "2", ["c:0:d"] = "3", ["e:f"] = "4" };
         var usual = new ConfigurationBuilder().AddJsonStream(StreamOf(Json)).AddInMemoryCollection(overrides).Build();
         var indexed = new ConfigurationBuilder().Add(new IndexedJsonSource(StreamOf(Json), overrides)).Build();
 
@@ -32,7 +34,8 @@ public sealed class LargePipelineTests
 
         Assert.Equal(Lines(usual), Lines(indexed), StringComparer.OrdinalIgnoreCase);
 
-        static IEnumerable<string> Lines(IConfiguration settings) => settings.AsEnumerable().Select(pair => $"{pair.Key}={pair.Value}");
+        static IEnumerable<string> Lines(IConfiguration settings) =>
+            settings.AsEnumerable().Select(pair => $"{pair.Key}={pair.Value}");
     }
 
     [Fact]
@@ -57,7 +60,8 @@ public sealed class LargePipelineTests
     public void AName_HasUpTo200Characters()
     {
         Assert.Equal(200, PipelineFile.Parse(Pipeline(1, 1, new string('n', 200))).Name.Length);
-        Assert.Equal("name", Assert.Throws<SettingException>(() => PipelineFile.Parse(Pipeline(1, 1, new string('n', 201)))).Setting);
+        var refusal = Assert.Throws<SettingException>(() => PipelineFile.Parse(Pipeline(1, 1, new string('n', 201))));
+        Assert.Equal("name", refusal.Setting);
     }
 
     private static MemoryStream StreamOf(string json) => new(Encoding.UTF8.GetBytes(json));

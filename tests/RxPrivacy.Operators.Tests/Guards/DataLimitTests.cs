@@ -10,7 +10,7 @@ public sealed class DataLimitTests
     [Fact]
     public void ATable_HoldsAsManyEntriesAsItsLimit_AndStopsAtTheNext()
     {
-        var table = new Table<int, int>("items", (archive, key) => archive.Pass(key), (archive, n) => archive.Pass(n), limit: 1000);
+        var table = new Table<int, int>("items", (archive, k) => archive.Pass(k), (archive, n) => archive.Pass(n), limit: 1000);
         for (var i = 0; i < 2000; i++)
             table.Edit(i % 1000)++;
 

@@ -77,7 +77,8 @@ public sealed class SettingLimitTests
         OneSale.PrivateHolisticSum(Share(), Decay.None, () => sale => sale.Amount, sensitivity, 0, 1).Values()[0];
 
     private static double AnyWindow(int ticks) =>
-        OneSale.PrivateAnyWindowSum(Share(delta: 1e-6), Decay.Window(ticks), sale => sale.Amount, 0, 1).All()[0].Over(ticks).Value;
+        OneSale.PrivateAnyWindowSum(Share(delta: 1e-6), Decay.Window(ticks), sale => sale.Amount, 0, 1)
+            .All()[0].Over(ticks).Value;
 
     private static double Histogram(int keys, Decay decay) =>
         OneSale.PrivateDecayedHistogram(Share(), decay, _ => keys - 1, Enumerable.Range(0, keys)).All()[0][keys - 1].Value;
@@ -88,7 +89,8 @@ public sealed class SettingLimitTests
     private static double Quantiles(int ranks, int resolution)
     {
         var wanted = Enumerable.Range(1, ranks).Select(i => 0.5 / i);
-        var releases = OneSale.PrivateQuantiles(Share(epsilon: 1e6), Decay.None, sale => sale.Amount, 0, 2, wanted, null, resolution);
+        var share = Share(epsilon: 1e6);
+        var releases = OneSale.PrivateQuantiles(share, Decay.None, sale => sale.Amount, 0, 2, wanted, null, resolution);
         return releases.All()[0][0.5].Value;
     }
 }

@@ -18,7 +18,8 @@ public sealed class LimitTests : IDisposable
         ["top"] = ("metrics[0].top", 1_000_000, top => Metric($"{Histogram(2)},'top':{top}")),
         ["cells"] = ("metrics[0].keys", (1 << 18) - 5, ticks => Metric($"{Histogram(1 << 10)},'window':'{ticks}m'")),
         ["duration"] = ("metrics[0].halfLife", 36_525, days => Metric($"'kind':'count','halfLife':'{days}d'")),
-        ["maxEvents"] = ("user.maxEvents", 1_000_000, cap => $"'user':{{'field':'k','maxEvents':{cap}}},{Metric("'kind':'count'")}"),
+        ["maxEvents"] =
+            ("user.maxEvents", 1_000_000, cap => $"'user':{{'field':'k','maxEvents':{cap}}},{Metric("'kind':'count'")}"),
     };
 
     private readonly CommandRig _rig = new();
@@ -105,8 +106,12 @@ public sealed class LimitTests : IDisposable
     }
 
     [Fact]
-    public void ReplayThatOutgrowsItsHeapWhileReading_SaysSoInOneLine() =>
-        AssertOutOfMemory(Run(128, "replay", Pipeline(Metrics(99, _ => "'kind':'count'"), "2024-01-01"), EventsEveryMinute(50_000)));
+    public void ReplayThatOutgrowsItsHeapWhileReading_SaysSoInOneLine()
+    {
+        var pipeline = Pipeline(Metrics(99, _ => "'kind':'count'"), end: "2024-01-01");
+
+        AssertOutOfMemory(Run(128, "replay", pipeline, EventsEveryMinute(50_000)));
+    }
 
     [Fact]
     public void ReplayThatOutgrowsItsHeapWhileReleasing_SaysSoInOneLine()
@@ -135,7 +140,8 @@ public sealed class LimitTests : IDisposable
     private static JsonElement.ArrayEnumerator PlannedMetrics(Outcome plan) =>
         JsonElement.Parse(plan.Out).GetProperty("metrics").EnumerateArray();
 
-    private static string List(int count, Func<int, string> item) => $"[{string.Join(',', Enumerable.Range(0, count).Select(item))}]";
+    private static string List(int count, Func<int, string> item) =>
+        $"[{string.Join(',', Enumerable.Range(0, count).Select(item))}]";
 
     private static string Metrics(int count, Func<int, string> settings) =>
         $"'metrics':{List(count, i => $"{{'name':'m{i}',{settings(i)}}}")}";

@@ -11,7 +11,8 @@ public sealed class MemoryFailureTests
         ["none"] = cause => cause,
         ["a foreseen failure"] = cause => new IOException("Reading failed.", cause),
         ["a type's initialiser"] = cause => new TypeInitializationException("Some.Type", cause),
-        ["several tasks"] = cause => new AggregateException(new TimeoutException(), new InvalidOperationException("Failed.", cause)),
+        ["several tasks"] = cause =>
+            new AggregateException(new TimeoutException(), new InvalidOperationException("Failed.", cause)),
     };
 
     public static TheoryData<string> Names => [.. Wrappers.Keys];

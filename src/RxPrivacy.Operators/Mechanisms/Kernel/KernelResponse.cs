@@ -14,7 +14,7 @@ internal abstract class KernelResponse
     // A metric has one running total, but a distinct count has one for each of its windows.
     private const long LongestTabulatedHorizon = 1 << 20;
 
-    /// <summary>The response under one decay. Long windows and totals are read from the step response, which they share.</summary>
+    /// <summary>The response under one decay. Long windows and totals are read from a shared step response.</summary>
     public static KernelResponse Of(StepResponse step, Weights view) => view switch
     {
         WindowWeights when step.Kernel.EchoLength + view.Reach > LongestWindowTable => WindowResponse.OfWindow(step, view.Reach),

@@ -32,7 +32,7 @@ internal readonly record struct LevelWeights(double Squares, double RootSquares,
         }
     }
 
-    /// <summary>The levels' weights for each number of steps in turn. The steps must follow from the spans and the decay.</summary>
+    /// <summary>The levels' weights for each number of steps. The steps must follow from the spans and the decay.</summary>
     public static LevelWeights[] Sample(long[] spans, long[] steps, Weights view)
     {
         return Samples.Get((string.Join(' ', spans), view), WorkOut, PlanningMemo.SizeOf(view));
