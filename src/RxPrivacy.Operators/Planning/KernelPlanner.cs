@@ -15,7 +15,7 @@ internal sealed class KernelPlanner
     private const int FirstHeight = 4096;
     private const int Rounds = 250;
 
-    private static readonly Memo<(ViewSet, long), long[]> Known = new(PlanningMemo.Capacity);
+    private static readonly Memo<(ViewSet, long), long[]> Known = new(DecayMemo.Capacity);
 
     private readonly long[] _lengths;
 
@@ -55,7 +55,7 @@ internal sealed class KernelPlanner
 
     /// <summary>A layout for <see cref="StepKernel"/>, no longer than given.</summary>
     public static long[] Choose(ViewSet views, long longest) =>
-        Known.Get((views, longest), () => new KernelPlanner(views, longest).Fit(), PlanningMemo.SizeOf(views[0]));
+        Known.Get((views, longest), () => new KernelPlanner(views, longest).Fit(), DecayMemo.SizeOf(views[0]));
 
     private static IEnumerable<long> Edges(long last, double growth)
     {

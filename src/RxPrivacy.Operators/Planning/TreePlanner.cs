@@ -16,7 +16,7 @@ internal sealed class TreePlanner
     private const int MostLevels = 12;
     private const int WidestFanOut = 40;
 
-    private static readonly Memo<ViewSet, long[][]> Known = new(PlanningMemo.Capacity);
+    private static readonly Memo<ViewSet, long[][]> Known = new(DecayMemo.Capacity);
 
     private readonly ViewSet _views;
     private readonly Dictionary<long, double> _energies = [];
@@ -26,7 +26,7 @@ internal sealed class TreePlanner
     /// <summary>The best layout of each depth is compared under the real noise, which at a large ε favours few levels.</summary>
     public static long[] Choose(ViewSet views, Fraction epsilon, Sensitivity sensitivity)
     {
-        var layouts = Known.Get(views, () => new TreePlanner(views).BestOfEachDepth(), PlanningMemo.SizeOf(views[0]));
+        var layouts = Known.Get(views, () => new TreePlanner(views).BestOfEachDepth(), DecayMemo.SizeOf(views[0]));
         return layouts.MinBy(layout => views.Sum(Build(layout, views, epsilon, sensitivity).MeanVariance)) ?? layouts[0];
     }
 

@@ -1,5 +1,4 @@
 using RxPrivacy.Guards;
-using RxPrivacy.Planning;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 
@@ -11,10 +10,17 @@ namespace RxPrivacy;
 /// </summary>
 public sealed class PrivateHistory
 {
-    private readonly MetricPlan _plan;
+    private readonly PipelineSpec _pipeline;
+    private readonly long _longest;
     private readonly Func<int, Figure> _over;
 
-    internal PrivateHistory(DateTimeOffset time, MetricPlan plan, Func<int, Figure> over) => (Time, _plan, _over) = (time, plan, over);
+    internal PrivateHistory(DateTimeOffset time, PipelineSpec pipeline, long longest, Func<int, Figure> over)
+    {
+        Time = time;
+        _pipeline = pipeline;
+        _longest = longest;
+        _over = over;
+    }
 
     /// <summary>The end of the tick; with one step per event, the time of the clock's scheduler, if it was given one.</summary>
     public DateTimeOffset Time { get; }
@@ -22,7 +28,7 @@ public sealed class PrivateHistory
     /// <summary>The sum over a window that ends at <see cref="Time"/>.</summary>
     /// <param name="window">The window's length. A part of a tick counts as a whole one.</param>
     /// <returns>The sum.</returns>
-    public PrivateValue Over(TimeSpan window) => Over(window > TimeSpan.Zero ? ViewSet.TicksIn(window, _plan.Pipeline) : 0, nameof(window));
+    public PrivateValue Over(TimeSpan window) => Over(window > TimeSpan.Zero ? ViewSet.TicksIn(window, _pipeline) : 0, nameof(window));
 
     /// <summary>The sum over the latest steps.</summary>
     /// <param name="steps">The window's length in steps.</param>
@@ -31,7 +37,7 @@ public sealed class PrivateHistory
 
     private PrivateValue Over(long steps, string name)
     {
-        Require.That(steps >= 1 && steps <= _plan.Views.LongestReach, name, $"The window must be from 1 to {_plan.Views.LongestReach} steps long, the longest that was declared.");
+        Require.That(steps >= 1 && steps <= _longest, name, $"The window must be from 1 to {_longest} steps long, the longest that was declared.");
         return new(Time, _over((int)steps));
     }
 }

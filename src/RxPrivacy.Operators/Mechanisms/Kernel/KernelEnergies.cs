@@ -1,7 +1,6 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Guards;
 using RxPrivacy.Numerics;
-using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Measurement;
 
 namespace RxPrivacy.Mechanisms.Kernel;
@@ -18,7 +17,7 @@ internal sealed class KernelEnergies(StepKernel kernel)
 
     // Lets the windows of one forecast share a step response.
     private static readonly Memo<string, StepResponse> ForecastSteps = new(capacity: 1);
-    private static readonly Memo<(string Kernel, Weights View), double[]> ForecastSamples = new(PlanningMemo.Capacity);
+    private static readonly Memo<(string Kernel, Weights View), double[]> ForecastSamples = new(DecayMemo.Capacity);
 
     // Other plans can empty the shared memos. This one has room for all of a metric's windows, so no tick starts them again.
     private readonly Memo<Weights, KernelResponse> _responses = new(Limits.Views);
@@ -30,7 +29,7 @@ internal sealed class KernelEnergies(StepKernel kernel)
     public double[] Sample(long[] steps, Weights view) => ForecastSamples.Get(
         (kernel.Name, view),
         () => Array.ConvertAll(steps, NewResponse(view, ForecastSteps).Energy),
-        PlanningMemo.SizeOf(view));
+        DecayMemo.SizeOf(view));
 
     private KernelResponse SharedResponse(Weights view) =>
         RunningResponses.Get((kernel.Name, view), () => NewResponse(view, RunningSteps));

@@ -1,7 +1,6 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Guards;
 using RxPrivacy.Numerics;
-using RxPrivacy.Planning;
 
 namespace RxPrivacy.Mechanisms.Tree;
 
@@ -35,7 +34,7 @@ internal readonly record struct LevelWeights(double Squares, double RootSquares,
     /// <summary>The levels' weights for each number of steps. The steps must follow from the spans and the decay.</summary>
     public static LevelWeights[] Sample(long[] spans, long[] steps, Weights view)
     {
-        return Samples.Get((string.Join(' ', spans), view), WorkOut, PlanningMemo.SizeOf(view));
+        return Samples.Get((string.Join(' ', spans), view), WorkOut, DecayMemo.SizeOf(view));
 
         LevelWeights[] WorkOut()
         {

@@ -36,6 +36,6 @@ public static partial class PrivateObservable
     {
         Require.That(longest?.Kind == DecayKind.Window, nameof(longest), "longest must be a Decay.Window.");
         var spec = Spec(share, MetricKind.Sum, longest, value, min, max) with { AnyWindow = true };
-        return Measure(source, share, spec, () => new ValueReader<T>(value), predicate, (plan, time, release) => new PrivateHistory(time, plan, release.AnyWindow!));
+        return Measure(source, share, spec, () => new ValueReader<T>(value), predicate, (plan, time, release) => new PrivateHistory(time, plan.Pipeline, plan.Views.LongestReach, release.AnyWindow!));
     }
 }

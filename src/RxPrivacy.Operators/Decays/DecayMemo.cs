@@ -1,9 +1,7 @@
-using RxPrivacy.Decays;
-
-namespace RxPrivacy.Planning;
+namespace RxPrivacy.Decays;
 
 /// <summary>The sizes of the memos that keep a small result for each decay.</summary>
-internal static class PlanningMemo
+internal static class DecayMemo
 {
     /// <summary>Room for every decay of a pipeline with the most metrics, so that none is planned twice.</summary>
     public const int Capacity = 4096;

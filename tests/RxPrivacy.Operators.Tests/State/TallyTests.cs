@@ -1,8 +1,7 @@
 using System.Runtime.InteropServices;
-using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.State;
 
-namespace RxPrivacy.Operators.Tests.Privacy.Metrics;
+namespace RxPrivacy.Operators.Tests.State;
 
 public sealed class TallyTests
 {

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
-using RxPrivacy.State;
 
-namespace RxPrivacy.Privacy.Metrics;
+namespace RxPrivacy.State;
 
 /// <summary>
 /// Exact sums by lane, with room only for the lanes that were added to. It is a hash table in one array, because a replay

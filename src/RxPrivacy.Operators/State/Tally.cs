@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using RxPrivacy.State;
 
-namespace RxPrivacy.Privacy.Metrics;
+namespace RxPrivacy.State;
 
 /// <summary>
 /// One open tick's exact sum in each lane. An event adds less than 2³⁰ and a sum has 127 bits, so it cannot wrap.
