@@ -5,7 +5,8 @@ namespace RxPrivacy.Engines;
 
 /// <summary>
 /// Hands events to the engine, in order, on another thread. The engine mostly waits on memory, so this overlaps with parsing.
-/// One batch is filled while the other is emptied. From <see cref="Add"/> until <see cref="Settle"/>, nothing else may use the engine.
+/// One batch is filled while the other is emptied. From <see cref="Add"/> until <see cref="Settle"/>, nothing else may use
+/// the engine.
 /// </summary>
 internal sealed class EngineFeed(Engine engine, Timeline timeline)
 {
@@ -21,7 +22,8 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
     {
         _filling.Events[_count] = (time, user);
         offers.CopyTo(_filling.Offers.AsSpan(_count * offers.Length));
-        if (++_count == _filling.Events.Length)
+        _count++;
+        if (_count == _filling.Events.Length)
             HandOver();
     }
 
@@ -29,7 +31,8 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
     public void Settle()
     {
         _emptying.GetAwaiter().GetResult();
-        (var count, _count) = (_count, 0);
+        var count = _count;
+        _count = 0;
         _filling.EmptyInto(engine, timeline, count);
     }
 
@@ -37,7 +40,9 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
     {
         _emptying.GetAwaiter().GetResult();
         var full = _filling;
-        (_filling, _other, _count) = (_other, full, 0);
+        _filling = _other;
+        _other = full;
+        _count = 0;
 
         // Not on the thread pool: the data decides how long this takes, and a worker's surveys wait for the pool.
         _emptying = Task.Factory.StartNew(
@@ -55,9 +60,14 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
 
         public void EmptyInto(Engine engine, Timeline timeline, int count)
         {
-            var (events, offers, width) = (Events, Offers, metrics);
+            var events = Events;
+            var offers = Offers;
+            var width = metrics;
             for (var i = 0; i < count; i++)
-                engine.Add(timeline.TickOf(events[i].Time), events[i].Time, events[i].User, offers.AsSpan(i * width, width));
+            {
+                var (time, user) = events[i];
+                engine.Add(timeline.TickOf(time), time, user, offers.AsSpan(i * width, width));
+            }
         }
     }
 }

@@ -1,10 +1,8 @@
 using RxPrivacy.Decays;
+using RxPrivacy.Estimation;
 using RxPrivacy.Guards;
 using RxPrivacy.Mechanisms.Dyadic;
 using RxPrivacy.Mechanisms.Kernel;
-using RxPrivacy.Numerics;
-using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Specs;
 
@@ -16,36 +14,55 @@ namespace RxPrivacy.Planning;
 /// <param name="Layouts">The metric's earlier choices, and where new ones go.</param>
 internal sealed record CounterPlanner(Mechanism Mechanism, long LongestKernel, Layouts Layouts)
 {
-    public CounterPlan Plan(string name, ViewSet views, Allowance allowance, Sensitivity sensitivity)
+    private const double DefaultWindowsBeta = 1.5;
+    private const double DefaultBandsBeta = 0.5;
+
+    /// <summary>A plan whose layout is kept under a name.</summary>
+    public CounterPlan Plan(string name, ViewSet views, Terms terms)
     {
         if (Mechanism.IsDyadic)
-            return Dyadic(name, views, allowance.Epsilon, sensitivity);
+            return Dyadic(name, views, terms);
 
-        return allowance.IsConcentrated
-            ? new CorrelatedNoise(new StepKernel(Layouts.Get(name, () => KernelPlanner.Choose(views, LongestKernel))), views, allowance.Amount, sensitivity)
-            : TreePlanner.Build(Layouts.Get(name, () => TreePlanner.Choose(views, allowance.Amount, sensitivity)), views, allowance.Amount, sensitivity);
+        if (terms.Allowance.IsConcentrated)
+        {
+            var kernel = new StepKernel(Layouts.Get(name, () => KernelPlanner.Choose(views, LongestKernel)));
+            return new CorrelatedNoise(new KernelCalibration(terms, kernel), views);
+        }
+
+        var tree = Layouts.Get(name, () => TreePlanner.Choose(views, terms));
+        return TreePlanner.Build(tree, views, terms);
     }
 
-    private CounterPlan Dyadic(string name, ViewSet views, Fraction epsilon, Sensitivity sensitivity)
+    private CounterPlan Dyadic(string name, ViewSet views, Terms terms)
     {
         if (views.Count > 1)
         {
             Require.That(Mechanism.Beta is null or > 1, "beta", "For several windows, beta must be above 1 and up to 4.");
-            return DyadicSum.AllWindows(views.LongestReach, Mechanism.Beta ?? 1.5, epsilon, sensitivity);
+            return DyadicSum.AllWindows(views.LongestReach, Mechanism.Beta ?? DefaultWindowsBeta, terms);
         }
 
         var view = views[0];
         if (view is PolynomialWeights or TableWeights)
-        {
-            var beta = Mechanism.Beta ?? 0.5;
-            Require.That(beta < 1, "beta", "For a polynomial or custom decay, beta must be from 0.01 to 0.99.");
-            Require.That(view is not TableWeights { NeverRises: false }, "mechanism", "The dyadic mechanism needs a decay that never rises with age.");
-            return new DyadicBands(Layouts.Get(name, () => DyadicBands.Layout(view, beta)), beta, view, epsilon, sensitivity);
-        }
+            return Bands(name, view, terms);
 
-        Require.That(Mechanism.Beta is null, "beta", "beta applies only to a polynomial or custom decay, or to several windows of a sum. Leave it out.");
-        return view is ExponentialWeights decay
-            ? new DyadicExponential(decay, Layouts.Get(name, () => DyadicExponential.TotalWeight(decay)), epsilon, sensitivity)
-            : DyadicSum.Even(view, epsilon, sensitivity);
+        Require.That(
+            Mechanism.Beta is null,
+            "beta",
+            "beta applies only to a polynomial or custom decay, or to several windows of a sum. Leave it out.");
+        if (view is not ExponentialWeights decay)
+            return DyadicSum.Even(view, terms);
+
+        var totalWeight = Layouts.Get(name, () => DyadicExponential.TotalWeight(decay));
+        return new DyadicExponential(decay, totalWeight, terms);
+    }
+
+    private DyadicBands Bands(string name, Weights view, Terms terms)
+    {
+        var beta = Mechanism.Beta ?? DefaultBandsBeta;
+        var rises = view is TableWeights { NeverRises: false };
+        Require.That(beta < 1, "beta", "For a polynomial or custom decay, beta must be from 0.01 to 0.99.");
+        Require.That(!rises, "mechanism", "The dyadic mechanism needs a decay that never rises with age.");
+        var layout = Layouts.Get(name, () => DyadicBands.Layout(view, beta));
+        return new DyadicBands(layout, beta, view, terms);
     }
 }

@@ -1,48 +1,35 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
-using RxPrivacy.Numerics;
-using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Budget;
-using RxPrivacy.Privacy.Measurement;
-using RxPrivacy.Specs;
+using RxPrivacy.Privacy.Metrics;
 
 namespace RxPrivacy.Planning;
 
 /// <summary>
-/// Distinct items in a window of W ticks (Ghazi, Kumar, Manurangsi and Nelson, 2023). One event raises that count by 1
-/// on a single run of at most W ticks. So it moves one of the counts at every W-th tick, the anchors, and two of the
-/// differences between ticks. The estimate is the last anchor plus the running total of the differences since.
+/// The mechanisms for distinct items in one window, under <see cref="WindowTerms"/>. The estimate is the last anchor plus the
+/// running total of the changes since.
 /// </summary>
 internal sealed class DistinctWindowPlan
 {
-    private const long Whole = 1000;
+    private const long Whole = WindowTerms.Whole;
 
-    public DistinctWindowPlan(string name, long length, PipelineSpec pipeline, Allowance allowance, CounterPlanner planner)
+    private readonly long _length;
+
+    public DistinctWindowPlan(string name, long length, MetricTerms metric, CounterPlanner planner)
     {
-        Length = length;
+        _length = length;
         SinceAnchor = new TotalWeights(Math.Max(1, length - 1));
-        var events = Sensitivity.EventsPerUnit(pipeline);
-        CounterPlan ForAnchors(CounterPlanner with, long part) => with.Plan($"{name} anchors", new(Latest), allowance * new Fraction(part, Whole), Sensitivity.Single * events);
-        CounterPlan ForChanges(CounterPlanner with, long part) => with.Plan($"{name} changes", new(SinceAnchor), allowance * new Fraction(part, Whole), Sensitivity.Move * events);
 
-        // A variance falls with the square of ε but only in proportion to ρ, so the best split is by cube or square roots.
-        var anchorPart = planner.Layouts.Get(name, () =>
-        {
-            var trial = planner with { Layouts = new() };
-            var ratio = ForChanges(trial, Whole / 2).MeanError(SinceAnchor).SmoothVariance / ForAnchors(trial, Whole / 2).MeanError(Latest).SmoothVariance;
-            var root = allowance.IsConcentrated ? Math.Sqrt(ratio) : Math.Cbrt(ratio);
-            return length == 1 ? Whole : Math.Clamp((long)Math.Round(Whole / (1 + root)), 1, Whole - 1);
-        });
-        Anchors = ForAnchors(planner, anchorPart);
-        Changes = length == 1 ? null : ForChanges(planner, Whole - anchorPart);
+        var anchorPart = planner.Layouts.Get(name, () => length == 1 ? Whole : BestAnchorPart(metric, planner));
+        var terms = metric.OfWindow(anchorPart);
+        Anchors = planner.Plan($"{name} anchors", new(Latest), terms.Anchors);
+        Changes = length == 1 ? null : planner.Plan($"{name} changes", new(SinceAnchor), terms.Changes);
+        Counters = new WindowCounters(anchorPart, Anchors, Changes);
     }
 
     /// <summary>How the anchors are read: the latest alone.</summary>
     public static WindowWeights Latest { get; } = new(1);
 
-    public long Length { get; }
-
-    /// <summary>How the differences are read.</summary>
+    /// <summary>How the changes are read.</summary>
     public TotalWeights SinceAnchor { get; }
 
     public CounterPlan Anchors { get; }
@@ -50,7 +37,31 @@ internal sealed class DistinctWindowPlan
     /// <summary>Null when every tick is an anchor.</summary>
     public CounterPlan? Changes { get; }
 
-    public NoiseSum ErrorAt(long steps) => Anchors.ErrorAt(steps / Length, Latest) + (Changes?.ErrorAt(steps % Length, SinceAnchor) ?? default);
+    public WindowCounters Counters { get; }
 
-    public NoiseSum MeanError() => Anchors.MeanError(Latest) + (Changes?.MeanError(SinceAnchor).Repeated((Length - 1.0) / Length) ?? default);
+    public NoiseSum ErrorAt(long steps)
+    {
+        var (anchors, sinceAnchor) = Math.DivRem(steps, _length);
+        var ofChanges = Changes?.ErrorAt(sinceAnchor, SinceAnchor) ?? default;
+        return Anchors.ErrorAt(anchors, Latest) + ofChanges;
+    }
+
+    public NoiseSum MeanError()
+    {
+        var partBetweenAnchors = (_length - 1.0) / _length;
+        var ofChanges = Changes?.MeanError(SinceAnchor).Repeated(partBetweenAnchors) ?? default;
+        return Anchors.MeanError(Latest) + ofChanges;
+    }
+
+    // A variance falls with the square of ε but only in proportion to ρ, so the best split is by cube or square roots.
+    private long BestAnchorPart(MetricTerms metric, CounterPlanner planner)
+    {
+        var trial = planner with { Layouts = new() };
+        var halves = metric.OfWindow(Whole / 2);
+        var ofChanges = trial.Plan("changes", new(SinceAnchor), halves.Changes).MeanError(SinceAnchor);
+        var ofAnchors = trial.Plan("anchors", new(Latest), halves.Anchors).MeanError(Latest);
+        var ratio = ofChanges.SmoothVariance / ofAnchors.SmoothVariance;
+        var root = metric.Allowance.IsConcentrated ? Math.Sqrt(ratio) : Math.Cbrt(ratio);
+        return Math.Clamp((long)Math.Round(Whole / (1 + root)), 1, Whole - 1);
+    }
 }

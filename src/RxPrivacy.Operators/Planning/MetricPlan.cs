@@ -1,124 +1,139 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
 using RxPrivacy.Guards;
-using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Metrics;
-using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Planning;
 
-/// <summary>A metric's sensitivity, allowance and mechanism: everything about it that is settled before any data is seen.</summary>
-internal sealed class MetricPlan
+/// <summary>
+/// Everything about a metric that is settled before any data is seen: the terms that the privacy core gave it, and the
+/// mechanisms chosen for those.
+/// </summary>
+internal sealed class MetricPlan : IMetricPlan
 {
+    // A kernel costs memory in every lane, and an answer for any window costs time in proportion to it.
+    private const long LongestKernel = 1 << 17;
+    private const long ShortKernel = 2048;
+    private const long MostKernelCells = Limits.Cells / 16;
+
+    private readonly MetricTerms _terms;
     private readonly CounterPlan? _counter;
 
-    private MetricPlan(PipelineSpec pipeline, MetricSpec spec, Layouts layouts)
+    public MetricPlan(MetricTerms terms, Layouts layouts)
     {
-        MetricRules.Validate(pipeline, spec);
-        (Pipeline, Spec, Layouts) = (pipeline, spec, layouts);
+        _terms = terms;
         Forecast = new(this);
-        Confidence = Confidence.Of(pipeline.Confidence);
-        Grid = ValueGrid.For(spec.Bounds);
-        Views = ViewSet.Of(spec.Decay, pipeline, layouts.Get("horizon", () => ViewSet.HorizonOf(spec.Decay, pipeline)));
-
-        var selectsKeys = spec is { Kind: MetricKind.Histogram, KeyCount: null };
-        var countsInWindows = spec is { Kind: MetricKind.Distinct, Decay.Kind: DecayKind.Window };
-        Allowance = Allowance.Of(pipeline, spec.Share, selectsKeys);
-        (Lanes, UnitsPerOne, Sensitivity) = spec.Kind switch
+        Confidence = Confidence.Of(Pipeline.Confidence);
+        UnitsPerOne = Spec.Kind switch
         {
-            MetricKind.Distinct when countsInWindows => (1, 1, Sensitivity.Move * Sensitivity.EventsPerUnit(pipeline)),
-            MetricKind.Distinct or MetricKind.FirstSeen => (1, 1, Sensitivity.OfFirstSeen(pipeline, spec.CountsUsers)),
-            MetricKind.Mean => (2, ShapeMetric.Whole, Sensitivity.OfSum(pipeline, 0, ShapeMetric.Whole, hasLanes: true)),
-            MetricKind.Variance => (3, ShapeMetric.Whole, Sensitivity.OfSum(pipeline, 0, ShapeMetric.Whole, hasLanes: true)),
-            MetricKind.Quantiles => (spec.Resolution + 1, 1, Sensitivity.OfSum(pipeline, 0, 1, hasLanes: true)),
-            MetricKind.Histogram => (spec.KeyCount ?? 1, Grid.UnitsPerOne, Sensitivity.OfSum(pipeline, Grid.Low, Grid.High, hasLanes: true)),
-            MetricKind.Holistic => (1, Grid.UnitsPerOne, Sensitivity.OfHolistic(pipeline, Grid.Low, Grid.High, spec.HolisticSensitivity)),
-            _ => (1, Grid.UnitsPerOne, Sensitivity.OfSum(pipeline, Grid.Low, Grid.High, hasLanes: false)),
+            MetricKind.Mean or MetricKind.Variance => ShapeMetric.Whole,
+            MetricKind.Distinct or MetricKind.FirstSeen or MetricKind.Quantiles => 1,
+            _ => terms.Grid.UnitsPerOne,
         };
 
-        // A kernel costs memory in every lane, and an answer for any window costs time in proportion to it.
-        var planner = new CounterPlanner(spec.Mechanism, selectsKeys || spec.AnyWindow ? 2048 : Math.Min(1 << 17, Limits.Cells / 16 / Lanes), layouts);
-        if (countsInWindows)
+        var needsShortKernel = Selection is not null || Spec.AnyWindow;
+        var longestKernel = needsShortKernel ? ShortKernel : Math.Min(LongestKernel, MostKernelCells / Lanes);
+        var planner = new CounterPlanner(Spec.Mechanism, longestKernel, layouts);
+        if (terms.CountsDistinctInWindows)
         {
-            DistinctWindows = [.. Views.Select((view, i) => new DistinctWindowPlan($"window {i}", view.Reach, pipeline, Allowance * new Fraction(1, Views.Count), planner))];
+            DistinctWindows = [.. Views.Select((view, i) => new DistinctWindowPlan($"window {i}", view.Reach, terms, planner))];
             return;
         }
 
-        Selection = selectsKeys ? new SelectionPlan(pipeline, spec.Share, Views, Allowance * SelectionPlan.Part, layouts) : null;
-        _counter = planner.Plan("sums", spec.AnyWindow ? Spread(Views.LongestReach) : Views, selectsKeys ? Allowance * (1 - SelectionPlan.Part) : Allowance, Sensitivity);
+        _counter = planner.Plan("sums", Spec.AnyWindow ? WindowsOfEverySize(Views.LongestReach) : Views, terms.Sums);
         Require.That(
             _counter.Remembered * Lanes <= Limits.Cells,
-            spec.Kind == MetricKind.Histogram ? "keys" : "window",
-            $"This metric would remember {_counter.Remembered} ticks for each of {Lanes} keys or bins, and the limit is {Limits.Cells} in all. Use fewer keys, a longer tick or a half-life.");
+            Spec.Kind == MetricKind.Histogram ? "keys" : "window",
+            $"This metric would remember {_counter.Remembered} ticks for each of {Lanes} keys or bins, " +
+            $"and the limit is {Limits.Cells} in all. Use fewer keys, a longer tick or a half-life.");
     }
 
-    public PipelineSpec Pipeline { get; }
+    public PipelineSpec Pipeline => _terms.Pipeline;
 
-    public MetricSpec Spec { get; }
+    public MetricSpec Spec => _terms.Spec;
 
-    public Layouts Layouts { get; }
+    public ViewSet Views => _terms.Views;
 
-    public Forecast Forecast { get; }
+    public Allowance Allowance => _terms.Allowance;
 
-    public Confidence Confidence { get; }
+    public Sensitivity Sensitivity => _terms.Sensitivity;
 
-    public ValueGrid Grid { get; }
+    public SelectionPlan? Selection => _terms.Selection;
 
-    public ViewSet Views { get; }
-
-    public Allowance Allowance { get; }
-
-    /// <summary>How many streams of integers it measures side by side.</summary>
-    public int Lanes { get; }
+    /// <inheritdoc cref="MetricTerms.Lanes"/>
+    public int Lanes => _terms.Lanes;
 
     /// <summary>The integer that stands for a value of 1, or for one event.</summary>
     public double UnitsPerOne { get; }
 
-    public Sensitivity Sensitivity { get; }
+    public Forecast Forecast { get; }
+
+    public Confidence Confidence { get; }
 
     /// <summary>How the lanes are measured. A distinct count in windows has <see cref="DistinctWindows"/> instead.</summary>
     public CounterPlan Counter => _counter ?? throw new InvalidOperationException("This metric has a counter for each window.");
 
     public IReadOnlyList<DistinctWindowPlan> DistinctWindows { get; } = [];
 
-    public SelectionPlan? Selection { get; }
-
     public string Method => _counter?.Method ?? $"anchors and {DistinctWindows[^1].Anchors.Method}";
 
     public IReadOnlyList<TreeLevel> Levels => _counter?.Levels ?? [];
 
-    /// <summary>Turns a lane's error into the metric's. For a mean, variance or quantile: the most it can be, times the count.</summary>
-    public double ErrorScale => (Spec.Kind, Spec.Bounds) switch
+    /// <summary>
+    /// Turns a lane's error into the metric's. For a mean, a variance or a quantile: the most it can be, times the count.
+    /// </summary>
+    public double ErrorScale
     {
-        (MetricKind.Mean, var (min, max)) => max - min,
-        (MetricKind.Variance, var (min, max)) => (max - min) * (max - min),
-        (MetricKind.Quantiles, _) => Math.Sqrt(Lanes) * Spec.Ranks.Max(rank => Math.Max(rank, 1 - rank)),
-        _ => 1,
-    } / UnitsPerOne;
+        get
+        {
+            var (min, max) = Spec.Bounds.GetValueOrDefault();
+            var scale = Spec.Kind switch
+            {
+                MetricKind.Mean => max - min,
+                MetricKind.Variance => (max - min) * (max - min),
+                MetricKind.Quantiles => Math.Sqrt(Lanes) * Spec.Ranks.Max(rank => Math.Max(rank, 1 - rank)),
+                _ => 1,
+            };
+            return scale / UnitsPerOne;
+        }
+    }
 
     /// <summary>How much one protected unit can add to one tick of the statistic.</summary>
-    public double LargestEffect => Math.Max(Math.Abs(Grid.Low), Math.Abs(Grid.High)) / Grid.UnitsPerOne * (Spec.CountsUsers ? 1 : Pipeline.MaxEventsPerUser ?? 1);
+    public double LargestEffect
+    {
+        get
+        {
+            var grid = _terms.Grid;
+            var largestValue = Math.Max(Math.Abs(grid.Low), Math.Abs(grid.High)) / grid.UnitsPerOne;
+            var events = Spec.CountsUsers ? 1 : Pipeline.MaxEventsPerUser ?? 1;
+            return largestValue * events;
+        }
+    }
+
+    ICounterPlan IMetricPlan.Sums => Counter;
+
+    IReadOnlyList<WindowCounters> IMetricPlan.Windows => [.. DistinctWindows.Select(window => window.Counters)];
 
     /// <summary>Validates and plans. An <see cref="ArgumentException"/> has the setting at fault as its parameter name.</summary>
-    public static MetricPlan Create(PipelineSpec pipeline, MetricSpec spec, Layouts? layouts = null) => new(pipeline, spec, layouts ?? new());
+    public static MetricPlan Create(PipelineSpec pipeline, MetricSpec spec)
+    {
+        var layouts = new Layouts();
+        return new(new MetricTerms(pipeline, spec, layouts), layouts);
+    }
 
     public NoiseSum MeanError(int view) => _counter?.MeanError(Views[view]) ?? DistinctWindows[view].MeanError();
 
-    public Metric Start(NoiseSource noise) => Spec.Kind switch
+    // Any window may be asked for, so the plan serves the longest, a quarter of it, and so on down to one tick.
+    private static ViewSet WindowsOfEverySize(long longest)
     {
-        _ when _counter is null => new DistinctWindowMetric(this, noise),
-        _ when Selection is not null => new SelectedKeysMetric(this, Selection, noise),
-        MetricKind.Distinct or MetricKind.FirstSeen => new FirstSeenMetric(this, noise),
-        MetricKind.Mean or MetricKind.Variance or MetricKind.Quantiles => new ShapeMetric(this, noise),
-        MetricKind.Holistic => new HolisticMetric(this, noise),
-        _ => new SumMetric(this, noise),
-    };
+        List<Weights> windows = [];
+        for (var length = longest; length > 0; length /= 4)
+            windows.Add(new WindowWeights(length));
 
-    // Any window may be asked for, so the plan serves lengths of every size.
-    private static ViewSet Spread(long longest) =>
-        new([.. Enumerable.Range(0, 13).Select(i => longest >> (2 * i)).Where(length => length > 0).Append(1).Select(length => new WindowWeights(length))]);
+        return new([.. windows, new WindowWeights(1)]);
+    }
 }

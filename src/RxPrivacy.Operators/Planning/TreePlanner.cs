@@ -1,20 +1,26 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Mechanisms.Tree;
 using RxPrivacy.Numerics;
-using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Planning;
 
 /// <summary>
-/// Picks a tree's spans, and each level's part of ε, to minimise the mean variance. A layout is the spans followed by
-/// the parts. Whatever the search finds, the parts are normalised exactly, so it can cost accuracy but not privacy.
+/// Picks a tree's spans, and each level's part of ε, to minimise the mean variance. A layout is the spans followed by the
+/// parts. The privacy core scales the noise to whatever the search finds, so this can cost accuracy but not privacy.
 /// </summary>
 internal sealed class TreePlanner
 {
     private const int MostLevels = 12;
-    private const int WidestFanOut = 40;
+    private const int WidestEvenFanOut = 40;
+    private const int WidestFanOut = 1000;
+    private const int MostBitsInSpan = 46;
+    private const int Rounds = 30;
+
+    // Another level, and a change of fan-outs, must each bring the variance down to this part of what it was.
+    private const double WorthALevel = 0.999;
+    private const double WorthAChange = 1 - 1e-6;
 
     private static readonly Memo<ViewSet, long[][]> Known = new(DecayMemo.Capacity);
 
@@ -24,16 +30,75 @@ internal sealed class TreePlanner
     private TreePlanner(ViewSet views) => _views = views;
 
     /// <summary>The best layout of each depth is compared under the real noise, which at a large ε favours few levels.</summary>
-    public static long[] Choose(ViewSet views, Fraction epsilon, Sensitivity sensitivity)
+    public static long[] Choose(ViewSet views, Terms terms)
     {
         var layouts = Known.Get(views, () => new TreePlanner(views).BestOfEachDepth(), DecayMemo.SizeOf(views[0]));
-        return layouts.MinBy(layout => views.Sum(Build(layout, views, epsilon, sensitivity).MeanVariance)) ?? layouts[0];
+        return layouts.MinBy(layout => views.Sum(Build(layout, views, terms).MeanVariance)) ?? layouts[0];
     }
 
-    public static PlannedTree Build(long[] layout, IReadOnlyList<Weights> views, Fraction epsilon, Sensitivity sensitivity)
+    public static PlannedTree Build(long[] layout, IReadOnlyList<Weights> views, Terms terms)
     {
-        var (spans, parts) = (layout[..(layout.Length / 2)], layout[(layout.Length / 2)..]);
-        return new([.. spans.Zip(parts, (span, part) => new TreeLevel(span, epsilon * part / parts.Sum(), sensitivity))], views);
+        var depth = layout.Length / 2;
+        var spans = layout[..depth];
+        var parts = layout[depth..];
+        var whole = parts.Sum();
+        return new(TreeCalibration.Of(terms, spans, parts.Select(part => new Fraction(part, whole))), views);
+    }
+
+    // The parts become millionths, and none is 0.
+    private static long[] LayoutOf(Candidate tree) =>
+        [.. tree.Spans, .. tree.Parts.Select(part => (long)Math.Ceiling(part * 1e6) + 1)];
+
+    // One fan-out grows, or one shrinks, or both. A place of −1 stands for none.
+    private static IEnumerable<int[]> Neighbours(int[] fanOuts)
+    {
+        for (var up = -1; up < fanOuts.Length; up++)
+        {
+            for (var down = -1; down < fanOuts.Length; down++)
+            {
+                int[] trial = [.. fanOuts];
+                if (up >= 0)
+                    trial[up]++;
+
+                if (down >= 0)
+                    trial[down]--;
+
+                if (up != down && trial.All(fanOut => fanOut is >= 2 and <= WidestFanOut))
+                    yield return trial;
+            }
+        }
+    }
+
+    // The variance is Σ drop(l) / λ(l), where the precision λ(l) is Σ over m ≤ l of span(m) · ε(m)² / 2.
+    private static double Variance(long[] spans, double[] parts, double[] drops, double[] precisions)
+    {
+        var variance = 0.0;
+        var precision = 0.0;
+        for (var level = 0; level < spans.Length; level++)
+        {
+            precision += spans[level] * parts[level] * parts[level] / 2;
+            precisions[level] = precision;
+            variance += drops[level] / precision;
+        }
+
+        return variance;
+    }
+
+    // At the least variance every level gains the same from more ε, so ε moves toward the levels that gain more.
+    private static void Rebalance(long[] spans, double[] parts, double[] drops, double[] precisions)
+    {
+        var above = 0.0;
+        var total = 0.0;
+        for (var level = spans.Length - 1; level >= 0; level--)
+        {
+            above += drops[level] / precisions[level] / precisions[level];
+            var gain = spans[level] * parts[level] * above;
+            parts[level] *= Math.Sqrt(Math.Sqrt(gain));
+            total += parts[level];
+        }
+
+        for (var level = 0; level < spans.Length; level++)
+            parts[level] /= total;
     }
 
     private long[][] BestOfEachDepth()
@@ -41,74 +106,68 @@ internal sealed class TreePlanner
         List<Candidate> best = [Evaluate([])];
         for (var depth = 2; depth <= MostLevels; depth++)
         {
-            var even = Enumerable.Range(2, WidestFanOut - 1).Select(k => Evaluate([.. Enumerable.Repeat(k, depth - 1)])).MinBy(c => c.Variance);
-            if (even is null || Refine(even) is not { } found || found.Variance > best[^1].Variance * 0.999)
+            var evenFanOuts = Enumerable.Range(2, WidestEvenFanOut - 1).Select(k => Enumerable.Repeat(k, depth - 1).ToArray());
+            if (BestOf(evenFanOuts) is not { } even)
+                break;
+
+            var found = Refine(even);
+            if (found.Variance > best[^1].Variance * WorthALevel)
                 break;
 
             best.Add(found);
         }
 
-        return [.. best.Select(c => (long[])[.. c.Spans, .. c.Parts.Select(part => (long)Math.Ceiling(part * 1e6) + 1)])];
+        return [.. best.Select(LayoutOf)];
     }
 
     private Candidate Refine(Candidate current)
     {
-        while (true)
-        {
-            // One fan-out grows, or one shrinks, or both.
-            var fanOuts = current.FanOuts;
-            var places = Enumerable.Range(-1, fanOuts.Length + 1);
-            var next = places.SelectMany(up => places.Select(down => fanOuts.Select((k, i) => k + (i == up ? 1 : 0) - (i == down ? 1 : 0)).ToArray()))
-                .Where(trial => trial.All(k => k is >= 2 and <= 1000) && !trial.SequenceEqual(fanOuts))
-                .Select(Evaluate)
-                .MinBy(c => c.Variance);
-            if (next is null || !(next.Variance < current.Variance * (1 - 1e-6)))
-                return current;
-
+        while (BestOf(Neighbours(current.FanOuts)) is { } next && next.Variance < current.Variance * WorthAChange)
             current = next;
-        }
+
+        return current;
     }
 
-    // The variance is Σ (E(l) − E(l + 1)) / λ(l), with λ(l) = Σ over m ≤ l of span(m) · ε(m)² / 2. At its minimum every
-    // level gains the same from more ε, so each round moves ε toward the levels that gain more.
+    private Candidate? BestOf(IEnumerable<int[]> trials) => trials.Select(Evaluate).MinBy(tree => tree.Variance);
+
     private Candidate Evaluate(int[] fanOuts)
     {
         var depth = fanOuts.Length + 1;
         var parts = Enumerable.Repeat(1.0 / depth, depth).ToArray();
-        if (fanOuts.Sum(k => Math.Log2(k)) > 46)
+        if (fanOuts.Sum(fanOut => Math.Log2(fanOut)) > MostBitsInSpan)
             return new(fanOuts, [], parts, double.PositiveInfinity);
 
         var spans = new long[depth];
-        for (var l = 0; l < depth; l++)
-            spans[l] = l == 0 ? 1 : spans[l - 1] * fanOuts[l - 1];
+        spans[0] = 1;
+        for (var level = 1; level < depth; level++)
+            spans[level] = spans[level - 1] * fanOuts[level - 1];
 
-        var drops = spans.Select((span, l) => Math.Max(0, Energy(span) - (l + 1 < depth ? Energy(spans[l + 1]) : 0))).ToArray();
-        var precisions = new double[depth];
-        for (var round = 0; ; round++)
+        // How much of the decay's energy each level sees and the next does not.
+        var drops = new double[depth];
+        for (var level = 0; level < depth; level++)
         {
-            var variance = 0.0;
-            for (var l = 0; l < depth; l++)
-            {
-                precisions[l] = (l == 0 ? 0 : precisions[l - 1]) + (spans[l] * parts[l] * parts[l] / 2);
-                variance += drops[l] / precisions[l];
-            }
-
-            if (round == 30)
-                return new(fanOuts, spans, parts, double.IsNaN(variance) ? double.PositiveInfinity : variance);
-
-            var (above, total) = (0.0, 0.0);
-            for (var l = depth - 1; l >= 0; l--)
-            {
-                above += drops[l] / precisions[l] / precisions[l];
-                total += parts[l] *= Math.Sqrt(Math.Sqrt(spans[l] * parts[l] * above));
-            }
-
-            for (var l = 0; l < depth; l++)
-                parts[l] /= total;
+            var ofNext = level + 1 < depth ? Energy(spans[level + 1]) : 0;
+            drops[level] = Math.Max(0, Energy(spans[level]) - ofNext);
         }
+
+        var precisions = new double[depth];
+        var variance = Variance(spans, parts, drops, precisions);
+        for (var round = 0; round < Rounds; round++)
+        {
+            Rebalance(spans, parts, drops, precisions);
+            variance = Variance(spans, parts, drops, precisions);
+        }
+
+        return new(fanOuts, spans, parts, double.IsNaN(variance) ? double.PositiveInfinity : variance);
     }
 
-    private double Energy(long span) => _energies.TryGetValue(span, out var energy) ? energy : _energies[span] = _views.Sum(view => view.MeanEnergy(span));
+    private double Energy(long span)
+    {
+        if (!_energies.TryGetValue(span, out var energy))
+            _energies[span] = energy = _views.Sum(view => view.MeanEnergy(span));
+
+        return energy;
+    }
 
     private sealed record Candidate(int[] FanOuts, long[] Spans, double[] Parts, double Variance);
 }

@@ -2,74 +2,115 @@ using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
 using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Releases;
 
 namespace RxPrivacy.Readouts;
 
-/// <summary>Where a selected key is counted.</summary>
-internal readonly record struct KeyPlace(string Key, int Cohort, int Lane);
-
-/// <summary>Turns a counter's estimates into a release. It sees noised values and public facts only.</summary>
+/// <summary>Turns what the privacy core hands out into a release. It sees noised values and public facts only.</summary>
 internal static class Readout
 {
-    public static Figure Figure(MetricPlan plan, double units, NoiseSum error) => new Spread(plan, error).Around(units);
-
-    public static MetricRelease Of(MetricPlan plan, Counter counter)
+    /// <summary>The release of one tick. A metric that has not yet begun has measured nothing.</summary>
+    public static MetricRelease Of(MetricPlan plan, Measured? measured) => measured switch
     {
-        if (plan.Spec.AnyWindow)
-            return OfAnyWindow(plan, counter);
+        Measured.Sums sums when plan.Spec.AnyWindow => OfAnyWindow(plan, sums.Estimate),
+        Measured.Sums sums => OfSums(plan, sums.Estimate),
+        Measured.SelectedKeys keys => Join([.. plan.Views.Select(view => OfSelectedKeys(plan, keys, view))]),
+        Measured.DistinctWindows windows => OfDistinctWindows(plan, windows),
+        _ => MetricRelease.Empty,
+    };
 
+    private static MetricRelease OfSums(MetricPlan plan, Estimate estimate)
+    {
         var views = new MetricRelease[plan.Views.Count];
         for (var i = 0; i < views.Length; i++)
         {
-            var (values, error) = (Read(counter, plan.Views[i], plan.Lanes), plan.Counter.ErrorAt(counter.Steps, plan.Views[i]));
-            views[i] = plan.Forecast.ShrinksWithCount ? new(new Shape(plan, values, error).Figures()) : OfLanes(plan, values, new Spread(plan, error));
+            var units = Read(estimate, plan.Views[i]);
+            var error = plan.Counter.ErrorAt(estimate.Steps, plan.Views[i]);
+            views[i] = plan.Forecast.ShrinksWithCount
+                ? new MetricRelease(new Shape(plan, units, error).Figures())
+                : OfLanes(plan, units, new Spread(plan, error));
         }
 
         return Join(views);
     }
 
-    public static MetricRelease Of(MetricPlan plan, (Counter Counter, int Lanes)[] cohorts, KeyPlace[] keys) => Join([.. plan.Views.Select(view =>
-    {
-        var values = cohorts.Select(cohort => Read(cohort.Counter, view, cohort.Lanes)).ToArray();
-        var spreads = cohorts.Select(cohort => new Spread(plan, plan.Counter.ErrorAt(cohort.Counter.Steps, view))).ToArray();
-        double Units(int i) => values[keys[i].Cohort][keys[i].Lane];
-        return Largest(plan, keys.Length, Units, i => spreads[keys[i].Cohort].Around(Units(i)) with { Key = keys[i].Key });
-    })]);
+    private static MetricRelease OfLanes(MetricPlan plan, double[] units, Spread spread) =>
+        Largest(plan, units.Length, lane => units[lane], lane => spread.Around(units[lane]) with { Index = lane });
 
-    private static double[] Read(Counter counter, Weights view, int lanes)
+    private static MetricRelease OfSelectedKeys(MetricPlan plan, Measured.SelectedKeys measured, Weights view)
     {
-        var values = new double[lanes];
-        counter.Read(view, values);
-        return values;
+        var keys = measured.Keys;
+        var units = Array.ConvertAll(measured.Cohorts, cohort => Read(cohort, view));
+        var spreads = Array.ConvertAll(measured.Cohorts, cohort => new Spread(plan, plan.Counter.ErrorAt(cohort.Steps, view)));
+        double UnitsOf(int i) => units[keys[i].Cohort][keys[i].Lane];
+        Figure FigureOf(int i) => spreads[keys[i].Cohort].Around(UnitsOf(i)) with { Key = keys[i].Key };
+        return Largest(plan, keys.Length, UnitsOf, FigureOf);
     }
 
-    private static MetricRelease OfLanes(MetricPlan plan, double[] values, Spread spread) =>
-        Largest(plan, values.Length, lane => values[lane], lane => spread.Around(values[lane]) with { Index = lane });
-
-    private static MetricRelease OfAnyWindow(MetricPlan plan, Counter counter)
+    private static MetricRelease OfDistinctWindows(MetricPlan plan, Measured.DistinctWindows measured)
     {
-        var (read, steps) = (counter.Snapshot(), counter.Steps);
+        var figures = new Figure[measured.Windows.Length];
+        Span<double> count = [0];
+        for (var view = 0; view < figures.Length; view++)
+        {
+            var window = plan.DistinctWindows[view];
+            var (anchors, changes) = measured.Windows[view];
+            count.Clear();
+            anchors.Read(DistinctWindowPlan.Latest, count);
+            changes?.Read(window.SinceAnchor, count);
+            figures[view] = new Spread(plan, window.ErrorAt(measured.Steps)).Around(count[0]) with { View = view };
+        }
+
+        return new(figures);
+    }
+
+    private static MetricRelease OfAnyWindow(MetricPlan plan, Estimate estimate)
+    {
+        var read = estimate.Snapshot();
+        var steps = estimate.Steps;
         Figure Over(int length)
         {
-            Span<double> value = [0];
-            read(new WindowWeights(length), value);
-            return Figure(plan, value[0], plan.Counter.ErrorAt(steps, new WindowWeights(length)));
+            var window = new WindowWeights(length);
+            Span<double> units = [0];
+            read(window, units);
+            return new Spread(plan, plan.Counter.ErrorAt(steps, window)).Around(units[0]);
         }
 
         return new(1, _ => Over((int)plan.Views.LongestReach)) { AnyWindow = Over };
     }
 
+    private static double[] Read(Estimate estimate, Weights view)
+    {
+        var units = new double[estimate.Lanes];
+        estimate.Read(view, units);
+        return units;
+    }
+
     // The largest keys stay in their declared or sorted order.
-    private static MetricRelease Largest(MetricPlan plan, int count, Func<int, double> value, Func<int, Figure> figure) =>
-        plan.Spec.Top is { } top && top < count
-            ? new([.. Enumerable.Range(0, count).OrderByDescending(value).Take(top).Order().Select(figure)])
-            : new(count, figure);
+    private static MetricRelease Largest(MetricPlan plan, int count, Func<int, double> value, Func<int, Figure> figure)
+    {
+        if (plan.Spec.Top is not { } top || top >= count)
+            return new(count, figure);
+
+        var largest = Enumerable.Range(0, count).OrderByDescending(value).Take(top);
+        return new([.. largest.Order().Select(figure)]);
+    }
+
+    private static MetricRelease Join(MetricRelease[] views) => views is [var only] ? only : JoinSeveral(views);
 
     // Every window has the same number of figures.
-    private static MetricRelease Join(MetricRelease[] views) =>
-        views is [var only] ? only : new(views.Length * views[0].Count, i => views[i / views[0].Count][i % views[0].Count] with { View = i / views[0].Count });
+    private static MetricRelease JoinSeveral(MetricRelease[] views)
+    {
+        var perView = views[0].Count;
+        return new(views.Length * perView, index =>
+        {
+            var (view, place) = Math.DivRem(index, perView);
+            return views[view][place] with { View = view };
+        });
+    }
 
+    /// <summary>The error of an estimate, in the units of the lanes.</summary>
     private readonly record struct Spread(double UnitsPerOne, double StdDev, double Margin)
     {
         public Spread(MetricPlan plan, NoiseSum error)
@@ -78,6 +119,10 @@ internal static class Readout
         }
 
         // Adding 0 turns −0 into 0.
-        public Figure Around(double units) => new((units / UnitsPerOne) + 0.0, StdDev / UnitsPerOne, (units - Margin) / UnitsPerOne, (units + Margin) / UnitsPerOne);
+        public Figure Around(double units) => new(
+            Value: (units / UnitsPerOne) + 0.0,
+            StdDev: StdDev / UnitsPerOne,
+            Low: (units - Margin) / UnitsPerOne,
+            High: (units + Margin) / UnitsPerOne);
     }
 }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Specs;
 using static RxPrivacy.Worker.Reports.TextTable;
 
@@ -94,7 +95,7 @@ internal sealed class PlanReport(PipelineDefinition pipeline, double? wantedErro
         List<(MetricDefinition, Forecast)> forecasts = [];
         foreach (var (metric, plan) in pipeline.Metrics.Zip(pipeline.Plan()))
         {
-            var settings = MetricRules.Fixed(metric.Spec with { Identity = new Dictionary<string, string>() });
+            var settings = FixedSettings.Of(metric.Spec with { Identity = new Dictionary<string, string>() });
             var measurement = JsonSerializer.Serialize(new { settings, metric.Spec.Ranks });
             known.TryAdd(measurement, plan.Forecast);
             forecasts.Add((metric, known[measurement]));

@@ -2,6 +2,7 @@ using RxPrivacy.Decays;
 using RxPrivacy.Engines;
 using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
@@ -18,10 +19,15 @@ internal static class Methods
 
     public static Method Paper { get; } = ByEngine(Mechanism.Dyadic());
 
-    /// <summary>Laplace noise on each tick. A distinct count is noised itself, and one event can move it for a whole window.</summary>
-    public static Method NoiseOnEachStep { get; } = (scenario, lanes, seed) => scenario.Kind == MetricKind.Distinct
-        ? StepByStep(new(new WindowWeights(1)), Sensitivity.Single * scenario.Plan.Views.LongestReach, lanes, NoiseSource.UnsafeSeeded(seed))
-        : StepByStep(scenario.Plan.Views, Sensitivity.Single, lanes, NoiseSource.UnsafeSeeded(seed));
+    /// <summary>Laplace noise on each tick. A distinct count is noised itself, and one event moves it for a whole window.</summary>
+    public static Method NoiseOnEachStep { get; } = (scenario, lanes, seed) =>
+    {
+        var views = scenario.Plan.Views;
+        var noise = NoiseSource.UnsafeSeeded(seed);
+        return scenario.Kind == MetricKind.Distinct
+            ? StepByStep(new(new WindowWeights(1)), Sensitivity.Single * views.LongestReach, lanes, noise)
+            : StepByStep(views, Sensitivity.Single, lanes, noise);
+    };
 
     /// <summary>Only for streams of one bit a step.</summary>
     public static Method RandomisedResponse { get; } = (scenario, lanes, seed) =>
@@ -36,15 +42,17 @@ internal static class Methods
     // A tree of one level, whose estimate is the decayed sum of the noisy ticks. It states no interval.
     private static Func<MetricRelease> StepByStep(ViewSet views, Sensitivity sensitivity, int lanes, NoiseSource noise)
     {
-        var counter = TreePlanner.Build([1, 1], views, epsilon: 1, sensitivity).Start(lanes, noise);
-        var (empty, values) = (new Int128[lanes], new double[views.Count * lanes]);
+        var terms = Terms.Pure(epsilon: 1, sensitivity);
+        var counter = terms.Start(TreePlanner.Build([1, 1], views, terms), lanes, noise);
+        var empty = new Int128[lanes];
+        var values = new double[views.Count * lanes];
         var release = new MetricRelease(values.Length, i => new Figure(values[i], double.NaN, double.NaN, double.NaN));
         return () =>
         {
             counter.Step(empty);
             Array.Clear(values);
             for (var view = 0; view < views.Count; view++)
-                counter.Read(views[view], values.AsSpan(view * lanes, lanes));
+                counter.Estimate.Read(views[view], values.AsSpan(view * lanes, lanes));
 
             return release;
         };

@@ -1,117 +1,128 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
 using RxPrivacy.Numerics;
-using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Noise;
-using RxPrivacy.State;
 
 namespace RxPrivacy.Mechanisms.Dyadic;
 
 /// <summary>
 /// The paper's PolynomialSum, for any decay that never rises. Band j holds the ages with (1 − β)ʲ &lt; g ≤ (1 − β)ʲ⁻¹,
-/// at weight (1 − β)ʲ, and is a WindowSum of the stream delayed to its first age. Every step passes through every band,
-/// so the bands' ε add up. Like the paper's, its memory grows with the stream.
+/// at weight (1 − β)ʲ, and is a WindowSum of the stream delayed to its first age. Like the paper's, its memory grows with
+/// the stream.
 /// </summary>
 internal sealed class DyadicBands : CounterPlan
 {
     private const double LeastWeight = 1e-12;
     private const long OldestAge = 1L << 40;
+    private const long FirstBandsPart = 1L << 40;
 
-    private readonly Band[] _bands;
+    private readonly List<BandPlan> _bands = [];
     private readonly long _reach;
 
     /// <param name="layout">From <see cref="Layout"/>.</param>
     /// <param name="beta">The relative error allowed.</param>
     /// <param name="decay">The decay that the bands follow.</param>
-    /// <param name="epsilon">The ε of all bands together.</param>
-    /// <param name="sensitivity">The sensitivity of the ticks.</param>
-    public DyadicBands(long[] layout, double beta, Weights decay, Fraction epsilon, Sensitivity sensitivity)
+    /// <param name="terms">What all bands together may spend, and on what.</param>
+    public DyadicBands(long[] layout, double beta, Weights decay, Terms terms)
     {
-        var rows = layout.Chunk(3).ToArray();
-        var parts = rows.Sum(row => row[2]);
-        _reach = decay.Reach;
-        _bands = [.. rows.Select((row, i) =>
+        var rows = layout.Chunk(3).Select(row => (Number: row[0], EndAge: row[1], Part: row[2])).ToArray();
+        var epsilonPerPart = terms.Allowance.Epsilon / rows.Sum(row => row.Part);
+        var firstAge = 0L;
+        foreach (var (number, endAge, part) in rows)
         {
-            var start = i == 0 ? 0 : rows[i - 1][1];
-            var window = new WindowWeights(row[1] - start);
-            return new Band(start, window, Math.Pow(1 - beta, row[0]), DyadicSum.Even(window, epsilon * row[2] / parts, sensitivity));
-        })];
+            var window = new WindowWeights(endAge - firstAge);
+            var sum = DyadicSum.Even(window, Terms.Pure(epsilonPerPart * part, terms.Sensitivity));
+            _bands.Add(new BandPlan(firstAge, window, Math.Pow(1 - beta, number), sum));
+            firstAge = endAge;
+        }
+
+        _reach = decay.Reach;
+        Calibration = new BandCalibration(terms, [.. _bands.Select(band => new Band(band.FirstAge, band.Sum.Calibration))]);
     }
 
     public override string Method => "PolynomialSum";
+
+    public override Calibration Calibration { get; }
 
     public override long Remembered => 3 * _reach;
 
     protected override long Period => _bands.Max(band => band.Sum.Levels[^1].Span);
 
-    /// <summary>For each band that is not empty: its number j, the age at which it ends, and its part of ε, ∝ (1 − β)^(2j/3).</summary>
+    /// <summary>
+    /// For each band that is not empty: its number j, the age at which it ends, and its part of ε, ∝ (1 − β)^(2j/3).
+    /// </summary>
     public static long[] Layout(Weights decay, double beta)
     {
         List<long> layout = [];
-        var start = 0L;
-        for (var j = 1; start < OldestAge && decay.At(start) > decay.At(0) * LeastWeight; j++)
+        var firstAge = 0L;
+        for (var number = 1; firstAge < OldestAge && decay.At(firstAge) > decay.At(0) * LeastWeight; number++)
         {
-            var (end, beyond) = (start, OldestAge);
-            while (end < beyond)
-            {
-                var middle = (end + beyond) / 2;
-                (end, beyond) = decay.At(middle) > Math.Pow(1 - beta, j) ? (middle + 1, beyond) : (end, middle);
-            }
+            var endAge = FirstAgeAtMost(decay, Math.Pow(1 - beta, number), from: firstAge);
+            if (endAge == firstAge)
+                continue;
 
-            if (end > start)
-                layout.AddRange([j, end, (long)Math.Ceiling((1L << 40) * Math.Pow(1 - beta, 2.0 * (j - (layout is [var first, ..] ? first : j)) / 3))]);
-
-            start = end;
+            var firstNumber = layout.Count > 0 ? layout[0] : number;
+            var part = Math.Ceiling(FirstBandsPart * Math.Pow(1 - beta, 2.0 * (number - firstNumber) / 3));
+            layout.AddRange([number, endAge, (long)part]);
+            firstAge = endAge;
         }
 
         return [.. layout];
     }
 
-    public override Counter Start(int lanes, NoiseSource noise) => new Running(_bands, lanes, noise);
+    public override Estimator NewEstimator(int lanes) => new BandEstimator(_bands, lanes);
 
-    public override NoiseSum ErrorAt(long steps, Weights view) => _bands.TakeWhile(band => band.Start < steps)
-        .Aggregate(default(NoiseSum), (sum, band) => sum + band.Sum.ErrorAt(steps - band.Start, band.Window).Times(band.Weight));
-
-    private sealed record Band(long Start, WindowWeights Window, double Weight, DyadicSum Sum);
-
-    private sealed class Running(Band[] bands, int lanes, NoiseSource noise) : Counter
+    public override NoiseSum ErrorAt(long steps, Weights view)
     {
-        private readonly RowLog<Int128> _ticks = new(lanes, bands[^1].Start + 1);
-        private readonly List<Counter> _begun = [];
-        private readonly double[] _oneBand = new double[lanes];
+        var error = default(NoiseSum);
+        foreach (var band in _bands.TakeWhile(band => band.FirstAge < steps))
+            error += band.Sum.ErrorAt(steps - band.FirstAge, band.Window).Times(band.Weight);
 
-        public override long Steps => _ticks.End;
+        return error;
+    }
 
-        public override void Step(ReadOnlySpan<Int128> tick)
+    // The first age at which the decay has fallen to a weight, by bisection.
+    private static long FirstAgeAtMost(Weights decay, double weight, long from)
+    {
+        var low = from;
+        var high = OldestAge;
+        while (low < high)
         {
-            tick.CopyTo(_ticks.Append());
-            BeginBands();
-            for (var i = 0; i < _begun.Count; i++)
-                _begun[i].Step(_ticks[Steps - 1 - bands[i].Start]);
+            var middle = (low + high) / 2;
+            if (decay.At(middle) > weight)
+                low = middle + 1;
+            else
+                high = middle;
         }
 
-        public override void Read(Weights view, Span<double> into)
+        return low;
+    }
+
+    private sealed record BandPlan(long FirstAge, WindowWeights Window, double Weight, DyadicSum Sum);
+
+    // Each band's own estimator takes that band's rows, and is saved with them.
+    private sealed class BandEstimator(List<BandPlan> bands, int lanes) : Estimator
+    {
+        private readonly List<Estimator> _begun = [];
+        private readonly double[] _oneBand = new double[lanes];
+
+        public override Estimator BeginBand()
+        {
+            _begun.Add(bands[_begun.Count].Sum.NewEstimator(lanes));
+            return _begun[^1];
+        }
+
+        public override void Take(int level, NoisedRow row) => throw new NotSupportedException();
+
+        public override void Read(long steps, Weights view, Span<double> into)
         {
             for (var i = 0; i < _begun.Count; i++)
             {
                 Array.Clear(_oneBand);
-                _begun[i].Read(bands[i].Window, _oneBand);
+                _begun[i].Read(steps - bands[i].FirstAge, bands[i].Window, _oneBand);
                 Lanes.Add(into, _oneBand, bands[i].Weight);
             }
-        }
-
-        public override void Persist(Archive archive)
-        {
-            _ticks.Persist(archive.Within("ticks"));
-            BeginBands();
-            archive.Each(_begun);
-        }
-
-        private void BeginBands()
-        {
-            while (_begun.Count < bands.Length && bands[_begun.Count].Start < Steps)
-                _begun.Add(bands[_begun.Count].Sum.Start(lanes, noise));
         }
     }
 }

@@ -2,7 +2,6 @@ using System.Numerics;
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
 using RxPrivacy.Numerics;
-using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.State;
@@ -15,37 +14,41 @@ namespace RxPrivacy.Mechanisms.Dyadic;
 /// </summary>
 internal sealed class DyadicSum : CounterPlan
 {
-    private readonly TreeLevel[] _levels;
+    // 0 for a running sum.
     private readonly long _longestWindow;
 
-    private DyadicSum(string method, long longestWindow, IEnumerable<TreeLevel> levels) => (Method, _longestWindow, _levels) = (method, longestWindow, [.. levels]);
+    private DyadicSum(string method, long longestWindow, TreeCalibration tree)
+    {
+        Method = method;
+        _longestWindow = longestWindow;
+        Calibration = tree;
+    }
 
     public override string Method { get; }
 
-    public override IReadOnlyList<TreeLevel> Levels => _levels;
+    public override TreeCalibration Calibration { get; }
 
-    public override long Remembered => (2 * _longestWindow) + _levels.Length;
+    public override long Remembered => (2 * _longestWindow) + Levels.Count;
 
-    protected override long Period => _levels[^1].Span;
+    protected override long Period => Levels[^1].Span;
 
     /// <summary>One window of any length, or a running sum: every level has the same ε.</summary>
-    public static DyadicSum Even(Weights view, Fraction epsilon, Sensitivity sensitivity)
+    public static DyadicSum Even(Weights view, Terms terms)
     {
-        var count = TopLevel(view.Reach) + 1;
-        var first = new TreeLevel(1, epsilon / count, sensitivity);
-        var levels = Enumerable.Range(0, count).Select(level => first with { Span = 1L << level });
-        return view is WindowWeights ? new("WindowSum", view.Reach, levels) : new("binary tree", 0, levels);
+        var tree = TreeCalibration.Even(terms, SpansFor(view.Reach));
+        return view is WindowWeights ? new("WindowSum", view.Reach, tree) : new("binary tree", 0, tree);
     }
 
     /// <summary>All windows at once: level k has ε / (ζ(β) · k^β), which sums to ε however many levels there are.</summary>
-    public static DyadicSum AllWindows(long longest, double beta, Fraction epsilon, Sensitivity sensitivity)
+    public static DyadicSum AllWindows(long longest, double beta, Terms terms)
     {
         // The integral overstates the tail of ζ, by far more than these doubles can be off.
-        var zeta = Enumerable.Range(1, 64).Sum(k => Math.Pow(k, -beta)) + (Math.Pow(64.5, 1 - beta) / (beta - 1));
-        return new(
-            "AllWindowSum",
-            longest,
-            Enumerable.Range(0, TopLevel(longest) + 1).Select(level => new TreeLevel(1L << level, epsilon * Fraction.Exactly(Math.Pow(level + 1, -beta) / zeta), sensitivity)));
+        var zetaTail = Math.Pow(64.5, 1 - beta) / (beta - 1);
+        var zeta = Enumerable.Range(1, 64).Sum(k => Math.Pow(k, -beta)) + zetaTail;
+
+        var spans = SpansFor(longest);
+        var parts = Enumerable.Range(1, spans.Length).Select(k => Fraction.Exactly(Math.Pow(k, -beta) / zeta));
+        return new("AllWindowSum", longest, TreeCalibration.Of(terms, spans, parts));
     }
 
     /// <summary>The nodes whose signed sum is a view after some steps. A running sum has the top level's nodes besides.</summary>
@@ -58,71 +61,77 @@ internal sealed class DyadicSum : CounterPlan
 
         for (var level = top - 1; level >= 0; level--)
         {
+            var newer = steps >> level;
+            var older = before >> level;
+
             // A node in both prefixes cancels.
-            var (newer, older) = (steps >> level, before >> level);
-            if (newer != older && long.IsOddInteger(older))
+            if (newer == older)
+                continue;
+
+            if (long.IsOddInteger(older))
                 yield return (level, older - 1, -1);
 
-            if (newer != older && long.IsOddInteger(newer))
+            if (long.IsOddInteger(newer))
                 yield return (level, newer - 1, 1);
         }
     }
 
-    public override Counter Start(int lanes, NoiseSource noise) => new Running(this, lanes, noise);
+    public override Estimator NewEstimator(int lanes) => new NodeEstimator(this, lanes);
 
     public override NoiseSum ErrorAt(long steps, Weights view)
     {
         var roots = view is WindowWeights ? 0 : steps / Period;
-        return Nodes(steps, view).Aggregate(Copies(_levels[^1], roots), (sum, node) => sum + Copies(_levels[node.Level], 1));
+        var error = Copies(Levels[^1], roots);
+        foreach (var node in Nodes(steps, view))
+            error += Copies(Levels[node.Level], 1);
+
+        return error;
     }
 
     private static NoiseSum Copies(TreeLevel level, long count) => NoiseSum.Of(level.Noise, count, count, isFractional: false);
 
     private static int TopLevel(long length) => BitOperations.Log2(BitOperations.RoundUpToPowerOf2((ulong)length));
 
-    private static void Read(RowLog<double>[] nodes, Weights view, Span<double> into)
-    {
-        foreach (var (level, index, sign) in Nodes(nodes[0].End, view))
-            Lanes.Add(into, nodes[level][index], sign);
-    }
+    private static long[] SpansFor(long length) => [.. Enumerable.Range(0, TopLevel(length) + 1).Select(level => 1L << level)];
 
-    private sealed class Running(DyadicSum plan, int lanes, NoiseSource noise) : Counter
+    private sealed class NodeEstimator(DyadicSum plan, int lanes) : Estimator
     {
-        private readonly TreeMeasurement _measurement = new(plan._levels, lanes, noise);
-        private readonly RowLog<double>[] _nodes = [.. plan._levels.Select(level => new RowLog<double>(lanes, (plan._longestWindow / level.Span) + 2))];
+        // By level, the latest noised nodes.
+        private readonly RowLog<double>[] _nodes =
+            [.. plan.Levels.Select(level => new RowLog<double>(lanes, (plan._longestWindow / level.Span) + 2))];
 
-        // For a running sum, all nodes of the top level.
+        // For a running sum, the total of all nodes of the top level. For a window it is empty.
         private readonly double[] _roots = new double[plan._longestWindow == 0 ? lanes : 0];
 
-        public override long Steps => _measurement.Steps;
-
-        public override void Step(ReadOnlySpan<Int128> tick)
+        public override void Take(int level, NoisedRow row)
         {
-            var completed = _measurement.Step(tick);
-            for (var level = 0; level < completed; level++)
-                _measurement.Noisy[level].CopyTo(_nodes[level].Append());
-
-            if (completed == _nodes.Length)
-                Lanes.Add(_roots, _measurement.Noisy[^1]);
+            row.Values.CopyTo(_nodes[level].Append());
+            if (level == _nodes.Length - 1)
+                Lanes.Add(_roots, row.Values);
         }
 
-        public override void Read(Weights view, Span<double> into)
+        public override void Read(long steps, Weights view, Span<double> into)
         {
             Lanes.Add(into[.._roots.Length], _roots);
-            DyadicSum.Read(_nodes, view, into);
+            AddNodes(_nodes, view, into);
         }
 
         public override Action<Weights, Span<double>> Snapshot()
         {
             RowLog<double>[] nodes = [.. _nodes.Select(log => log.Snapshot())];
-            return (view, into) => DyadicSum.Read(nodes, view, into);
+            return (view, into) => AddNodes(nodes, view, into);
         }
 
         public override void Persist(Archive archive)
         {
-            _measurement.Persist(archive);
             archive.Values<double>(_roots);
             archive.Each(_nodes);
+        }
+
+        private static void AddNodes(RowLog<double>[] nodes, Weights view, Span<double> into)
+        {
+            foreach (var (level, index, sign) in Nodes(steps: nodes[0].End, view))
+                Lanes.Add(into, nodes[level][index], sign);
         }
     }
 }

@@ -1,9 +1,6 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
-using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Measurement;
-using RxPrivacy.Privacy.Noise;
-using RxPrivacy.State;
 
 namespace RxPrivacy.Mechanisms.Tree;
 
@@ -14,44 +11,48 @@ internal sealed class PlannedTree : CounterPlan
     private readonly long[] _spans;
     private readonly IReadOnlyList<Weights> _views;
 
-    // By level: the weight of a block's own noisy sum against its children's estimates, then the variance and the
-    // fourth cumulant of the estimate that results.
-    private readonly (double Trust, double Variance, double Fourth)[] _blocks;
+    // By level, what is known of the estimate of one complete block.
+    private readonly BlockEstimate[] _blocks;
 
-    // By level l: 1/λ(l) − 1/λ(l − 1), where 1/λ(l) is the variance of a block's estimate divided by its span.
+    // By level: the variance of a block's estimate divided by its span, less the same for the level below.
     private readonly double[] _varianceSteps;
 
     // The most by which a level's variance would grow if its noise were continuous.
     private readonly double _smoothing = 1;
 
-    public PlannedTree(TreeLevel[] levels, IReadOnlyList<Weights> views)
+    public PlannedTree(TreeCalibration tree, IReadOnlyList<Weights> views)
     {
-        (_levels, _views) = (levels, views);
-        _spans = [.. levels.Select(level => level.Span)];
-        _blocks = new (double, double, double)[levels.Length];
-        _varianceSteps = new double[levels.Length];
-        for (var l = 0; l < levels.Length; l++)
+        Calibration = tree;
+        _levels = [.. tree.Levels];
+        _views = views;
+        _spans = [.. _levels.Select(level => level.Span)];
+        _blocks = new BlockEstimate[_levels.Length];
+        _varianceSteps = new double[_levels.Length];
+        for (var level = 0; level < _levels.Length; level++)
         {
-            var own = NoiseSum.Of(levels[l].Noise, 1, 1, isFractional: false);
-            var (children, below) = l == 0 ? (0, default) : (levels[l].Span / levels[l - 1].Span, _blocks[l - 1]);
-            var trust = own.Variance == 0 || l == 0 ? 1 : children * below.Variance / ((children * below.Variance) + own.Variance);
-            _blocks[l] = (trust, trust * own.Variance, (Math.Pow(trust, 4) * own.Fourth) + (Math.Pow(1 - trust, 4) * children * below.Fourth));
-            _varianceSteps[l] = (_blocks[l].Variance / _spans[l]) - (l == 0 ? 0 : below.Variance / _spans[l - 1]);
+            _blocks[level] = EstimateAt(level);
+            var below = level == 0 ? 0 : _blocks[level - 1].Variance / _spans[level - 1];
+            _varianceSteps[level] = (_blocks[level].Variance / _spans[level]) - below;
 
-            var noise = levels[l].Noise;
-            _smoothing = Math.Max(_smoothing, 2 * noise.Scale * noise.Scale / Math.Max(noise.Variance, 1e-100));
+            var noise = _levels[level].Noise;
+            var continuousVariance = 2 * noise.Scale * noise.Scale;
+            _smoothing = Math.Max(_smoothing, continuousVariance / Math.Max(noise.Variance, 1e-100));
         }
     }
 
     public override string Method => "planned tree";
 
-    public override IReadOnlyList<TreeLevel> Levels => _levels;
+    public override Calibration Calibration { get; }
 
     public override long Remembered => Filter.Remembered(_views) + _levels.Length;
 
-    protected override long Period => _levels[^1].Span;
+    protected override long Period => _spans[^1];
 
-    public override Counter Start(int lanes, NoiseSource noise) => new Running(this, lanes, noise);
+    public override Estimator NewEstimator(int lanes)
+    {
+        double[] trusts = [.. _blocks.Select(block => block.Trust)];
+        return new TreeEstimator(trusts, Filter.For(_views, _spans, lanes), lanes);
+    }
 
     public override NoiseSum ErrorAt(long steps, Weights view)
     {
@@ -63,6 +64,7 @@ internal sealed class PlannedTree : CounterPlan
         return ErrorOf(weights);
     }
 
+    // The samples give the error's shape, and are scaled to the exact mean variance.
     public override NoiseSum MeanError(Weights view)
     {
         var sampled = base.MeanError(view);
@@ -70,7 +72,7 @@ internal sealed class PlannedTree : CounterPlan
     }
 
     public double MeanVariance(Weights view) =>
-        Enumerable.Range(0, _levels.Length).Sum(l => view.MeanEnergy(_spans[l]) * _varianceSteps[l]);
+        Enumerable.Range(0, _levels.Length).Sum(level => view.MeanEnergy(_spans[level]) * _varianceSteps[level]);
 
     protected override IEnumerable<NoiseSum> SampleErrors(long[] steps, Weights view)
     {
@@ -83,6 +85,21 @@ internal sealed class PlannedTree : CounterPlan
         }
     }
 
+    // A block's own noised sum and the sum of its children's estimates are each weighted by the other's variance.
+    private BlockEstimate EstimateAt(int level)
+    {
+        var own = NoiseSum.Of(_levels[level].Noise, 1, 1, isFractional: false);
+        if (level == 0)
+            return new(Trust: 1, own.Variance, own.Fourth);
+
+        var children = _spans[level] / _spans[level - 1];
+        var child = _blocks[level - 1];
+        var childrenVariance = children * child.Variance;
+        var trust = own.Variance == 0 ? 1 : childrenVariance / (childrenVariance + own.Variance);
+        var fourth = (Math.Pow(trust, 4) * own.Fourth) + (Math.Pow(1 - trust, 4) * children * child.Fourth);
+        return new(trust, trust * own.Variance, fourth);
+    }
+
     // Whether no block above the first level is complete.
     private bool HasOnlyTicks(long steps) => _levels.Length == 1 || steps < _spans[1];
 
@@ -90,63 +107,25 @@ internal sealed class PlannedTree : CounterPlan
     // of the variance comes from weights that differ within such a block, and is counted as terms of half size.
     private NoiseSum ErrorOf(ReadOnlySpan<LevelWeights> weights)
     {
-        double variance = 0, ofRoots = 0, fourth = 0;
-        for (var l = 0; l < weights.Length; l++)
+        var variance = 0.0;
+        var varianceOfRoots = 0.0;
+        var fourth = 0.0;
+        for (var level = 0; level < weights.Length; level++)
         {
-            variance += weights[l].Squares * _varianceSteps[l];
-            ofRoots += weights[l].RootSquares * _blocks[l].Variance;
-            fourth += weights[l].RootFourths * _blocks[l].Fourth;
+            variance += weights[level].Squares * _varianceSteps[level];
+            varianceOfRoots += weights[level].RootSquares * _blocks[level].Variance;
+            fourth += weights[level].RootFourths * _blocks[level].Fourth;
         }
 
-        var first = _levels[0].Noise;
-        var rest = Math.Max(0, variance - ofRoots);
-        fourth += 1.5 * rest * Math.Min(rest, first.Variance);
+        var tickNoise = _levels[0].Noise;
+        var rest = Math.Max(0, variance - varianceOfRoots);
+        fourth += 1.5 * rest * Math.Min(rest, tickNoise.Variance);
         var smoothFourth = fourth * _smoothing * _smoothing;
-        return new(variance, fourth, variance * _smoothing, smoothFourth, Math.Min(0.5, first.Scale), IsFractional: true);
+        return new(variance, fourth, variance * _smoothing, smoothFourth, Math.Min(0.5, tickNoise.Scale), IsFractional: true);
     }
 
-    private sealed class Running(PlannedTree plan, int lanes, NoiseSource noise) : Counter
-    {
-        private readonly TreeMeasurement _measurement = new(plan._levels, lanes, noise);
-        private readonly Filter _filter = Filter.For(plan._views, plan._spans, lanes);
-
-        // For each level above the first, the sum of the estimates of its open block's children.
-        private readonly double[][] _children = Lanes.Rows<double>(plan._levels.Length - 1, lanes);
-
-        public override long Steps => _measurement.Steps;
-
-        public override void Step(ReadOnlySpan<Int128> tick)
-        {
-            var completed = _measurement.Step(tick);
-            for (var level = 0; level < completed; level++)
-            {
-                var amount = _measurement.Noisy[level];
-                var estimate = level == 0 ? amount : _children[level - 1];
-                if (level > 0)
-                {
-                    var trust = plan._blocks[level].Trust;
-                    Lanes.Blend(amount, trust, estimate, -trust);
-                    Lanes.Add(estimate, amount);
-                }
-
-                _filter.Add(level, amount);
-                if (level < _children.Length)
-                    Lanes.Add(_children[level], estimate);
-
-                if (level > 0)
-                    Array.Clear(estimate);
-            }
-        }
-
-        public override void Read(Weights view, Span<double> into) => _filter.Read(view, into);
-
-        public override Action<Weights, Span<double>> Snapshot() => _filter.Snapshot().Read;
-
-        public override void Persist(Archive archive)
-        {
-            _measurement.Persist(archive);
-            archive.Rows(_children);
-            _filter.Persist(archive);
-        }
-    }
+    /// <param name="Trust">The weight of the block's own noised sum, against its children's estimates.</param>
+    /// <param name="Variance">The variance of the estimate that results.</param>
+    /// <param name="Fourth">Its fourth cumulant.</param>
+    private readonly record struct BlockEstimate(double Trust, double Variance, double Fourth);
 }

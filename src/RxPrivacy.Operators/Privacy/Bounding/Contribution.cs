@@ -2,7 +2,9 @@ namespace RxPrivacy.Privacy.Bounding;
 
 /// <summary>
 /// What one event offers to one metric, before any bounding. The default value offers nothing: it stands for an event
-/// that fails the metric's predicate or lacks a field. The core clamps, so a wrong number here cannot cost privacy.
+/// that fails the metric's predicate or lacks a field.
+/// <para>Guarantees: nothing. Each metric bounds what it is offered, so a wrong number cannot cost privacy.</para>
+/// <para>The caller must: fill it from its own event alone.</para>
 /// </summary>
 internal struct Contribution
 {

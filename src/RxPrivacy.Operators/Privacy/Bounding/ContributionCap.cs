@@ -1,22 +1,19 @@
-using RxPrivacy.Privacy.Noise;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Bounding;
 
-/// <summary>An event that waits for its tick to close, when the cap decides on it.</summary>
-/// <param name="Time">Orders a user's events.</param>
-/// <param name="Offers">What it offers, to the metrics in which it takes part.</param>
-internal readonly record struct HeldEvent(long Time, (int Metric, Contribution Offer)[] Offers);
-
 /// <summary>
-/// Admits each user's earliest events in each period, up to the cap. The choice is made when a tick closes, from that
-/// user's own events alone, and never depends on the order in which they arrived.
+/// Admits each user's earliest events in each period, up to the cap.
+/// <para>Guarantees: no user has more than the cap admitted in a period. The choice is made when a tick closes, from that user's
+/// own events alone, and does not depend on the order in which they arrived.</para>
+/// <para>The caller must: hold every event here before any metric sees it, and close ticks in order, each once.</para>
 /// </summary>
 internal sealed class ContributionCap(int maxEvents, long periodTicks) : IPersistent
 {
     private readonly OpenTicks<Table<ItemId, List<HeldEvent>>> _waiting =
         new(_ => new("users waiting in one tick", (archive, user) => archive.Pass(user), PersistEvents));
 
+    // How many events each user has had admitted in this period.
     private Table<ItemId, int> _used = NoUsers();
 
     /// <summary>An exact fact about the data, for the operator alone.</summary>
@@ -30,16 +27,19 @@ internal sealed class ContributionCap(int maxEvents, long periodTicks) : IPersis
         LatestTime = Math.Max(LatestTime, held.Time);
         var events = _waiting[tick].Edit(user) ??= new(1);
         events.Add(held);
+
+        // Only the earliest can ever be admitted, so the rest need no memory.
         if (events.Count >= 2 * maxEvents)
             KeepEarliest(user, events, maxEvents);
     }
 
-    /// <summary>Hands over the tick's admitted events. Ticks are closed in order, each once.</summary>
+    /// <summary>Hands over the tick's admitted events.</summary>
     public void Close(long tick, Action<ItemId, HeldEvent> admit)
     {
         foreach (var (user, events) in _waiting.Take(tick)?.Entries ?? [])
         {
-            KeepEarliest(user, events, maxEvents - _used.Entries.GetValueOrDefault(user));
+            var left = maxEvents - _used.Entries.GetValueOrDefault(user);
+            KeepEarliest(user, events, left);
             if (events.Count > 0)
                 _used.Edit(user) += events.Count;
 
@@ -47,55 +47,31 @@ internal sealed class ContributionCap(int maxEvents, long periodTicks) : IPersis
                 admit(user, held);
         }
 
-        if ((tick + 1) % periodTicks == 0)
+        var periodEnds = (tick + 1) % periodTicks == 0;
+        if (periodEnds)
             _used = NoUsers();
     }
 
     public void Persist(Archive archive)
     {
-        (EventsOverCap, LatestTime) = (archive.Pass(EventsOverCap), archive.Pass(LatestTime));
+        EventsOverCap = archive.Pass(EventsOverCap);
+        LatestTime = archive.Pass(LatestTime);
         _waiting.Persist(archive.Within("waiting"));
         _used.Persist(archive.Within("used"));
     }
 
     private static Table<ItemId, int> NoUsers() => Table.Of<ItemId, int>("users under the cap");
 
-    // Events of the same instant are ordered by a hash of their content. The user salts it, so that no key or value is
-    // favoured across users.
-    private static ulong TieBreak(ItemId user, HeldEvent held)
-    {
-        var hash = user.High ^ (ulong)held.Time;
-        foreach (var (metric, offer) in held.Offers)
-        {
-            foreach (var word in (ReadOnlySpan<ulong>)[(ulong)metric, (ulong)offer.Bin, BitConverter.DoubleToUInt64Bits(offer.Value), offer.Item.Low])
-                hash = RandomBits.Scramble(hash + word + 1);
-
-            foreach (var letter in offer.Payload as string ?? "")
-                hash = RandomBits.Scramble(hash + letter);
-        }
-
-        return hash;
-    }
-
     private static List<HeldEvent> PersistEvents(Archive archive, List<HeldEvent>? events)
     {
         events ??= [];
-        archive.List(events, held =>
-        {
-            var time = archive.Pass(held.Time);
-            List<(int Metric, Contribution Offer)> offers = [.. held.Offers ?? []];
-            archive.List(offers, pair => (archive.Pass(pair.Metric), new Contribution
-            {
-                Present = true,
-                Bin = archive.Pass(pair.Offer.Bin),
-                Value = archive.Pass(pair.Offer.Value),
-                Item = archive.Pass(pair.Offer.Item),
-                Payload = archive.Pass(pair.Offer.Payload is string) ? archive.Text(pair.Offer.Payload as string) : null,
-            }));
-            return new HeldEvent(time, [.. offers]);
-        });
+        archive.List(events, held => held.Pass(archive));
         return events;
     }
+
+    // Apart from KeepEarliest, so that its usual case allocates no closure.
+    private static HeldEvent[] Earliest(ItemId user, List<HeldEvent> events, int count) =>
+        [.. events.OrderBy(held => (held.Time, held.TieBreak(user))).Take(count)];
 
     private void KeepEarliest(ItemId user, List<HeldEvent> events, int count)
     {
@@ -107,7 +83,4 @@ internal sealed class ContributionCap(int maxEvents, long periodTicks) : IPersis
         events.Clear();
         events.AddRange(kept);
     }
-
-    private static HeldEvent[] Earliest(ItemId user, List<HeldEvent> events, int count) =>
-        [.. events.OrderBy(held => (held.Time, TieBreak(user, held))).Take(count)];
 }

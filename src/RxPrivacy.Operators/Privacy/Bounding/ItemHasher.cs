@@ -11,11 +11,20 @@ namespace RxPrivacy.Privacy.Bounding;
 
 /// <summary>
 /// Turns ids into <see cref="ItemId"/>s with SipHash-2-4 in its 128-bit form (Aumasson and Bernstein, 2012).
-/// Safe to share between threads. Stored state depends on these values, so they never change.
+/// Safe to share between threads.
+/// <para>Guarantees: the same bytes and key give the same hash in every version, so a user keeps one cap across restarts.</para>
+/// <para>The caller must: keep the key with the state, and spell each id in one way.</para>
 /// </summary>
 internal sealed class ItemHasher
 {
     public const int KeyLength = 16;
+
+    // A character takes at most three bytes.
+    private const int StackBytes = 256;
+    private const int StackCharacters = 80;
+
+    // No UTF-8 holds this byte.
+    private const byte NotUtf8 = 0xFF;
 
     private readonly ulong _key0;
     private readonly ulong _key1;
@@ -29,14 +38,14 @@ internal sealed class ItemHasher
 
     public static byte[] NewKey() => RandomNumberGenerator.GetBytes(KeyLength);
 
-    /// <summary>Hashes text as its UTF-8 bytes. Text with half a surrogate pair has none, and is kept apart from all other text.</summary>
+    /// <summary>Hashes text as UTF-8. Text with half a surrogate pair has none, and is kept apart from all other text.</summary>
     public ItemId Hash(ReadOnlySpan<char> text)
     {
-        var rented = text.Length > 80 ? ArrayPool<byte>.Shared.Rent(Encoding.UTF8.GetMaxByteCount(text.Length)) : null;
-        var buffer = rented ?? stackalloc byte[256];
-        var id = Utf8.FromUtf16(text, buffer, out _, out var length, replaceInvalidSequences: false) == OperationStatus.Done
-            ? Hash(buffer[..length])
-            : Hash([0xFF, .. MemoryMarshal.AsBytes(text)]);
+        var isLong = text.Length > StackCharacters;
+        var rented = isLong ? ArrayPool<byte>.Shared.Rent(Encoding.UTF8.GetMaxByteCount(text.Length)) : null;
+        var buffer = rented ?? stackalloc byte[StackBytes];
+        var status = Utf8.FromUtf16(text, buffer, out _, out var length, replaceInvalidSequences: false);
+        var id = status == OperationStatus.Done ? Hash(buffer[..length]) : Hash([NotUtf8, .. MemoryMarshal.AsBytes(text)]);
         if (rented is not null)
             ArrayPool<byte>.Shared.Return(rented, clearArray: true);
 
@@ -49,6 +58,8 @@ internal sealed class ItemHasher
     public ItemId Hash(ReadOnlySpan<byte> bytes)
     {
         var sip = new Sip(_key0, _key1);
+
+        // The last word holds the length in its top byte, and the bytes that fill no whole word.
         var last = (ulong)bytes.Length << 56;
         for (; bytes.Length >= 8; bytes = bytes[8..])
             sip.Absorb(BinaryPrimitives.ReadUInt64LittleEndian(bytes));

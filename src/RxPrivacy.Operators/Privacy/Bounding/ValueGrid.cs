@@ -7,6 +7,8 @@ namespace RxPrivacy.Privacy.Bounding;
 /// <summary>
 /// Clamps values and rounds them to whole units. A unit is the power of ten that gives the larger bound nine digits,
 /// so that decimal amounts add up exactly.
+/// <para>Guarantees: every finite value lands from <see cref="Low"/> to <see cref="High"/>, because each step is monotone.</para>
+/// <para>The caller must: pass finite values only, and take the sensitivity from those two, not from the raw bounds.</para>
 /// </summary>
 internal sealed class ValueGrid
 {
@@ -15,8 +17,11 @@ internal sealed class ValueGrid
 
     private ValueGrid(double min, double max, double unitsPerOne)
     {
-        (_min, _max, UnitsPerOne) = (min, max, unitsPerOne);
-        (Low, High) = (ToUnits(min), ToUnits(max));
+        _min = min;
+        _max = max;
+        UnitsPerOne = unitsPerOne;
+        Low = ToUnits(min);
+        High = ToUnits(max);
     }
 
     /// <summary>The grid of a count: every event is one unit.</summary>
@@ -37,14 +42,23 @@ internal sealed class ValueGrid
         Require.That(Math.Abs(max) <= 1e100, "max", "max must be a finite number, of size at most 1e100.");
         Require.That(max - min >= 1e-100, "max", "max must be greater than min.");
 
-        // Read from the decimal form, which unlike a logarithm is the same on every machine.
-        var text = Math.Max(Math.Abs(min), Math.Abs(max)).ToString("E16", CultureInfo.InvariantCulture);
-        var exponent = int.Parse(text.AsSpan(text.IndexOf('E', StringComparison.Ordinal) + 1), CultureInfo.InvariantCulture);
-        return new(min, max, double.Parse(FormattableString.Invariant($"1E{8 - exponent}"), CultureInfo.InvariantCulture));
+        var exponent = DecimalExponent(Math.Max(Math.Abs(min), Math.Abs(max)));
+        var unitsPerOne = double.Parse(FormattableString.Invariant($"1E{8 - exponent}"), CultureInfo.InvariantCulture);
+        return new(min, max, unitsPerOne);
     }
 
-    /// <summary>Every step is monotone, so any finite value lands between <see cref="Low"/> and <see cref="High"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long ToUnits(double value) =>
-        double.ConvertToIntegerNative<long>(Math.Round(double.MinNative(double.MaxNative(value, _min), _max) * UnitsPerOne));
+    public long ToUnits(double value)
+    {
+        var clamped = double.MinNative(double.MaxNative(value, _min), _max);
+        return double.ConvertToIntegerNative<long>(Math.Round(clamped * UnitsPerOne));
+    }
+
+    // Read from the decimal form, which unlike a logarithm is the same on every machine.
+    private static int DecimalExponent(double number)
+    {
+        var text = number.ToString("E16", CultureInfo.InvariantCulture);
+        var afterMark = text.IndexOf('E', StringComparison.Ordinal) + 1;
+        return int.Parse(text.AsSpan(afterMark), CultureInfo.InvariantCulture);
+    }
 }

@@ -1,21 +1,29 @@
 using System.Runtime.InteropServices;
-using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Noise;
-using RxPrivacy.Readouts;
-using RxPrivacy.Releases;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Metrics;
 
-/// <summary>Distinct items in sliding windows. It remembers when it last saw each item, and forgets those that no window holds.</summary>
-internal sealed class DistinctWindowMetric(MetricPlan plan, NoiseSource noise) : Metric
+/// <summary>
+/// Distinct items in sliding windows. It remembers when it last saw each item, and forgets those that no window holds.
+/// <para>Guarantees: each window's exact count goes, at every W-th step, to the counter of anchors. At all other steps its change
+/// goes to a counter that starts afresh at each anchor, so no change is measured twice. <see cref="WindowTerms"/> says how far
+/// an event moves those.</para>
+/// <para>The caller must: give a plan for each window, in order.</para>
+/// </summary>
+internal sealed class DistinctWindowMetric(MetricTerms terms, IReadOnlyList<WindowCounters> plans, NoiseSource noise) : Metric
 {
+    // Steps count from 1, so this is also what the table gives for a new item.
+    private const long NeverSeen = 0;
+
     private readonly OpenTicks<Table<ItemId, bool>> _open = new(_ => Table.Of<ItemId, bool>("distinct items in one tick"));
     private readonly Table<ItemId, long> _lastSteps = Table.Of<ItemId, long>("distinct items in a window");
-    private readonly Window[] _windows = [.. plan.DistinctWindows.Select(window => new Window(window, noise))];
-    private readonly long _longest = plan.Views.LongestReach;
+    private readonly long _longest = terms.Views.LongestReach;
+
+    private readonly Window[] _windows =
+        [.. terms.Views.Zip(plans, (view, plan) => new Window(view.Reach, terms.OfWindow(plan.AnchorPart), plan, noise))];
 
     // How many items were last seen at each step that the longest window holds.
     private readonly Dictionary<long, long> _lastSeenAt = [];
@@ -28,26 +36,26 @@ internal sealed class DistinctWindowMetric(MetricPlan plan, NoiseSource noise) :
             items.Edit(offer.Item) = true;
     }
 
-    public override MetricRelease Close(long tick)
+    public override Measured Close(long tick)
     {
         _steps++;
-        var changes = _windows.Select(window => -_lastSeenAt.GetValueOrDefault(_steps - window.Length)).ToArray();
+
+        // An item leaves a window when the step of its last sighting does.
+        foreach (var window in _windows)
+            window.Change = -_lastSeenAt.GetValueOrDefault(_steps - window.Length);
+
         _lastSeenAt.Remove(_steps - _longest);
         foreach (var (item, _) in _open.Take(tick)?.Entries ?? [])
-        {
-            // Steps count from 1, so 0 is an item that is new.
-            ref var last = ref _lastSteps.Edit(item);
-            for (var i = 0; i < changes.Length; i++)
-                changes[i] += last <= Math.Max(0, _steps - _windows[i].Length) ? 1 : 0;
+            See(item);
 
-            Count(last, -1);
-            Count(last = _steps, 1);
-        }
-
-        if (_steps % ((_longest + 3) / 4) == 0)
+        var stepsBetweenSweeps = (_longest + 3) / 4;
+        if (_steps % stepsBetweenSweeps == 0)
             Forget();
 
-        return new([.. _windows.Select((window, view) => Readout.Figure(plan, window.Step(_steps, changes[view]), plan.DistinctWindows[view].ErrorAt(_steps)) with { View = view })]);
+        foreach (var window in _windows)
+            window.Step(_steps);
+
+        return new Measured.DistinctWindows(_steps, Array.ConvertAll(_windows, window => window.Estimates));
     }
 
     public override void Persist(Archive archive)
@@ -58,12 +66,29 @@ internal sealed class DistinctWindowMetric(MetricPlan plan, NoiseSource noise) :
             return;
 
         foreach (var last in _lastSteps.Entries.Values)
-            Count(last, 1);
+            CountLastSeen(last, 1);
     }
 
-    private void Count(long step, int change)
+    // An item enters each window that does not hold its last sighting.
+    private void See(ItemId item)
     {
-        if (step > Math.Max(0, _steps - _longest))
+        ref var last = ref _lastSteps.Edit(item);
+        foreach (var window in _windows)
+        {
+            if (!IsWithin(last, window.Length))
+                window.Change++;
+        }
+
+        CountLastSeen(last, -1);
+        last = _steps;
+        CountLastSeen(last, 1);
+    }
+
+    private bool IsWithin(long step, long length) => step != NeverSeen && step > _steps - length;
+
+    private void CountLastSeen(long step, int change)
+    {
+        if (IsWithin(step, _longest))
             CollectionsMarshal.GetValueRefOrAddDefault(_lastSeenAt, step, out _) += change;
     }
 
@@ -71,44 +96,52 @@ internal sealed class DistinctWindowMetric(MetricPlan plan, NoiseSource noise) :
     {
         foreach (var (item, last) in _lastSteps.Entries)
         {
-            if (last <= _steps - _longest)
+            if (!IsWithin(last, _longest))
                 _lastSteps.Remove(item);
         }
 
         _lastSteps.Trim();
     }
 
-    private sealed class Window(DistinctWindowPlan plan, NoiseSource noise) : IPersistent
+    private sealed class Window : IPersistent
     {
-        private readonly Counter _anchors = plan.Anchors.Start(1, noise);
-        private Counter? _changes = plan.Changes?.Start(1, noise);
-        private long _exact;
+        private readonly Counter _anchors;
+        private readonly Func<Counter?> _startChanges;
+        private Counter? _changes;
+        private long _exactCount;
 
-        public long Length => plan.Length;
-
-        /// <summary>Takes the step's change in the exact count, and returns the estimate of the count.</summary>
-        public double Step(long step, long change)
+        public Window(long length, WindowTerms terms, WindowCounters plan, NoiseSource noise)
         {
-            _exact += change;
+            Length = length;
+            _anchors = terms.Anchors.Start(plan.Anchors, lanes: 1, noise);
+            _startChanges = () => plan.Changes is null ? null : terms.Changes.Start(plan.Changes, lanes: 1, noise);
+            _changes = _startChanges();
+        }
+
+        public long Length { get; }
+
+        /// <summary>By how much the step that is closing changes the exact count.</summary>
+        public long Change { get; set; }
+
+        public (Estimate Anchors, Estimate? Changes) Estimates => (_anchors.Estimate, _changes?.Estimate);
+
+        public void Step(long step)
+        {
+            _exactCount += Change;
             if (step % Length == 0)
             {
-                _anchors.Step([_exact]);
-                _changes = plan.Changes?.Start(1, noise);
+                _anchors.Step([_exactCount]);
+                _changes = _startChanges();
             }
             else
             {
-                _changes?.Step([change]);
+                _changes?.Step([Change]);
             }
-
-            Span<double> estimate = [0];
-            _anchors.Read(DistinctWindowPlan.Latest, estimate);
-            _changes?.Read(plan.SinceAnchor, estimate);
-            return estimate[0];
         }
 
         public void Persist(Archive archive)
         {
-            archive.Value(ref _exact);
+            archive.Value(ref _exactCount);
             _anchors.Persist(archive.Within("anchors"));
             _changes?.Persist(archive.Within("changes"));
         }

@@ -1,12 +1,15 @@
-using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Metrics;
 
-/// <summary>Counts each item once, in the earliest tick in which it occurs. With no decay, that is the running distinct count.</summary>
-internal sealed class FirstSeenMetric(MetricPlan plan, NoiseSource noise) : TalliedMetric(plan, noise)
+/// <summary>
+/// Counts each item once, in the earliest tick in which it occurs. With no decay, that is the running distinct count.
+/// <para>Guarantees: an event adds 1 to its own tick and takes 1 from a later one, at most, in any order of arrival.</para>
+/// <para>The caller must: give a counter with the sensitivity of <see cref="Sensitivity.OfFirstSeen"/>.</para>
+/// </summary>
+internal sealed class FirstSeenMetric(Counter counter) : TalliedMetric(counter, lanes: 1)
 {
     private readonly Table<ItemId, long> _firstTicks = Table.Of<ItemId, long>("distinct items");
 

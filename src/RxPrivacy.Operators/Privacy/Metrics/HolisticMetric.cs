@@ -1,44 +1,51 @@
 using RxPrivacy.Guards;
-using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Noise;
-using RxPrivacy.Releases;
+using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Metrics;
 
 /// <summary>
-/// Sums a predicate that may look at earlier events. The predicate runs when a tick closes, in order of time, and only
-/// on events that passed the cap: one that it had seen past the cap could still change its later answers.
+/// Sums a predicate that may look at earlier events.
+/// <para>Guarantees: each term is within the grid's bounds, or 0. The predicate runs when a tick closes, in order of time, and
+/// only on events that passed the cap: one that it had seen past the cap could still change its later answers.</para>
+/// <para>The caller must: give a counter with the sensitivity of <see cref="Sensitivity.OfHolistic"/>. How many terms one
+/// event can change is the user's claim, which nothing can check.</para>
 /// </summary>
-internal sealed class HolisticMetric(MetricPlan plan, NoiseSource noise) : TalliedMetric(plan, noise)
+internal sealed class HolisticMetric(Counter counter, ValueGrid grid) : TalliedMetric(counter, lanes: 1)
 {
-    private readonly Dictionary<long, List<(long Time, Func<double> Value)>> _waiting = [];
-    private long _count;
+    private readonly Dictionary<long, List<(long Time, Func<double> Evaluate)>> _waiting = [];
+    private long _waitingCount;
 
     public override void Add(long tick, long time, ItemId user, in Contribution offer)
     {
-        if (offer.Payload is not Func<double> value)
+        if (offer.Payload is not Func<double> evaluate)
             return;
 
-        Limits.Enforce(++_count, Limits.Items, "events waiting for their tick");
+        _waitingCount++;
+        Limits.Enforce(_waitingCount, Limits.Items, "events waiting for their tick");
         if (!_waiting.TryGetValue(tick, out var events))
             _waiting[tick] = events = [];
 
-        events.Add((time, value));
+        events.Add((time, evaluate));
     }
 
-    public override MetricRelease Close(long tick)
+    public override Measured Close(long tick)
     {
-        if (_waiting.Remove(tick, out var events))
+        if (!_waiting.Remove(tick, out var events))
+            return base.Close(tick);
+
+        _waitingCount -= events.Count;
+        foreach (var waiting in events.OrderBy(waiting => waiting.Time))
         {
-            _count -= events.Count;
-            foreach (var value in events.OrderBy(held => held.Time).Select(held => held.Value()).Where(double.IsFinite))
-                Open[tick].Add(0, Plan.Grid.ToUnits(value));
+            var value = waiting.Evaluate();
+            if (double.IsFinite(value))
+                Open[tick].Add(0, grid.ToUnits(value));
         }
 
         return base.Close(tick);
     }
 
-    public override void Persist(Archive archive) => throw new NotSupportedException("A holistic sum cannot be saved, because its predicate keeps state of its own.");
+    public override void Persist(Archive archive) =>
+        throw new NotSupportedException("A holistic sum cannot be saved, because its predicate keeps state of its own.");
 }

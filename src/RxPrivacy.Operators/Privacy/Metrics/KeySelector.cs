@@ -11,71 +11,69 @@ internal sealed class KeyTick : IPersistent
 
     public long Events { get; set; }
 
-    /// <summary>Under a cap, the protected unit of each event. Without one, each event is its own.</summary>
+    /// <summary>Under a cap, the protected unit of each event. Without one it is empty, and each event is its own unit.</summary>
     public List<ulong> Units { get; } = [];
 
     public void Persist(Archive archive)
     {
-        (Sum, Events) = (archive.Pass(Sum), archive.Pass(Events));
+        Sum = archive.Pass(Sum);
+        Events = archive.Pass(Events);
         archive.List(Units, archive.Pass);
     }
 }
 
-/// <summary>Holds the keys that are not yet selected, and runs the test of <see cref="SelectionPlan"/> on them.</summary>
+/// <summary>
+/// Holds the keys that are not yet selected, and runs the test of <see cref="SelectionPlan"/> on them.
+/// <para>Guarantees: a key is tested once in each epoch in which it occurred, a unit counts once in each test, and only keys that
+/// passed come out, in an order that the data does not decide.</para>
+/// <para>The caller must: select at every step, observe no key once it has passed, and release its sums only with noise.</para>
+/// </summary>
 internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPersistent
 {
-    private readonly Table<string, Candidate> _candidates = Table.ByText("keys that are not yet selected", () => new Candidate(plan.Spans.Length));
+    private readonly int _levels = plan.Spans.Length;
+    private readonly NoisedRow _noised = new(lanes: 1);
+
+    private readonly Table<string, Candidate> _candidates =
+        Table.ByText("keys that are not yet selected", () => new Candidate(plan.Spans.Length));
 
     // By level, the keys that occurred in its current epoch. Only these are tested.
     private readonly List<string>[] _active = [.. plan.Spans.Select(_ => new List<string>())];
 
     public void Observe(string key, KeyTick events, long step)
     {
-        var candidate = _candidates.Edit(key) ??= new Candidate(_active.Length);
-        for (var level = 0; level < _active.Length; level++)
+        var candidate = _candidates.Edit(key) ??= new Candidate(_levels);
+        var eventsWithoutUnit = events.Events - events.Units.Count;
+        for (var level = 0; level < _levels; level++)
         {
             if (candidate.Counts[level] == 0)
                 _active[level].Add(key);
 
-            candidate.Counts[level] += events.Events - events.Units.Count;
+            candidate.Counts[level] += eventsWithoutUnit;
         }
 
         foreach (var unit in events.Units)
-        {
-            ref var last = ref CollectionsMarshal.GetValueRefOrAddDefault(candidate.LastSteps ??= [], unit, out _);
-            for (var level = 0; level < _active.Length; level++)
-                candidate.Counts[level] += last < plan.EpochStart(level, step) ? 1 : 0;
-
-            last = step;
-        }
+            CountOnceInEachEpoch(candidate, unit, step);
 
         var sums = candidate.Sums;
-        var carried = plan.KeepsEverything && sums is [var all] ? all.Sum : 0;
+        var carried = plan.KeepsEverything && sums is [var soFar] ? soFar.Sum : 0;
         sums.RemoveAll(old => old.Step <= step - plan.History);
         sums.Add((step, carried + events.Sum));
     }
 
-    /// <summary>Tests the epochs that end with this step. Returns the keys that passed, sorted, each with its exact sums by step.</summary>
+    /// <summary>Tests the epochs that end with this step. Returns the keys that passed, with their exact sums by step.</summary>
     public SortedDictionary<string, List<(long Step, Int128 Sum)>> Select(long step)
     {
         SortedDictionary<string, List<(long Step, Int128 Sum)>> selected = new(StringComparer.Ordinal);
-        Span<double> noisy = [0];
-        for (var level = 0; level < _active.Length; level++)
+        for (var level = 0; level < _levels; level++)
         {
-            if (plan.EpochStart(level, step + 1) <= step)
+            var epochEnds = plan.EpochStart(level, step + 1) > step;
+            if (!epochEnds)
                 continue;
 
+            // A key that has passed in a shorter epoch is no candidate any more.
             foreach (var key in _active[level])
             {
-                if (!_candidates.Entries.ContainsKey(key) || _candidates.Edit(key) is not { } candidate)
-                    continue;
-
-                noise.Perturb([(Int128)candidate.Counts[level] * plan.Gain], plan.Noise, noisy);
-                candidate.Counts[level] = 0;
-                if (level == _active.Length - 1)
-                    candidate.LastSteps = null;
-
-                if (noisy[0] >= plan.Threshold)
+                if (_candidates.Entries.ContainsKey(key) && _candidates.Edit(key) is { } candidate && Passes(candidate, level))
                 {
                     selected[key] = plan.KeepsEverything ? [(step, candidate.Sums[0].Sum)] : candidate.Sums;
                     _candidates.Remove(key);
@@ -85,8 +83,8 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
             _active[level].Clear();
         }
 
-        if (!plan.KeepsEverything && step % (plan.Spans[^1] * (1 + (plan.History / 4 / plan.Spans[^1]))) == 0)
-            Forget(step);
+        if (!plan.KeepsEverything)
+            ForgetNowAndThen(step);
 
         return selected;
     }
@@ -94,13 +92,48 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
     public void Persist(Archive archive)
     {
         _candidates.Persist(archive);
-        for (var level = 0; archive.IsLoading && level < _active.Length; level++)
-            _active[level].AddRange(_candidates.Entries.Where(entry => entry.Value.Counts[level] > 0).Select(entry => entry.Key));
+        if (!archive.IsLoading)
+            return;
+
+        for (var level = 0; level < _levels; level++)
+        {
+            var counted = _candidates.Entries.Where(entry => entry.Value.Counts[level] > 0);
+            _active[level].AddRange(counted.Select(entry => entry.Key));
+        }
     }
 
-    // Runs when all epochs have just ended, so a key whose sums are too old to count has no effect on anything.
-    private void Forget(long step)
+    private void CountOnceInEachEpoch(Candidate candidate, ulong unit, long step)
     {
+        candidate.LastSteps ??= [];
+        ref var last = ref CollectionsMarshal.GetValueRefOrAddDefault(candidate.LastSteps, unit, out _);
+        for (var level = 0; level < _levels; level++)
+        {
+            if (last < plan.EpochStart(level, step))
+                candidate.Counts[level]++;
+        }
+
+        last = step;
+    }
+
+    // Tests the epoch that has ended, and begins the next with no units.
+    private bool Passes(Candidate candidate, int level)
+    {
+        _noised.Measure([(Int128)candidate.Counts[level] * plan.Gain], plan.Noise, noise);
+        candidate.Counts[level] = 0;
+        if (level == _levels - 1)
+            candidate.LastSteps = null;
+
+        return _noised.Values[0] >= plan.Threshold;
+    }
+
+    // Acts only when all epochs have just ended, so a key whose sums are too old to count has no effect on anything.
+    private void ForgetNowAndThen(long step)
+    {
+        var longestEpoch = plan.Spans[^1];
+        var epochsBetweenSweeps = 1 + (plan.History / 4 / longestEpoch);
+        if (step % (longestEpoch * epochsBetweenSweeps) != 0)
+            return;
+
         foreach (var (key, candidate) in _candidates.Entries)
         {
             if (candidate.Sums[^1].Step <= step - plan.History)
@@ -118,6 +151,7 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
         /// <summary>The last step of each unit that produced it in the longest epoch.</summary>
         public Dictionary<ulong, long>? LastSteps { get; set; }
 
+        /// <summary>Its exact sums at the steps that would count if it were selected.</summary>
         public List<(long Step, Int128 Sum)> Sums { get; } = new(1);
 
         public void Persist(Archive archive)

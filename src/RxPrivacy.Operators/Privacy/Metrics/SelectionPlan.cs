@@ -9,31 +9,32 @@ using RxPrivacy.Specs;
 namespace RxPrivacy.Privacy.Metrics;
 
 /// <summary>
-/// The test that selects keys. Time is cut into epochs at a few lengths. When an epoch ends, each key that occurred in it
-/// has its number of protected units noised and compared with a threshold. A unit raises at most cap such numbers per
-/// length, each by 1, and each that it alone made is tested once: so the chances of those passing add up to at most δ.
+/// The test that selects keys. Time is cut into epochs of a few lengths. When an epoch ends, each key that occurred in it has
+/// its number of protected units noised and compared with a threshold.
+/// <para>Guarantees: a unit takes part in at most one test for each of its events and each length, and adds 1 to each. The noise
+/// covers that within the allowance. The chances that a test of that unit alone passes add up to half the metric's δ.</para>
+/// <para>The caller must: test each key once in each of its epochs, with fresh noise, and show nothing of a failed test.</para>
 /// </summary>
 internal sealed class SelectionPlan
 {
+    // Keeps the chance on the safe side of the rounding in the normal tail.
+    private const double Margin = 1 - 1e-6;
+
     public SelectionPlan(PipelineSpec pipeline, Fraction share, ViewSet views, Allowance allowance, Layouts layouts)
     {
-        Spans = layouts.Get("epochs", () =>
-        {
-            // Short epochs catch a sudden hit at once; long ones catch a key that is steadily in use.
-            var longest = Math.Clamp(pipeline.TickCount ?? long.MaxValue, 1, views.Max(view => view.Memory));
-            var above = (int)Math.Ceiling(Math.Log10(longest));
-            return [.. Enumerable.Range(0, above).Select(i => (long)Math.Round(Math.Pow(longest, (double)i / above))), longest];
-        });
-        History = layouts.Get("history", () => views[0] is TotalWeights ? 1 : Math.Min(views.LongestReach, Limits.WindowTicks));
         KeepsEverything = views[0] is TotalWeights;
+        Spans = layouts.Get("epochs", () => ChooseSpans(pipeline, views));
+        History = layouts.Get("history", () => KeepsEverything ? 1 : Math.Min(views.LongestReach, Limits.WindowTicks));
 
-        var tests = (long)Sensitivity.EventsPerUnit(pipeline) * Spans.Length;
-        (Noise, Gain) = DiscreteGaussian.For(tests, allowance.Amount);
+        var testsPerUnit = (long)Sensitivity.EventsPerUnit(pipeline) * Spans.Length;
+        (Noise, Gain) = DiscreteGaussian.For(squaredSensitivity: testsPerUnit, allowance.Amount);
 
-        // For a whole m ≥ 1, the discrete Gaussian reaches m no more often than the continuous one exceeds m − 1
-        // (Canonne, Kamath and Steinke, 2020, Proposition 25).
-        var chance = pipeline.Delta * share.ToDouble() / 2 / tests * (1 - 1e-6);
-        Threshold = Gain + Math.Ceiling(Noise.Scale * Special.Bisect(0, 37, z => Special.NormalTail(z) <= chance)) + 1;
+        var chancePerTest = pipeline.Delta * share.ToDouble() / 2 / testsPerUnit * Margin;
+        var sigmas = Special.Bisect(0, 37, z => Special.NormalTail(z) <= chancePerTest);
+
+        // A count of 1 stands at the gain. For a whole m ≥ 1, the discrete Gaussian reaches m no more often than the continuous
+        // one exceeds m − 1 (Canonne, Kamath and Steinke, 2020, Proposition 25).
+        Threshold = Gain + Math.Ceiling(Noise.Scale * sigmas) + 1;
     }
 
     /// <summary>The part of the metric's ρ that goes to selection.</summary>
@@ -55,8 +56,18 @@ internal sealed class SelectionPlan
     /// <summary>A key is selected when gain × units + noise is at least this.</summary>
     public double Threshold { get; }
 
+    /// <summary>How many units give a key an even chance.</summary>
     public double EvenChance => Threshold / Gain;
 
     /// <summary>The first step of the epoch in which a step lies. Steps count from 1.</summary>
     public long EpochStart(int level, long step) => step - ((step - 1) % Spans[^1] % Spans[level]);
+
+    // Short epochs catch a sudden hit at once, and long ones a key in steady use. Each is at most about ten times the last.
+    private static long[] ChooseSpans(PipelineSpec pipeline, ViewSet views)
+    {
+        var longest = Math.Clamp(pipeline.TickCount ?? long.MaxValue, 1, views.Max(view => view.Memory));
+        var shorterCount = (int)Math.Ceiling(Math.Log10(longest));
+        var shorter = Enumerable.Range(0, shorterCount).Select(i => Math.Pow(longest, (double)i / shorterCount));
+        return [.. shorter.Select(span => (long)Math.Round(span)), longest];
+    }
 }

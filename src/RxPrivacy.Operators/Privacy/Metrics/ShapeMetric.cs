@@ -1,39 +1,42 @@
-using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Privacy.Metrics;
 
 /// <summary>
-/// A mean, a variance or quantiles. Each event spreads one fixed whole over the lanes, in non-negative parts, so the
-/// lanes have the sensitivity of a histogram and their total is the count, at no further cost.
+/// A mean, a variance or quantiles.
+/// <para>Guarantees: an event spreads one fixed whole over the lanes of one tick, in parts that are not negative. So the lanes
+/// have the sensitivity of a histogram, and their total is the count at no further cost.</para>
+/// <para>The caller must: give a counter with that sensitivity. The whole is 1 for quantiles.</para>
 /// </summary>
-internal sealed class ShapeMetric(MetricPlan plan, NoiseSource noise) : TalliedMetric(plan, noise)
+internal sealed class ShapeMetric(Counter counter, int lanes, MetricSpec spec) : TalliedMetric(counter, lanes)
 {
     /// <summary>The whole, for a mean or a variance.</summary>
     public const long Whole = 100_000_000;
 
-    private readonly (double Min, double Max) _bounds = plan.Spec.Bounds.GetValueOrDefault();
+    private readonly (double Min, double Max) _bounds = spec.Bounds.GetValueOrDefault();
 
     public override void Add(long tick, long time, ItemId user, in Contribution offer)
     {
         if (!double.IsFinite(offer.Value))
             return;
 
-        var u = (Math.Clamp(offer.Value, _bounds.Min, _bounds.Max) - _bounds.Min) / (_bounds.Max - _bounds.Min);
+        // u runs from 0 at the lower bound to 1 at the upper one.
+        var clamped = Math.Clamp(offer.Value, _bounds.Min, _bounds.Max);
+        var u = (clamped - _bounds.Min) / (_bounds.Max - _bounds.Min);
         var tally = Open[tick];
-        switch (Plan.Spec.Kind)
+        switch (spec.Kind)
         {
             case MetricKind.Quantiles:
-                tally.Add((int)Math.Round(u * Plan.Spec.Resolution), 1);
+                tally.Add((int)Math.Round(u * spec.Resolution), 1);
                 break;
             case MetricKind.Mean:
                 tally.Add(0, Whole - Part(u));
                 tally.Add(1, Part(u));
                 break;
             default:
-                // (1 − u)², 2u(1 − u) and u².
+                // (1 − u)², 2u(1 − u) and u². Rounding must not make the middle one negative.
                 var last = Part(u * u);
                 var first = Math.Min(Part((1 - u) * (1 - u)), Whole - last);
                 tally.Add(0, first);

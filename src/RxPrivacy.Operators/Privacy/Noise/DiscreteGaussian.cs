@@ -4,8 +4,10 @@ using RxPrivacy.Numerics;
 namespace RxPrivacy.Privacy.Noise;
 
 /// <summary>
-/// P(z) ∝ exp(−z² / 2σ²) for a whole σ, drawn exactly (Canonne, Kamath and Steinke, 2020, Algorithm 3).
-/// Added to integers whose ℓ2 sensitivity is Δ, it gives Δ² / 2σ² zero-concentrated differential privacy.
+/// P(z) ∝ exp(−z² / 2σ²) for a whole σ (Canonne, Kamath and Steinke, 2020, Algorithm 3).
+/// <para>Guarantees: exactly that distribution. Added to integers whose ℓ2 sensitivity is Δ, it gives Δ² / 2σ² zero-concentrated
+/// differential privacy.</para>
+/// <para>The caller must: multiply its measurements by the gain that <see cref="For"/> gives, and by no more.</para>
 /// </summary>
 internal sealed class DiscreteGaussian : Distribution
 {
@@ -36,8 +38,10 @@ internal sealed class DiscreteGaussian : Distribution
     public static (DiscreteGaussian Noise, long Gain) For(Fraction squaredSensitivity, Fraction rho)
     {
         var variance = squaredSensitivity / (rho * 2);
-        var gain = (long)((Fraction)(LeastSigma * LeastSigma) / variance).CeilingOfRoot();
-        return (new DiscreteGaussian((variance * gain * gain).CeilingOfRoot()), gain);
+        Fraction leastVariance = LeastSigma * LeastSigma;
+        var gain = (long)(leastVariance / variance).CeilingOfRoot();
+        var sigma = (variance * gain * gain).CeilingOfRoot();
+        return (new DiscreteGaussian(sigma), gain);
     }
 
     // A Laplace value y of scale σ is kept with probability exp(−(|y| − σ)² / 2σ²).
@@ -48,7 +52,8 @@ internal sealed class DiscreteGaussian : Distribution
         {
             var y = _proposal.Sample(bits);
             var gap = Math.Abs(Math.Abs(y) - sigma);
-            var kept = sigma < 1 << 22 && gap < 1L << 29
+            var squaresFitInLong = sigma < 1 << 22 && gap < 1L << 29;
+            var kept = squaresFitInLong
                 ? Coins.Exp(bits, gap * gap, 2 * sigma * sigma)
                 : Coins.Exp(bits, Math.BigMul(gap, gap), Math.BigMul(2 * sigma, sigma));
             if (kept)
@@ -61,7 +66,8 @@ internal sealed class DiscreteGaussian : Distribution
         while (true)
         {
             var y = _proposal.SampleWide(bits);
-            if (Coins.Exp(bits, BigInteger.Pow(BigInteger.Abs(y) - _sigma, 2), 2 * _sigma * _sigma))
+            var gap = BigInteger.Abs(y) - _sigma;
+            if (Coins.Exp(bits, gap * gap, 2 * _sigma * _sigma))
                 return y;
         }
     }

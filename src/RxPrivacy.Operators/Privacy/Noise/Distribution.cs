@@ -2,7 +2,11 @@ using System.Numerics;
 
 namespace RxPrivacy.Privacy.Noise;
 
-/// <summary>A distribution of noise on the integers, symmetric about 0. Immutable.</summary>
+/// <summary>
+/// A distribution of noise on the integers, symmetric about 0. Immutable.
+/// <para>Guarantees: samples follow it exactly, and are independent. No floating-point number takes part in drawing them.</para>
+/// <para>The caller must: use <see cref="SampleWide"/> unless it <see cref="IsNarrow"/>.</para>
+/// </summary>
 internal abstract class Distribution
 {
     /// <summary>Laplace's b or the Gaussian's σ. For display and post-processing; the samplers do not read it.</summary>

@@ -3,8 +3,10 @@ using System.Numerics;
 namespace RxPrivacy.Privacy.Noise;
 
 /// <summary>
-/// The one gate between exact data and everything that is published: integers go in, and each comes out with fresh
-/// noise added. Not safe to share between threads.
+/// The one gate between exact data and everything that is published. Not safe to share between threads.
+/// <para>Guarantees: from <see cref="Secure"/>, each integer comes out with a fresh sample added. The sum is exact, and only then
+/// rounded to a double: rounding first would let the low bits tell.</para>
+/// <para>The caller must: use the other two sources in tests alone.</para>
 /// </summary>
 internal abstract class NoiseSource
 {
@@ -18,7 +20,6 @@ internal abstract class NoiseSource
 
     private sealed class Sampled(RandomBits bits) : NoiseSource
     {
-        // The sum is exact, and only then rounded to a double: rounding first would let the low bits tell.
         public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy)
         {
             if (!noise.IsNarrow)
@@ -32,6 +33,8 @@ internal abstract class NoiseSource
             for (var i = 0; i < exact.Length; i++)
             {
                 var sum = exact[i] + noise.Sample(bits);
+
+                // Most sums fit a long, which converts faster.
                 noisy[i] = sum == (long)sum ? (long)sum : (double)sum;
             }
         }

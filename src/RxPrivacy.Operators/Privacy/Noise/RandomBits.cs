@@ -5,7 +5,12 @@ using System.Security.Cryptography;
 
 namespace RxPrivacy.Privacy.Noise;
 
-/// <summary>Uniform random bytes, each handed out once. Not safe to share between threads.</summary>
+/// <summary>
+/// Uniform random bytes. Not safe to share between threads.
+/// <para>Guarantees: from <see cref="Secure"/>, they come from the system's cryptographic generator. Each is handed out once, and
+/// none is ever saved.</para>
+/// <para>The caller must: use a seed in tests alone.</para>
+/// </summary>
 internal sealed class RandomBits
 {
     // One call to the system's generator costs about as much as this many bytes.
@@ -15,7 +20,12 @@ internal sealed class RandomBits
     private readonly byte[] _buffer;
     private int _used;
 
-    internal RandomBits(Action<byte[]> fill, int bufferLength) => (_fill, _buffer, _used) = (fill, new byte[bufferLength], bufferLength);
+    internal RandomBits(Action<byte[]> fill, int bufferLength)
+    {
+        _fill = fill;
+        _buffer = new byte[bufferLength];
+        _used = bufferLength;
+    }
 
     public static RandomBits Secure() => new(buffer => RandomNumberGenerator.Fill(buffer), BufferLength);
 
@@ -23,13 +33,16 @@ internal sealed class RandomBits
     public static RandomBits UnsafeSeeded(long seed)
     {
         var state = Scramble((ulong)seed);
-        return new(
-            buffer =>
+        void Fill(byte[] buffer)
+        {
+            for (var at = 0; at < buffer.Length; at += 8)
             {
-                for (var at = 0; at < buffer.Length; at += 8)
-                    BinaryPrimitives.WriteUInt64LittleEndian(buffer.AsSpan(at), Scramble(state += 0x9e3779b97f4a7c15));
-            },
-            256);
+                state += 0x9e3779b97f4a7c15;
+                BinaryPrimitives.WriteUInt64LittleEndian(buffer.AsSpan(at), Scramble(state));
+            }
+        }
+
+        return new(Fill, bufferLength: 256);
     }
 
     /// <summary>A fixed permutation of 64-bit words that spreads every input bit over the output.</summary>
@@ -76,6 +89,8 @@ internal sealed class RandomBits
         while (true)
         {
             var high = Math.BigMul(NextWord(), (ulong)bound, out var low);
+
+            // A low word under 2⁶⁴ mod bound is rejected. That is less than the bound, so the division is seldom needed.
             if (low >= (ulong)bound || low >= (0 - (ulong)bound) % (ulong)bound)
                 return (long)high;
         }
@@ -91,7 +106,8 @@ internal sealed class RandomBits
             for (var have = 0; have < length; have += 64)
                 value = (value << 64) | NextWord();
 
-            value >>= -length & 63;
+            var surplusBits = (64 - (length % 64)) % 64;
+            value >>= surplusBits;
             if (value < bound)
                 return value;
         }

@@ -16,5 +16,6 @@ public sealed class UnsafeNoise
     /// <summary>Noise of the real distribution that is the same in every run.</summary>
     /// <param name="seed">Any number.</param>
     /// <returns>The noise, for <see cref="PrivacyPipeline{T}.UnsafeNoise"/>.</returns>
-    public static UnsafeNoise Seeded(int seed) => new(subscription => NoiseSource.UnsafeSeeded(((long)seed << 32) + subscription));
+    public static UnsafeNoise Seeded(int seed) =>
+        new(subscription => NoiseSource.UnsafeSeeded(((long)seed << 32) + subscription));
 }

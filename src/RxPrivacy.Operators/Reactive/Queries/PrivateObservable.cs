@@ -1,4 +1,5 @@
 using System.Reactive.Linq;
+using RxPrivacy.Engines;
 using RxPrivacy.Planning;
 using RxPrivacy.Reactive.Subscriptions;
 using RxPrivacy.Releases;
@@ -16,39 +17,66 @@ public static partial class PrivateObservable
     {
         ArgumentNullException.ThrowIfNull(share);
         ArgumentNullException.ThrowIfNull(decay);
-        return new MetricSpec { Name = share.Name, Share = share.Fraction, Mechanism = share.Mechanism, Kind = kind, Decay = decay };
+        return new() { Name = share.Name, Share = share.Fraction, Mechanism = share.Mechanism, Kind = kind, Decay = decay };
     }
 
-    private static MetricSpec Spec<T>(BudgetShare<T> share, MetricKind kind, Decay decay, Func<T, double> value, double min, double max)
+    private static MetricSpec Spec<T>(
+        BudgetShare<T> share, MetricKind kind, Decay decay, Func<T, double> value, double min, double max)
     {
         ArgumentNullException.ThrowIfNull(value);
         return Spec(share, kind, decay) with { Bounds = (min, max) };
     }
 
-    private static PrivateMetric<PrivateValue> Measure<T>(IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Reader<T> reader, Func<T, bool>? predicate) =>
+    private static PrivateMetric<PrivateValue> Measure<T>(
+        IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Reader<T> reader, Func<T, bool>? predicate) =>
         Measure(source, share, spec, () => reader, predicate, OneValue);
 
     private static PrivateMetric<PrivateValues<TKey>> Measure<T, TKey>(
-        IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Reader<T> reader, Func<T, bool>? predicate, Func<Figure, TKey> keyOf)
-        where TKey : notnull =>
-        Measure(source, share, spec, () => reader, predicate, (_, time, release) => new PrivateValues<TKey>(time, release, keyOf));
+        IObservable<T> source,
+        BudgetShare<T> share,
+        MetricSpec spec,
+        Reader<T> reader,
+        Func<T, bool>? predicate,
+        Func<Figure, TKey> keyOf)
+        where TKey : notnull
+    {
+        PrivateValues<TKey> ByKey(MetricPlan plan, DateTimeOffset time, MetricRelease release) => new(time, release, keyOf);
+        return Measure(source, share, spec, () => reader, predicate, ByKey);
+    }
 
     private static PrivateValue OneValue(MetricPlan plan, DateTimeOffset time, MetricRelease release) => new(time, release[0]);
 
     private static PrivateMetric<TRelease> Measure<T, TRelease>(
-        IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Func<Reader<T>> newReader, Func<T, bool>? predicate, Func<MetricPlan, DateTimeOffset, MetricRelease, TRelease> present)
+        IObservable<T> source,
+        BudgetShare<T> share,
+        MetricSpec spec,
+        Func<Reader<T>> newReader,
+        Func<T, bool>? predicate,
+        Func<MetricPlan, DateTimeOffset, MetricRelease, TRelease> present)
     {
         ArgumentNullException.ThrowIfNull(source);
         var pipeline = share.Pipeline;
         var plan = MetricPlan.Create(pipeline.Spec, spec);
+        return new(Observable.Create<TRelease>(Subscribe), plan.Forecast);
 
         // What is thrown in here, a refusal above all, reaches the observer as OnError.
-        var releases = Observable.Create<TRelease>(observer =>
+        IDisposable Subscribe(IObserver<TRelease> observer)
         {
             var reader = newReader();
-            return pipeline.Account.Open(pipeline.Spec, spec, pipeline.Clock.FirstTick, pipeline.UnsafeNoise, (engine, hasher) =>
-                new Subscription<T, TRelease>(pipeline, engine, new Selectors<T>(pipeline, hasher, reader, predicate), (time, release) => present(plan, time, release), observer)).Run(source);
-        });
-        return new(releases, plan.Forecast);
+            var firstTick = pipeline.Clock.FirstTick;
+            var subscription = pipeline.Account.Open(spec, pipeline.UnsafeNoise, grant =>
+            {
+                var engine = grant.Saved is { } saved
+                    ? Engine.Restore(pipeline.Spec, [spec], grant.Noise, saved, firstTick, isIncremental: false)
+                    : Engine.Create(pipeline.Spec, [spec], grant.Noise, firstTick);
+                var selectors = new Selectors<T>(pipeline, grant.Hasher, reader, predicate);
+                return new Subscription<T, TRelease>(pipeline, engine, selectors, Present, observer);
+            });
+
+            // Only now that its share is charged does it touch the source.
+            return subscription.Run(source);
+        }
+
+        TRelease Present(DateTimeOffset time, MetricRelease release) => present(plan, time, release);
     }
 }

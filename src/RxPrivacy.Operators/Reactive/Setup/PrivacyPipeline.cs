@@ -54,7 +54,11 @@ public sealed class PrivacyPipeline<T>
     public UserCap<T>? User
     {
         get;
-        init => (field, Spec) = (value, Spec with { MaxEventsPerUser = value?.MaxEvents, CapPeriod = value?.Per });
+        init
+        {
+            field = value;
+            Spec = Spec with { MaxEventsPerUser = value?.MaxEvents, CapPeriod = value?.Per };
+        }
     }
 
     /// <summary>Seeded or absent noise, for tests. With it the pipeline protects nobody.</summary>
@@ -67,12 +71,17 @@ public sealed class PrivacyPipeline<T>
     public double Remaining => (1 - Account.Spent).ToDouble();
 
     /// <summary>Who spent the budget, in order.</summary>
-    public IReadOnlyList<BudgetCharge> Charges => [.. Account.Charges.Select(charge => new BudgetCharge(charge.Name, charge.Share.ToDouble()))];
+    public IReadOnlyList<BudgetCharge> Charges =>
+        [.. Account.Charges.Select(charge => new BudgetCharge(charge.Name, charge.Share.ToDouble()))];
 
-    /// <summary>How often an operator skipped an event, by reason. These are exact facts about the data: do not publish them.</summary>
+    /// <summary>
+    /// How often an operator skipped an event, by reason. These are exact facts about the data: do not publish them.
+    /// </summary>
     public IReadOnlyDictionary<SkipReason, long> Skipped => Skips.Snapshot();
 
-    /// <summary>The latest exception from a selector or a predicate, for debugging. It may tell of an event: do not publish it.</summary>
+    /// <summary>
+    /// The latest exception from a selector or a predicate, for debugging. It may tell of an event: do not publish it.
+    /// </summary>
     public Exception? LastSelectorError => Skips.LastFailure;
 
     internal PipelineSpec Spec
@@ -91,16 +100,20 @@ public sealed class PrivacyPipeline<T>
 
     internal SkipCounts Skips { get; } = new();
 
-    /// <summary>A part of the budget, to give to an operator. Shares add up exactly: 0.1 and 0.9 fit, and so do three of 1.0 / 3.</summary>
+    /// <summary>
+    /// A part of the budget, to give to an operator. Shares add up exactly: 0.1 and 0.9 fit, and so do three of 1.0 / 3.
+    /// </summary>
     /// <param name="fraction">Its fraction of the whole: above 0 and at most 1.</param>
-    /// <param name="name">Its name in messages and in saved state. Unless given, shares are numbered in the order they are made.</param>
+    /// <param name="name">Its name in messages and in saved state. Unless given, shares are numbered as they are made.</param>
     /// <param name="mechanism">How it is measured; <see cref="Mechanism.Auto"/> unless given.</param>
     /// <returns>The share.</returns>
     public BudgetShare<T> Share(double fraction, string? name = null, Mechanism? mechanism = null)
     {
-        Require.That(fraction is >= 1e-9 and <= 1, nameof(fraction), "A share is a fraction of the whole budget: above 0 and at most 1.");
+        var isValid = fraction is >= 1e-9 and <= 1;
+        Require.That(isValid, nameof(fraction), "A share is a fraction of the whole budget: above 0 and at most 1.");
         var number = Interlocked.Increment(ref _shares);
-        return new(this, Fraction.FromDouble(fraction), name ?? FormattableString.Invariant($"share {number}"), mechanism ?? Mechanism.Auto);
+        name ??= FormattableString.Invariant($"share {number}");
+        return new(this, Fraction.FromDouble(fraction), name, mechanism ?? Mechanism.Auto);
     }
 
     /// <summary>
@@ -110,20 +123,22 @@ public sealed class PrivacyPipeline<T>
     /// <remarks>The state is as sensitive as the events. A holistic sum stays charged, but cannot go on.</remarks>
     /// <returns>What <see cref="Restore"/> takes.</returns>
     /// <exception cref="PrivacyBudgetException">It is suspended already.</exception>
-    public byte[] Suspend() => Account.Suspend(FixedSettings());
+    public byte[] Suspend() => Account.Suspend(Settings());
 
     /// <summary>
     /// Takes over the state and spent budget of a suspended pipeline. A subscription whose share has a saved name then
     /// goes on where that one stopped, at no new charge, and releases the ticks that passed meanwhile.
     /// </summary>
-    /// <remarks>Delete the stored state before you subscribe. Restoring it twice, or feeding the same events again, breaks the guarantee.</remarks>
+    /// <remarks>
+    /// Delete the stored state before you subscribe. Restoring it twice, or feeding the same events again, breaks the guarantee.
+    /// </remarks>
     /// <param name="state">What <see cref="Suspend"/> returned.</param>
     /// <exception cref="PrivacyBudgetException">This pipeline's settings are not those of the saved one.</exception>
     /// <exception cref="InvalidDataException">The state is damaged.</exception>
     /// <exception cref="InvalidOperationException">This pipeline is already in use.</exception>
-    public void Restore(ReadOnlySpan<byte> state) => Account.Restore(state, FixedSettings());
+    public void Restore(ReadOnlySpan<byte> state) => Account.Restore(state, Settings());
 
-    private Dictionary<string, string> FixedSettings() => new(MetricRules.Fixed(Spec))
+    private Dictionary<string, string> Settings() => new(FixedSettings.Of(Spec))
     {
         ["clock"] = Clock.Kind == StepKind.ArrivalTime ? "arrival" : "",
         ["start"] = Clock.Grid?.Start.Ticks.ToString(CultureInfo.InvariantCulture) ?? "",

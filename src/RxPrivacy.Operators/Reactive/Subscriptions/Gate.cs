@@ -24,7 +24,8 @@ internal sealed class Gate
         _lock.Enter();
         if (_depth++ == 0)
         {
-            for (var wait = default(SpinWait); !TryEnterBriefly();)
+            var wait = default(SpinWait);
+            while (!TryEnterBriefly())
                 wait.SpinOnce();
         }
 

@@ -5,7 +5,7 @@ using RxPrivacy.Reactive.Setup;
 
 namespace RxPrivacy.Reactive.Subscriptions;
 
-/// <summary>Runs a user's selectors on one event, for one subscription. This base reads nothing, which is all a count needs.</summary>
+/// <summary>Runs a user's selectors on one event. This base reads nothing, which is all that a count needs.</summary>
 internal class Reader<T>
 {
     /// <summary>Fills in the offer, and returns whether the event takes part. It may throw whatever a selector throws.</summary>
@@ -15,25 +15,45 @@ internal class Reader<T>
 /// <summary>Reads a value, if there is a selector for one.</summary>
 internal class ValueReader<T>(Func<T, double>? value) : Reader<T>
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
-        value is null || double.IsFinite(offer.Value = value(item)) || skips.Skip(SkipReason.NotFinite);
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    {
+        if (value is null)
+            return true;
+
+        offer.Value = value(item);
+        return double.IsFinite(offer.Value) || skips.Skip(SkipReason.NotFinite);
+    }
 }
 
-internal sealed class ListedKeyReader<T, TKey>(Func<T, TKey?> key, FrozenDictionary<TKey, int> bins, Func<T, double>? value) : ValueReader<T>(value)
+internal sealed class ListedKeyReader<T, TKey>(Func<T, TKey?> key, FrozenDictionary<TKey, int> bins, Func<T, double>? value)
+    : ValueReader<T>(value)
     where TKey : notnull
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
-        key(item) is not { } found ? skips.Skip(SkipReason.MissingKey)
-        : !bins.TryGetValue(found, out offer.Bin) ? skips.Skip(SkipReason.UnlistedKey)
-        : base.Read(item, hasher, skips, ref offer);
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    {
+        if (key(item) is not { } found)
+            return skips.Skip(SkipReason.MissingKey);
+
+        if (!bins.TryGetValue(found, out offer.Bin))
+            return skips.Skip(SkipReason.UnlistedKey);
+
+        return base.Read(item, hasher, skips, ref offer);
+    }
 }
 
 internal sealed class UnlistedKeyReader<T>(Func<T, string?> key, Func<T, double>? value) : ValueReader<T>(value)
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
-        (offer.Payload = key(item)) is not string found ? skips.Skip(SkipReason.MissingKey)
-        : found.Length > Limits.KeyLength ? skips.Skip(SkipReason.KeyTooLong)
-        : base.Read(item, hasher, skips, ref offer);
+    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    {
+        if (key(item) is not { } found)
+            return skips.Skip(SkipReason.MissingKey);
+
+        if (found.Length > Limits.KeyLength)
+            return skips.Skip(SkipReason.KeyTooLong);
+
+        offer.Payload = found;
+        return base.Read(item, hasher, skips, ref offer);
+    }
 }
 
 internal sealed class ItemReader<T, TKey>(Func<T, TKey> key) : Reader<T>
@@ -47,19 +67,25 @@ internal sealed class HolisticReader<T>(Func<T, double> value) : Reader<T>
 {
     public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
     {
-        offer.Payload = () =>
-        {
-            try
-            {
-                var result = value(item);
-                return double.IsFinite(result) || skips.Skip(SkipReason.NotFinite) ? result : double.NaN;
-            }
-            catch (Exception failure)
-            {
-                skips.Fail(failure);
-                return double.NaN;
-            }
-        };
+        offer.Payload = () => Evaluate(item, skips);
         return true;
+    }
+
+    // The core passes over a value that is not finite.
+    private double Evaluate(T item, SkipCounts skips)
+    {
+        try
+        {
+            var result = value(item);
+            if (!double.IsFinite(result))
+                skips.Skip(SkipReason.NotFinite);
+
+            return result;
+        }
+        catch (Exception failure)
+        {
+            skips.Fail(failure);
+            return double.NaN;
+        }
     }
 }

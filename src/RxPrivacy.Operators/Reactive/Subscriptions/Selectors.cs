@@ -15,7 +15,8 @@ internal sealed class Selectors<T>(PrivacyPipeline<T> pipeline, ItemHasher hashe
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Place(T item, out long time, out ItemId user)
     {
-        (time, user) = (0, default);
+        time = 0;
+        user = default;
         return (_time is null && _cap is null) || TryPlace(item, ref time, ref user);
     }
 
@@ -40,9 +41,11 @@ internal sealed class Selectors<T>(PrivacyPipeline<T> pipeline, ItemHasher hashe
             if (_cap is null)
                 return true;
 
-            var id = _cap.Identify(item, hasher);
-            user = id.GetValueOrDefault();
-            return id is not null || _skips.Skip(SkipReason.MissingUser);
+            if (_cap.Identify(item, hasher) is not { } id)
+                return _skips.Skip(SkipReason.MissingUser);
+
+            user = id;
+            return true;
         }
         catch (Exception failure)
         {

@@ -4,6 +4,7 @@ using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Reactive.Clocks;
+using RxPrivacy.Reactive.Schedules;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 using RxPrivacy.State;
@@ -11,42 +12,38 @@ using RxPrivacy.State;
 namespace RxPrivacy.Reactive.Subscriptions;
 
 /// <summary>
-/// One subscription: it feeds an engine from the source, and closes ticks as the clock promises them. One lock covers
-/// the source, the timer and the observer. Notifications only change the state, and a single loop acts on it, so an
-/// observer that calls back into the source causes neither overlap nor recursion.
+/// One subscription's part in the Rx contract: it feeds an engine from the source, and tells the observer of each tick that its
+/// schedule has due. One lock covers the source, the timer and the observer. Notifications only change the state, and a single
+/// loop acts on it, so an observer that calls back into the source causes neither overlap nor recursion.
 /// </summary>
-internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Engine engine, Selectors<T> intake, Func<DateTimeOffset, MetricRelease, TRelease> present, IObserver<TRelease> observer)
-    : IObserver<T>, IDisposable, ISuspendable
+internal sealed class Subscription<T, TRelease>(
+    PrivacyPipeline<T> pipeline,
+    Engine engine,
+    Selectors<T> selectors,
+    Func<DateTimeOffset, MetricRelease, TRelease> present,
+    IObserver<TRelease> observer) : IObserver<T>, IDisposable, ISuspendable
 {
-    private const long LeastTicksAhead = 100_000;
-
     private readonly Gate _gate = new();
     private readonly CompositeDisposable _links = [];
-    private readonly StepClock<T> _clock = pipeline.Clock;
-    private readonly StepKind _kind = pipeline.Clock.Kind;
-    private readonly Timeline _grid = pipeline.Clock.Grid!;
-    private TickWatch _watch = new(pipeline.Clock.Grid!, pipeline.Clock.Scheduler);
+    private readonly TickSchedule _schedule = TickSchedule.Of(pipeline.Clock, engine.NextTick, engine.LatestTime, pipeline.Skips);
+    private readonly bool _stepsPerEvent = pipeline.Clock.Kind == StepKind.PerEvent;
 
     // Null once the sequence has ended or the subscription is disposed.
     private volatile IObserver<TRelease>? _observer = observer;
 
-    // Ticks before _due are promised to be complete. _last is the first tick that will not be released.
-    private long _due = engine.NextTick;
-    private long _last = long.MaxValue;
-    private long _arrivals = engine.LatestTime;
-    private long _overCap = engine.EventsOverCap;
+    // The first tick that will not be released. The sequence ends there, with the error if there is one.
+    private long _endTick = long.MaxValue;
     private Exception? _error;
+
+    private long _overCapReported = engine.EventsOverCap;
     private bool _isTaking = true;
     private bool _isDraining;
     private bool _canBeSaved = engine.Plans[0].Spec.Kind != MetricKind.Holistic;
 
-    private bool IsLive => _kind is StepKind.ArrivalTime or StepKind.EventTime;
-
     public IDisposable Run(IObservable<T> source)
     {
-        // Each timer is set for a tick's own end, so lateness does not add up.
-        if (IsLive)
-            _links.Add(_clock.Scheduler.Schedule(_grid.EndOf(_due, _clock.Grace), OnTimer));
+        if (_schedule.NextDueTime is { } dueTime)
+            _links.Add(pipeline.Clock.Scheduler.Schedule(dueTime, OnTimer));
 
         _links.Add(source.SubscribeSafe(this));
         return this;
@@ -54,12 +51,14 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
 
     public void OnNext(T value)
     {
-        if (!intake.Place(value, out var time, out var user))
+        if (!selectors.Place(value, out var time, out var user))
             return;
 
         var offer = default(Contribution);
-        intake.Offer(value, ref offer);
-        if (_kind != StepKind.PerEvent && _gate.TryEnterBriefly())
+        selectors.Offer(value, ref offer);
+
+        // The usual case: no observer will be called, and no other thread is in.
+        if (!_stepsPerEvent && _gate.TryEnterBriefly())
         {
             try
             {
@@ -72,25 +71,21 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
 
             if (_error is not null)
                 Complete();
+
             return;
         }
 
         using (_gate.Enter())
         {
             Take(time, user, offer);
-            if (_kind == StepKind.PerEvent || _error is not null)
+            if (_stepsPerEvent || _error is not null)
                 Drain();
         }
     }
 
-    public void OnError(Exception error) => End(() => (_error, _last) = (error, _due));
+    public void OnError(Exception error) => End(error);
 
-    public void OnCompleted() => End(() => _last = _kind switch
-    {
-        StepKind.PerEvent => _due,
-        StepKind.Recorded => _due = Math.Max(_due, _clock.TickCount.GetValueOrDefault()),
-        _ => Math.Max(_due, _grid.TickOf(_clock.Scheduler.Now.UtcTicks) + 1),
-    });
+    public void OnCompleted() => End(error: null);
 
     // It takes no lock, so that disposing never waits for an observer.
     public void Dispose()
@@ -105,8 +100,11 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
         using (_gate.Enter())
         {
             // With one step per event, steps that wait in line have their numbers already and cannot be handed on.
-            _canBeSaved &= _kind != StepKind.PerEvent || _due == engine.NextTick;
-            (_isTaking, _last) = (false, engine.NextTick);
+            if (_stepsPerEvent && _schedule.Due != engine.NextTick)
+                _canBeSaved = false;
+
+            _isTaking = false;
+            _endTick = engine.NextTick;
             if (_canBeSaved)
                 engine.Save(store, isIncremental: false);
 
@@ -120,9 +118,13 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
             Drain();
     }
 
-    private void Take(long time, ItemId user, in Contribution offer)
+    private void Take(long eventTime, ItemId user, in Contribution offer)
     {
-        if (!_isTaking || TickFor(ref time) is not (>= 0 and var tick))
+        if (!_isTaking)
+            return;
+
+        var (tick, time) = _schedule.Place(eventTime);
+        if (tick == TickSchedule.NoTick)
             return;
 
         try
@@ -135,58 +137,22 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
         }
     }
 
-    // Negative for an event that has no place. By arrival, a user's events are ordered as they come.
-    private long TickFor(ref long time)
-    {
-        if (_kind == StepKind.PerEvent)
-            return _due++;
-
-        if (_kind != StepKind.ArrivalTime)
-            return TickOfTime(time);
-
-        time = ++_arrivals;
-        var tick = _watch.Current();
-        return tick < 0 ? Skip(SkipReason.OutOfRange) : Math.Max(tick, _due);
-    }
-
-    // Lateness is judged by the clock, not by whether a slow timer has closed the tick yet.
-    private long TickOfTime(long time)
-    {
-        var tick = _grid.TickOf(time);
-        var now = IsLive ? _clock.Scheduler.Now.UtcTicks : 0;
-        var isBeyond = IsLive ? time - now > TimeSpan.TicksPerHour && tick - Math.Max(-1, _grid.TickOf(now)) > LeastTicksAhead : time >= _clock.End?.UtcTicks;
-        return tick < 0 || isBeyond ? Skip(SkipReason.OutOfRange)
-            : tick < _due || (IsLive && tick < _grid.TickOf(now - _clock.Grace.Ticks)) ? Skip(SkipReason.Late)
-            : tick;
-    }
-
-    private long Skip(SkipReason reason)
-    {
-        pipeline.Skips.Skip(reason);
-        return -1;
-    }
-
     private void OnTimer(Action<DateTimeOffset> again)
     {
-        DateTimeOffset next;
+        DateTimeOffset? next;
         using (_gate.Enter())
         {
-            ReadClock();
+            _schedule.ReadClock();
             Drain();
-            next = _grid.EndOf(_due, _clock.Grace);
+            next = _schedule.NextDueTime;
         }
 
-        if (_observer is not null)
-            again(next);
+        if (_observer is not null && next is { } dueTime)
+            again(dueTime);
     }
 
-    private void ReadClock()
-    {
-        if (IsLive)
-            _due = Math.Max(_due, _grid.TickOf(_clock.Scheduler.Now.UtcTicks - _clock.Grace.Ticks));
-    }
-
-    private void End(Action setLastTick)
+    // An error follows the ticks that are due already. Completion waits for those that have begun.
+    private void End(Exception? error)
     {
         using (_gate.Enter())
         {
@@ -194,8 +160,9 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
                 return;
 
             _isTaking = false;
-            ReadClock();
-            setLastTick();
+            _error = error;
+            _schedule.ReadClock();
+            _endTick = error is null ? _schedule.Complete() : _schedule.Due;
             Drain();
         }
     }
@@ -204,7 +171,7 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
     private void Break(Exception failure)
     {
         _error = failure;
-        _last = 0;
+        _endTick = 0;
         _isTaking = false;
         _canBeSaved = false;
     }
@@ -217,21 +184,8 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
         _isDraining = true;
         try
         {
-            while (_observer is { } target && engine.NextTick < Math.Min(_due, _last))
-            {
-                var time = _kind == StepKind.PerEvent ? _clock.Scheduler.Now : _grid.EndOf(engine.NextTick);
-                if (CloseTick() is { } release)
-                    target.OnNext(present(time, release));
-            }
-
-            if (_observer is { } ended && engine.NextTick >= _last)
-            {
-                Dispose();
-                if (_error is null)
-                    ended.OnCompleted();
-                else
-                    ended.OnError(_error);
-            }
+            ReleaseDueTicks();
+            EndIfReached();
         }
         finally
         {
@@ -239,15 +193,37 @@ internal sealed class Subscription<T, TRelease>(PrivacyPipeline<T> pipeline, Eng
         }
     }
 
+    private void ReleaseDueTicks()
+    {
+        while (_observer is { } target && engine.NextTick < Math.Min(_schedule.Due, _endTick))
+        {
+            var time = _schedule.TimeOf(engine.NextTick);
+            if (CloseTick() is { } release)
+                target.OnNext(present(time, release));
+        }
+    }
+
+    private void EndIfReached()
+    {
+        if (_observer is not { } target || engine.NextTick < _endTick)
+            return;
+
+        Dispose();
+        if (_error is null)
+            target.OnCompleted();
+        else
+            target.OnError(_error);
+    }
+
     private MetricRelease? CloseTick()
     {
         try
         {
             var release = engine.Close()[0];
-            if (engine.EventsOverCap > _overCap)
-                pipeline.Skips.Skip(SkipReason.OverCap, engine.EventsOverCap - _overCap);
+            if (engine.EventsOverCap > _overCapReported)
+                pipeline.Skips.Skip(SkipReason.OverCap, engine.EventsOverCap - _overCapReported);
 
-            _overCap = engine.EventsOverCap;
+            _overCapReported = engine.EventsOverCap;
             return release;
         }
         catch (Exception failure) when (failure is PrivacyLimitException or OutOfMemoryException)
