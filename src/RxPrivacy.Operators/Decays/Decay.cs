@@ -2,15 +2,6 @@ using RxPrivacy.Guards;
 
 namespace RxPrivacy;
 
-internal enum DecayKind
-{
-    None,
-    Window,
-    Exponential,
-    Polynomial,
-    Custom,
-}
-
 /// <summary>How much an event still counts as it ages. Ages are in steps, and the step just closed has age 0.</summary>
 public sealed class Decay
 {
@@ -33,12 +24,14 @@ public sealed class Decay
     /// <summary>An exponential's α, or a polynomial's exponent.</summary>
     internal double Parameter { get; private init; }
 
+    /// <summary>A custom decay's weight at each age.</summary>
     internal double[] Table { get; private init; } = [];
 
     /// <summary>A running total planned to be most accurate over this much time.</summary>
     /// <param name="horizon">How long it is expected to run.</param>
     /// <returns>The decay.</returns>
-    public static Decay RunningTotal(TimeSpan horizon) => new(DecayKind.None) { Durations = [Positive(horizon, nameof(horizon))] };
+    public static Decay RunningTotal(TimeSpan horizon) =>
+        new(DecayKind.None) { Durations = [Positive(horizon, nameof(horizon))] };
 
     /// <summary>A running total planned to be most accurate over this many steps.</summary>
     /// <param name="horizon">How many steps it is expected to run.</param>
@@ -58,7 +51,8 @@ public sealed class Decay
     /// <summary>Weight 2^(−age × tick / halfLife).</summary>
     /// <param name="halfLife">The time in which an event loses half its weight.</param>
     /// <returns>The decay.</returns>
-    public static Decay HalfLife(TimeSpan halfLife) => new(DecayKind.Exponential) { Durations = [Positive(halfLife, nameof(halfLife))] };
+    public static Decay HalfLife(TimeSpan halfLife) =>
+        new(DecayKind.Exponential) { Durations = [Positive(halfLife, nameof(halfLife))] };
 
     /// <summary>Weight α^age.</summary>
     /// <param name="alpha">What is left of a weight after one step: above 0 and below 1.</param>
@@ -74,21 +68,26 @@ public sealed class Decay
     /// <returns>The decay.</returns>
     public static Decay Polynomial(double exponent)
     {
-        Require.That(exponent > 0 && double.IsFinite(exponent), nameof(exponent), "A polynomial's exponent must be a finite number above 0.");
+        var isValid = exponent > 0 && double.IsFinite(exponent);
+        Require.That(isValid, nameof(exponent), "A polynomial's exponent must be a finite number above 0.");
         return new(DecayKind.Polynomial) { Parameter = exponent };
     }
 
     /// <summary>Weights of your own. Each step costs time in proportion to their number.</summary>
-    /// <param name="weight">The weight, from 0 to 1, at each age. It is called here, once per age, and must not depend on private data.</param>
+    /// <param name="weight">
+    /// The weight, from 0 to 1, at each age. It is called here, once per age, and must not depend on private data.
+    /// </param>
     /// <param name="steps">The first age from which the weight is 0; at most 1,048,576.</param>
     /// <returns>The decay.</returns>
     public static Decay Custom(Func<int, double> weight, int steps)
     {
         ArgumentNullException.ThrowIfNull(weight);
-        Require.That(steps is >= 1 and <= Limits.CustomTicks, nameof(steps), $"steps must be between 1 and {Limits.CustomTicks}.");
+        var isWithinLimit = steps is >= 1 and <= Limits.CustomTicks;
+        Require.That(isWithinLimit, nameof(steps), $"steps must be between 1 and {Limits.CustomTicks}.");
+
         double[] table = [.. Enumerable.Range(0, steps).Select(weight)];
-        var wrong = Array.FindIndex(table, w => w is not (>= 0 and <= 1));
-        Require.That(wrong < 0, nameof(weight), $"weight must be from 0 to 1 at every age, and is not at age {wrong}.");
+        var wrongAge = Array.FindIndex(table, w => w is not (>= 0 and <= 1));
+        Require.That(wrongAge < 0, nameof(weight), $"weight must be from 0 to 1 at every age, and is not at age {wrongAge}.");
         Require.That(table.Any(w => w > 0), nameof(weight), "weight is 0 at every age.");
         return new(DecayKind.Custom) { Table = table };
     }
@@ -103,6 +102,7 @@ public sealed class Decay
 
     private static TLength[] Several<TLength>(IEnumerable<TLength> windows)
     {
+        // One more than the limit shows that there are too many, even of an endless sequence.
         TLength[] lengths = [.. windows.Take(Limits.Views + 1)];
         var isWithinLimit = lengths.Length is >= 1 and <= Limits.Views;
         Require.That(isWithinLimit, nameof(windows), $"windows must hold between 1 and {Limits.Views} lengths.");

@@ -8,7 +8,10 @@ internal sealed record PolynomialWeights(double Exponent, long Horizon) : Weight
     // Terms are added one by one up to here. Further out the sums are smooth enough to integrate.
     private const int Near = 32;
 
-    public override long Reach => (long)Math.Clamp(Math.Pow(2, 20 / Exponent), 1, Horizon);
+    // With an exponent above this, every age but 0 weighs less than 10⁻¹².
+    private const double SteepExponent = 40;
+
+    public override long Reach => (long)Math.Clamp(Math.Pow(2, NegligibleHalvings / Exponent), 1, Horizon);
 
     // Where the weight has fallen to a hundredth.
     public override long Memory => (long)Math.Clamp(Math.Ceiling(Math.Pow(100, 1 / Exponent)), 1, Horizon);
@@ -18,32 +21,40 @@ internal sealed record PolynomialWeights(double Exponent, long Horizon) : Weight
     public override double Sum(long age, long span)
     {
         var sum = 0.0;
-        for (; span > 0 && (age < Near || span == 1); (age, span) = (age + 1, span - 1))
+        while (span > 0 && (age < Near || span == 1))
+        {
             sum += At(age);
+            age++;
+            span--;
+        }
 
-        return sum + Smooth(Exponent, age + 1.0, span);
+        return sum + SmoothSum(Exponent, age + 1.0, span);
     }
 
     public override double Powers(int power, long age, long span, long blocks)
     {
-        var (sum, near) = (0.0, Math.Min(blocks, Near));
+        var sum = 0.0;
+        var near = Math.Min(blocks, Near);
         for (var block = 0; block < near; block++)
             sum += Math.Pow(Sum(age + (block * span), span), power);
 
         // A far block weighs span times the weight at its middle.
         var middle = ((age + ((span + 1) / 2.0)) / span) + near;
-        return sum + (Math.Pow(span, power * (1 - Exponent)) * Smooth(power * Exponent, middle, blocks - near));
+        var scale = Math.Pow(span, power * (1 - Exponent));
+        return sum + (scale * SmoothSum(power * Exponent, middle, blocks - near));
     }
 
     public override double MeanEnergy(long span)
     {
         // A block whose youngest tick has age a exists from time a + span on. Far ages are sampled.
-        var (sum, ages) = (0.0, Horizon - span + 1);
+        var sum = 0.0;
+        var ages = Horizon - span + 1;
         for (long age = 0, width = 1; age < ages; age += width)
         {
             width = Math.Min(1 + (age / Near), ages - age);
             var middle = age + (width / 2);
-            sum += width * Math.Pow(Sum(middle, span) / span, 2) * (ages - middle) / Horizon;
+            var meanWeight = Sum(middle, span) / span;
+            sum += width * Math.Pow(meanWeight, 2) * (ages - middle) / Horizon;
         }
 
         return sum;
@@ -56,37 +67,48 @@ internal sealed record PolynomialWeights(double Exponent, long Horizon) : Weight
     public (double Rate, double Weight)[] AsExponentials()
     {
         var c = Exponent;
-
-        // From here on, every age but 0 weighs less than 10⁻¹².
-        if (c > 40)
+        if (c > SteepExponent)
             return [(Math.Min(c, 1000) * Math.Log(2), 1)];
 
+        // The nodes u are the logarithms of the rates. The lowest serves the oldest age that matters: 10¹⁰, or the age
+        // at which the weight is down to e⁻²⁸. Above the highest, the integrand has died away even at age 0.
         var step = Math.Min(0.5, 0.7 / Math.Sqrt(c));
-        var oldest = Math.Min(Math.Log(1e10), 28 / c);
-        var lowest = -oldest - (15 / (c + 1));
-        var count = (int)Math.Ceiling((Math.Log(20 + (3 * c)) - lowest) / step);
-        var terms = Enumerable.Range(0, count + 1).Select(i => lowest + (i * step))
-            .Select(u => (Rate: Math.Exp(u), Weight: Math.Exp((c * u) - Math.Exp(u))))
+        var logOfOldestAge = Math.Min(Math.Log(1e10), 28 / c);
+        var lowest = -logOfOldestAge - (15 / (c + 1));
+        var highest = Math.Log(20 + (3 * c));
+        var lastNode = (int)Math.Ceiling((highest - lowest) / step);
 
-            // All slower rates form a geometric series, and are merged into one term at their mean rate.
-            .Append((
-                Rate: Math.Exp(lowest) * Special.ExpMinusOne(c * step) / Special.ExpMinusOne((c + 1) * step),
-                Weight: Math.Exp(c * lowest) / Special.ExpMinusOne(Math.Max(c, 1e-200) * step)))
-            .ToArray();
+        List<(double Rate, double Weight)> terms = [];
+        for (var node = 0; node <= lastNode; node++)
+        {
+            var u = lowest + (node * step);
+            var rate = Math.Exp(u);
+            terms.Add((rate, Math.Exp((c * u) - rate)));
+        }
+
+        // All slower rates form a geometric series, and are merged into one term at their mean rate.
+        var slowRate = Math.Exp(lowest) * Special.ExpMinusOne(c * step) / Special.ExpMinusOne((c + 1) * step);
+        var slowWeight = Math.Exp(c * lowest) / Special.ExpMinusOne(Math.Max(c, 1e-200) * step);
+        terms.Add((slowRate, slowWeight));
+
+        // Age 0 is to weigh 1.
         var total = terms.Sum(term => term.Weight);
         return [.. terms.Select(term => (term.Rate, term.Weight / total))];
     }
 
     // Σ (first + k)^(−c) over k < count, by the Euler-Maclaurin formula about the midpoints.
-    private static double Smooth(double c, double first, long count)
+    private static double SmoothSum(double c, double first, long count)
     {
-        var (from, to) = (first - 0.5, first - 0.5 + count);
+        var from = first - 0.5;
+        var to = from + count;
         var edge = Math.Pow(from, -c);
         if (count == 0 || edge == 0)
             return 0;
 
         var growth = Special.LogOnePlus(count / from);
-        var integral = from * edge * (c == 1 ? growth : Special.ExpMinusOne((1 - c) * growth) / (1 - c));
-        return integral + (c / 24 * (Math.Pow(to, -c - 1) - (edge / from)));
+        var relativeIntegral = c == 1 ? growth : Special.ExpMinusOne((1 - c) * growth) / (1 - c);
+        var integral = from * edge * relativeIntegral;
+        var correction = c / 24 * (Math.Pow(to, -c - 1) - (edge / from));
+        return integral + correction;
     }
 }

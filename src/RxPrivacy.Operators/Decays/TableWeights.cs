@@ -5,7 +5,7 @@ internal sealed record TableWeights : Weights
 {
     private readonly double[] _table;
 
-    // Running sums of the weights, of their squares and of their fourth powers.
+    // Running sums of the weights, of their squares and of their fourth powers: those of a power are at power / 2.
     private readonly double[][] _sums;
 
     public TableWeights(double[] table)
@@ -18,24 +18,26 @@ internal sealed record TableWeights : Weights
 
     public bool NeverRises => _table.Zip(_table.Skip(1)).All(pair => pair.First >= pair.Second);
 
+    // The same array, not the same numbers: a table can be a million long.
     public bool Equals(TableWeights? other) => ReferenceEquals(_table, other?._table);
 
     public override int GetHashCode() => _table.GetHashCode();
 
     public override double At(long age) => age < Reach ? _table[age] : 0;
 
-    public override double Sum(long age, long span) => span == 1 ? At(age) : Range(1, age, span);
+    public override double Sum(long age, long span) => span == 1 ? At(age) : SumOfPowers(1, age, span);
 
     public override double Powers(int power, long age, long span, long blocks)
     {
         if (span == 1)
-            return Range(power, age, blocks);
+            return SumOfPowers(power, age, blocks);
 
         var sum = 0.0;
-        for (; blocks > 0 && age < Reach; (age, blocks) = (age + span, blocks - 1))
+        for (var block = 0L; block < blocks && age < Reach; block++)
         {
-            var square = Range(1, age, span) * Range(1, age, span);
+            var square = SquaredWeight(age, span);
             sum += power == 2 ? square : square * square;
+            age += span;
         }
 
         return sum;
@@ -45,12 +47,23 @@ internal sealed record TableWeights : Weights
     {
         var sum = 0.0;
         for (var age = 0; age < Reach; age++)
-            sum += Range(1, age, span) * Range(1, age, span);
+            sum += SquaredWeight(age, span);
 
         return sum / span / span;
     }
 
-    private double Range(int power, long age, long count) => _sums[power / 2][Math.Min(age + count, Reach)] - _sums[power / 2][Math.Min(age, Reach)];
+    private double SquaredWeight(long age, long span)
+    {
+        var weight = SumOfPowers(1, age, span);
+        return weight * weight;
+    }
+
+    // Σ weight^power over some ages in a row. The power is 1, 2 or 4.
+    private double SumOfPowers(int power, long age, long count)
+    {
+        var sums = _sums[power / 2];
+        return sums[Math.Min(age + count, Reach)] - sums[Math.Min(age, Reach)];
+    }
 
     private double[] RunningSums(int power)
     {

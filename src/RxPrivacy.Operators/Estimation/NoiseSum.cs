@@ -12,18 +12,34 @@ namespace RxPrivacy.Estimation;
 /// <param name="SmoothFourth">Likewise the fourth cumulant.</param>
 /// <param name="Slack">How far the largest term's tail can lie beyond that of its continuous twin.</param>
 /// <param name="IsFractional">Whether the error can be other than a whole number.</param>
-internal readonly record struct NoiseSum(double Variance, double Fourth, double SmoothVariance, double SmoothFourth, double Slack, bool IsFractional)
+internal readonly record struct NoiseSum(
+    double Variance,
+    double Fourth,
+    double SmoothVariance,
+    double SmoothFourth,
+    double Slack,
+    bool IsFractional)
 {
-    /// <summary>Independent values of one distribution, under weights with the given sums of squares and of fourth powers.</summary>
+    /// <summary>
+    /// Independent values of one distribution, under weights with the given sums of squares and of fourth powers.
+    /// </summary>
     public static NoiseSum Of(Distribution noise, double squares, double fourthPowers, bool isFractional)
     {
-        var v = noise.Variance;
+        var variance = noise.Variance;
         if (noise is not DiscreteLaplace)
-            return new(v * squares, 0, v * squares, 0, 0, isFractional);
+            return new(variance * squares, Fourth: 0, variance * squares, SmoothFourth: 0, Slack: 0, isFractional);
 
-        var smooth = 2 * noise.Scale * noise.Scale;
+        var fourth = (3 * variance * variance) + variance;
+        var smoothVariance = 2 * noise.Scale * noise.Scale;
+        var smoothFourth = 3 * smoothVariance * smoothVariance;
         var slack = Math.Min(0.5, noise.Scale) * Math.Min(1, Math.Sqrt(squares));
-        return new(v * squares, ((3 * v * v) + v) * fourthPowers, smooth * squares, 3 * smooth * smooth * fourthPowers, slack, isFractional);
+        return new(
+            variance * squares,
+            fourth * fourthPowers,
+            smoothVariance * squares,
+            smoothFourth * fourthPowers,
+            slack,
+            isFractional);
     }
 
     /// <summary>The sum of two independent errors.</summary>
@@ -39,7 +55,13 @@ internal readonly record struct NoiseSum(double Variance, double Fourth, double 
     public NoiseSum Times(double weight)
     {
         var square = weight * weight;
-        return new(Variance * square, Fourth * square * square, SmoothVariance * square, SmoothFourth * square * square, Slack * Math.Abs(weight), IsFractional || !double.IsInteger(weight));
+        return new(
+            Variance * square,
+            Fourth * square * square,
+            SmoothVariance * square,
+            SmoothFourth * square * square,
+            Slack * Math.Abs(weight),
+            IsFractional || !double.IsInteger(weight));
     }
 
     /// <summary>The sum of this many independent copies; with a count below 1, a part of a sum.</summary>
@@ -54,9 +76,19 @@ internal readonly record struct NoiseSum(double Variance, double Fourth, double 
 
         // With few terms, or noise that is mostly 0, two cumulants say too little: the continuous twins bound the tail.
         var kurtosis = Fourth / (Variance * Variance);
-        var margin = kurtosis <= 1
-            ? (confidence.Multiplier(kurtosis) * Math.Sqrt(Variance)) + (IsFractional ? 0 : 0.5)
-            : (confidence.Multiplier(SmoothFourth / SmoothVariance / SmoothVariance) * Math.Sqrt(SmoothVariance)) + Slack;
+        var margin = kurtosis <= 1 ? MarginByCumulants(confidence, kurtosis) : MarginByContinuousTwins(confidence);
         return IsFractional ? margin : Math.Floor(margin);
+    }
+
+    private double MarginByCumulants(Confidence confidence, double kurtosis)
+    {
+        var continuityCorrection = IsFractional ? 0 : 0.5;
+        return (confidence.Multiplier(kurtosis) * Math.Sqrt(Variance)) + continuityCorrection;
+    }
+
+    private double MarginByContinuousTwins(Confidence confidence)
+    {
+        var kurtosis = SmoothFourth / SmoothVariance / SmoothVariance;
+        return (confidence.Multiplier(kurtosis) * Math.Sqrt(SmoothVariance)) + Slack;
     }
 }

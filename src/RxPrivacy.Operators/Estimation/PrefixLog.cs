@@ -17,8 +17,13 @@ internal sealed class PrefixLog : IPersistent
     {
     }
 
-    private PrefixLog(RowLog<double> sums, long keep) => (_sums, _keep) = (sums, keep);
+    private PrefixLog(RowLog<double> sums, long keep)
+    {
+        _sums = sums;
+        _keep = keep;
+    }
 
+    /// <summary>How many rows were ever added.</summary>
     public long End => _sums.End;
 
     public void Append(ReadOnlySpan<double> row)
@@ -30,11 +35,17 @@ internal sealed class PrefixLog : IPersistent
             Lanes.Add(sum, _sums[index - 1]);
     }
 
-    /// <summary>For each range, adds that many rows up to and not including <paramref name="to"/>, times its factor. Rows before the first count as zeros.</summary>
+    /// <summary>
+    /// For each range, adds that many rows up to and not including <paramref name="to"/>, times its factor. Rows before the
+    /// first count as zeros.
+    /// </summary>
     public void AddRanges(Span<double> into, long to, params ReadOnlySpan<(long Rows, double Factor)> ranges)
     {
-        // The two sums that ranges have in common are each added once.
-        var (restart, ofLast, ofRestart) = ((to - 1) / _keep * _keep, 0.0, 0.0);
+        // A range is the last running sum less the one before its first row. If it crosses the latest restart, it also
+        // takes the sum that ended there. Ranges have those two sums in common, so each is added once.
+        var restart = (to - 1) / _keep * _keep;
+        var ofLast = 0.0;
+        var ofRestart = 0.0;
         foreach (var (rows, factor) in ranges)
         {
             var from = Math.Max(to - rows, 0);
@@ -42,7 +53,8 @@ internal sealed class PrefixLog : IPersistent
                 continue;
 
             ofLast += factor;
-            ofRestart += from < restart ? factor : 0;
+            if (from < restart)
+                ofRestart += factor;
             if (from % _keep != 0)
                 Lanes.Add(into, _sums[from - 1], -factor);
         }
@@ -53,6 +65,7 @@ internal sealed class PrefixLog : IPersistent
             Lanes.Add(into, _sums[restart - 1], ofRestart);
     }
 
+    /// <summary>The log as it is now, for reading from any thread.</summary>
     public PrefixLog Snapshot() => new(_sums.Snapshot(), _keep);
 
     public void Persist(Archive archive) => _sums.Persist(archive);

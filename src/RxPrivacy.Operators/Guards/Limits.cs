@@ -40,6 +40,10 @@ internal static class Limits
             Stop(limit, what);
     }
 
-    private static void Stop(long limit, string what) => throw new PrivacyLimitException(FormattableString.Invariant(
-        $"The pipeline stopped at its limit of {limit:N0} {what}. Nothing is evicted, because that would break the privacy guarantee."));
+    // Kept apart so that the check, which runs for each event, is small enough to be inlined.
+    private static void Stop(long limit, string what)
+    {
+        var reached = FormattableString.Invariant($"The pipeline stopped at its limit of {limit:N0} {what}.");
+        throw new PrivacyLimitException($"{reached} Nothing is evicted, because that would break the privacy guarantee.");
+    }
 }

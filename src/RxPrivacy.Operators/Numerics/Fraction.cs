@@ -6,6 +6,12 @@ namespace RxPrivacy.Numerics;
 /// <summary>An exact rational number. Budgets and noise scales are worked out in it, so no rounding can overspend.</summary>
 internal readonly record struct Fraction : IComparable<Fraction>
 {
+    // A double has this many binary digits after its leading one.
+    private const int MantissaBits = 52;
+
+    // An integer of this many bits converts to a finite double.
+    private const int BitsThatFitADouble = 1000;
+
     // Stored less one, so that the default value is 0/1.
     private readonly BigInteger _denominatorLessOne;
 
@@ -32,11 +38,14 @@ internal readonly record struct Fraction : IComparable<Fraction>
         if (!double.IsFinite(value) || value < 0)
             throw new ArgumentOutOfRangeException(nameof(value), "The number must be finite and not negative.");
 
-        if (value is 0 or (>= 1e-12 and < 1e12) && (double)(decimal)value == value && ((decimal)value).Scale <= 12)
+        if (IsShortDecimal(value))
             return new Fraction(new BigInteger((decimal)value * 1_000_000_000_000m), 1_000_000_000_000);
 
+        // All that lies between the midpoints to its two neighbours rounds to this double.
         var exact = Exactly(value);
-        return SimplestBetween((exact + Exactly(Math.BitDecrement(value))) / 2, (exact + Exactly(Math.BitIncrement(value))) / 2);
+        var low = (exact + Exactly(Math.BitDecrement(value))) / 2;
+        var high = (exact + Exactly(Math.BitIncrement(value))) / 2;
+        return SimplestBetween(low, high);
     }
 
     /// <summary>The very number that a finite double holds.</summary>
@@ -45,7 +54,7 @@ internal readonly record struct Fraction : IComparable<Fraction>
         if (value == 0)
             return default;
 
-        var exponent = Math.ILogB(value) - 52;
+        var exponent = Math.ILogB(value) - MantissaBits;
         var mantissa = new BigInteger(Math.ScaleB(value, -exponent));
         return exponent >= 0 ? new(mantissa << exponent, 1) : new(mantissa, BigInteger.One << -exponent);
     }
@@ -77,6 +86,7 @@ internal readonly record struct Fraction : IComparable<Fraction>
     /// <summary>The least integer whose square is not below this non-negative fraction.</summary>
     public BigInteger CeilingOfRoot()
     {
+        // Builds, bit by bit, the greatest integer whose square is too small.
         var square = Ceiling();
         var root = BigInteger.Zero;
         for (var bit = (int)(square.GetBitLength() / 2); bit >= 0; bit--)
@@ -92,11 +102,22 @@ internal readonly record struct Fraction : IComparable<Fraction>
     /// <summary>The nearest double, for display and for post-processing.</summary>
     public double ToDouble()
     {
-        var excess = (int)Math.Max(0, Math.Max(Numerator.GetBitLength(), Denominator.GetBitLength()) - 1000);
+        var bits = Math.Max(Numerator.GetBitLength(), Denominator.GetBitLength());
+        var excess = (int)Math.Max(0, bits - BitsThatFitADouble);
         return (double)(Numerator >> excess) / (double)(Denominator >> excess);
     }
 
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Numerator}/{Denominator}");
+
+    // Whether it is a decimal with at most twelve digits on each side of the point.
+    private static bool IsShortDecimal(double value)
+    {
+        if (value is not (0 or (>= 1e-12 and < 1e12)))
+            return false;
+
+        var printed = (decimal)value;
+        return (double)printed == value && printed.Scale <= 12;
+    }
 
     // Walks the continued fractions of both ends until they part.
     private static Fraction SimplestBetween(Fraction low, Fraction high)
@@ -106,6 +127,7 @@ internal readonly record struct Fraction : IComparable<Fraction>
             return next;
 
         var whole = next - 1;
-        return whole + (One / SimplestBetween(One / (high - whole), One / (low - whole)));
+        var inverseOfRest = SimplestBetween(One / (high - whole), One / (low - whole));
+        return whole + (One / inverseOfRest);
     }
 }

@@ -21,7 +21,7 @@ internal static class Lanes
     /// <summary>into ← into + factor · row.</summary>
     public static void Add(Span<double> into, ReadOnlySpan<double> row, double factor = 1) => Blend(into, 1, row, factor);
 
-    /// <summary>The same on exact integers.</summary>
+    /// <summary>into ← into + factor · row, on exact integers.</summary>
     public static void Add(Span<Int128> into, ReadOnlySpan<Int128> row, long factor)
     {
         if (factor == 1)
@@ -31,16 +31,19 @@ internal static class Lanes
         }
         else
         {
-            // The same product modulo 2¹²⁸, in two multiplications of words.
+            // Two multiplications of words give the product modulo 2¹²⁸, which is faster than multiplying as Int128.
             var size = (ulong)Math.Abs(factor);
             for (var i = 0; i < into.Length; i++)
             {
                 var value = row[i];
-                var high = Math.BigMul((ulong)value, size, out var low) + ((ulong)(value >>> 64) * size);
-                into[i] = factor >= 0 ? into[i] + new Int128(high, low) : into[i] - new Int128(high, low);
+                var carry = Math.BigMul((ulong)value, size, out var low);
+                var high = carry + ((ulong)(value >>> 64) * size);
+                var product = new Int128(high, low);
+                into[i] = factor >= 0 ? into[i] + product : into[i] - product;
             }
         }
     }
 
+    /// <summary>New rows of zeros.</summary>
     public static T[][] Rows<T>(int count, int lanes) => [.. Enumerable.Range(0, count).Select(_ => new T[lanes])];
 }

@@ -12,6 +12,7 @@ internal static class Special
     /// <summary>What <see cref="Math.Pow"/> gives for a whole number. Exact squares and fourth powers are faster.</summary>
     public static double WholePower(double whole, int power) => power switch
     {
+        // Up to 2⁵², a double holds every product exactly.
         2 when whole <= 1 << 26 => whole * whole,
         4 when whole <= 1 << 13 => whole * whole * whole * whole,
         _ => Math.Pow(whole, power),
@@ -21,21 +22,7 @@ internal static class Special
     public static double NormalTail(double z)
     {
         var density = Math.Exp(-z * z / 2) / Math.Sqrt(2 * Math.PI);
-        if (z >= 3)
-        {
-            // Laplace's continued fraction for Mills' ratio.
-            var fraction = z;
-            for (var k = 60; k >= 1; k--)
-                fraction = z + (k / fraction);
-
-            return density / fraction;
-        }
-
-        var (sum, term) = (0.0, z);
-        for (var k = 3; term > 1e-17; k += 2)
-            (sum, term) = (sum + term, term * z * z / k);
-
-        return 0.5 - (density * sum);
+        return z >= 3 ? density / DensityOverTail(z) : 0.5 - (density * CentreOverDensity(z));
     }
 
     /// <summary>The point in [low, high] from which a condition holds, approached from the side where it does.</summary>
@@ -44,9 +31,36 @@ internal static class Special
         for (var round = 0; round < rounds; round++)
         {
             var middle = (low + high) / 2;
-            (low, high) = holds(middle) ? (low, middle) : (middle, high);
+            if (holds(middle))
+                high = middle;
+            else
+                low = middle;
         }
 
         return high;
+    }
+
+    // The normal density at z over the mass beyond z, by Laplace's continued fraction. It converges fast for a large z.
+    private static double DensityOverTail(double z)
+    {
+        var fraction = z;
+        for (var k = 60; k >= 1; k--)
+            fraction = z + (k / fraction);
+
+        return fraction;
+    }
+
+    // The normal mass from 0 to z over the density at z: the series z + z³ / 3 + z⁵ / (3 · 5) + …
+    private static double CentreOverDensity(double z)
+    {
+        var sum = 0.0;
+        var term = z;
+        for (var k = 3; term > 1e-17; k += 2)
+        {
+            sum += term;
+            term = term * z * z / k;
+        }
+
+        return sum;
     }
 }

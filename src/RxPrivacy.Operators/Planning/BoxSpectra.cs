@@ -27,6 +27,8 @@ internal sealed class BoxSpectra
         _boxes = boxes;
         _powers = new Vector<double>[(powers.Length / width) + 1];
         _responses = new Complexes[_powers.Length * boxes];
+
+        // The frequencies that only fill up the last group must not divide by zero.
         Array.Fill(_responses, new Complexes { Real = Vector<double>.One });
         for (var frequency = 0; frequency < powers.Length; frequency++)
         {
@@ -52,6 +54,7 @@ internal sealed class BoxSpectra
         Span<Complexes> sums = stackalloc Complexes[heights.Length];
         for (var group = 0; group < _powers.Length; group++)
         {
+            // C at these frequencies.
             var responses = _responses.AsSpan(group * _boxes, heights.Length);
             var real = Vector<double>.Zero;
             var imaginary = Vector<double>.Zero;
@@ -65,6 +68,8 @@ internal sealed class BoxSpectra
             var inverse = Vector<double>.One / ((real * real) + (imaginary * imaginary));
             var terms = _powers[group] * inverse;
             spread = AddInTurn(spread, terms);
+
+            // A box's fall is the sum over frequencies of power · C / |C|⁴ times its own response, part by part.
             real *= terms * inverse;
             imaginary *= terms * inverse;
             if (group == _powers.Length - 1)

@@ -44,7 +44,8 @@ public sealed class Forecast
     public double Sensitivity => _plan.Sensitivity.L1.ToDouble() / _plan.UnitsPerOne;
 
     /// <summary>The levels of the tree; empty when the mechanism is not one tree.</summary>
-    public IReadOnlyList<ForecastLevel> Levels => [.. _plan.Levels.Select(level => new ForecastLevel(level.Span, level.Epsilon.ToDouble()))];
+    public IReadOnlyList<ForecastLevel> Levels =>
+        [.. _plan.Levels.Select(level => new ForecastLevel(level.Span, level.Epsilon.ToDouble()))];
 
     /// <summary>The root of the mean variance; with several windows, over all of them.</summary>
     public double StdDev => Math.Sqrt(_errors.Value.Average(error => error.Variance)) * _plan.ErrorScale;
@@ -65,15 +66,37 @@ public sealed class Forecast
     /// The <see cref="Margin"/> that no private mechanism can stay below, by the paper's packing argument.
     /// Null for the kinds that it does not cover.
     /// </summary>
-    public double? LowerBound => ShrinksWithCount || _plan.Spec.Kind == MetricKind.Holistic
-        ? null
-        : _plan.LargestEffect * _plan.Views.Max(view => Planning.LowerBound.Margin(view, Rho is null ? Epsilon : _plan.Pipeline.Epsilon, _plan.Pipeline.Delta, _plan.Pipeline.Confidence));
+    public double? LowerBound
+    {
+        get
+        {
+            if (ShrinksWithCount || _plan.Spec.Kind == MetricKind.Holistic)
+                return null;
+
+            // With δ above 0 it is ρ that is shared out, so the only ε known to hold for the metric is the pipeline's.
+            var pipeline = _plan.Pipeline;
+            var epsilon = Rho is null ? Epsilon : pipeline.Epsilon;
+            var margin = _plan.Views.Max(view => Planning.LowerBound.Margin(view, epsilon, pipeline.Delta, pipeline.Confidence));
+            return _plan.LargestEffect * margin;
+        }
+    }
 
     /// <summary>The <see cref="StdDev"/> with δ = 0 and the same ε, if that is smaller; otherwise null.</summary>
-    public double? StdDevWithoutDelta =>
-        Rho is not null && SelectionThreshold is null && _stdDevWithoutDelta.Value is { } pure && pure < StdDev ? pure : null;
+    public double? StdDevWithoutDelta
+    {
+        get
+        {
+            // Selecting keys cannot do without a δ.
+            if (Rho is null || SelectionThreshold is not null)
+                return null;
 
-    /// <summary>For keys that nobody listed: how many events, or users under a cap, give a key an even chance of being selected.</summary>
+            return _stdDevWithoutDelta.Value is { } pure && pure < StdDev ? pure : null;
+        }
+    }
+
+    /// <summary>
+    /// For keys that nobody listed: how many events, or users under a cap, give a key an even chance of being selected.
+    /// </summary>
     public double? SelectionThreshold => _plan.Selection?.EvenChance;
 
     /// <summary>The pipeline's ε at which this metric, with the same share and δ, has a given margin.</summary>
@@ -83,9 +106,15 @@ public sealed class Forecast
     {
         Require.That(margin > 0 && double.IsFinite(margin), nameof(margin), "margin must be a finite number above 0.");
         bool IsEnough(double epsilon) => Under(_plan.Pipeline with { Epsilon = epsilon })?.Margin <= margin;
-        return IsEnough(PipelineSpec.MaxEpsilon) ? Math.Pow(10, Special.Bisect(-6, 6, power => IsEnough(Math.Pow(10, power)), rounds: 15)) : null;
+        if (!IsEnough(PipelineSpec.MaxEpsilon))
+            return null;
+
+        // The search covers every ε that a pipeline may have, from 10⁻⁶ to 10⁶.
+        var exponent = Special.Bisect(-6, 6, power => IsEnough(Math.Pow(10, power)), rounds: 15);
+        return Math.Pow(10, exponent);
     }
 
+    // The forecast for the same metric in another pipeline, or null if that pipeline would refuse it.
     private Forecast? Under(PipelineSpec pipeline)
     {
         try

@@ -12,51 +12,73 @@ namespace RxPrivacy.Planning;
 /// </summary>
 internal sealed class KernelPlanner
 {
+    // The heights are rounded to whole numbers on a scale that makes the kernel this high at age 0.
     private const int FirstHeight = 4096;
+
+    // Each of the kernel's boxes is about this many times as long as the one before. The decay is drawn more finely.
+    private const double KernelGrowth = 1.5;
+    private const double DecayGrowth = 1.08;
+
+    // A decay that never ends is cut off after this many horizons, by which the damping has faded it out.
+    private const int HorizonsDrawn = 32;
+
+    // The descent moves the logarithm of each height. A move grows while it goes downhill, and turns back when it does not.
     private const int Rounds = 250;
+    private const double FirstMove = 0.1;
+    private const double LargestMove = 0.3;
+    private const double SpeedUp = 1.2;
+    private const double TurnBack = -0.5;
+    private const double LeastHeight = 1e-20;
+    private const double GreatestHeight = 1e20;
+
+    // The factor by which the variance may rise for the sake of a shorter kernel.
+    private const double AllowedRise = 1.001;
 
     private static readonly Memo<(ViewSet, long), long[]> Known = new(DecayMemo.Capacity);
 
+    // The kernel is a sum of boxes that all start at age 0. These are their lengths, rising.
     private readonly long[] _lengths;
 
-    // Each box's response at each frequency, less the factor 1 / (1 − z) that it shares with the decay's.
+    // A decay that never ends is faded out over its horizon, by moving this far inside the unit circle.
+    private readonly double _damping;
+
     private readonly BoxSpectra _spectra;
 
     private KernelPlanner(ViewSet views, long longest)
     {
+        var usefulLength = views[0] is ExponentialWeights ? 2 * views[0].Memory : views.LongestReach;
+        var length = Math.Min(longest, usefulLength);
+        _lengths = BoxLengths(views, length);
+
         var horizon = views[0].Horizon;
-        var length = Math.Min(longest, views[0] is ExponentialWeights ? 2 * views[0].Memory : views.LongestReach);
-        _lengths = [.. Edges(length, 1.5).Concat(views.OfType<WindowWeights>().Select(w => w.Length).Where(w => w < length)).Distinct().Order()];
+        var isEndless = horizon > 0;
+        _damping = isEndless ? 0.5 / horizon : 0;
 
-        // A decay that never ends is faded out over its horizon, by moving inside the unit circle.
-        var damping = horizon > 0 ? 0.5 / horizon : 0;
-        var extent = horizon > 0 ? 32 * horizon : views.LongestReach;
-        List<(double At, double Width)> frequencies = [];
-        for (double from = 0, width; from < Math.PI; from += width)
-        {
-            width = Math.Min(Math.Max(Math.PI / 8 / Math.Max(length, horizon > 0 ? horizon : extent), from / 300), Math.PI - from);
-            frequencies.Add((from + (width / 2), width));
-        }
-
-        Complex Box(long boxLength, double frequency) => 1 - Complex.Exp(new Complex(-damping, -frequency) * boxLength);
-        var decays = views.Select(view => AsBoxes(view, horizon > 0 ? extent : view.Reach)).ToArray();
-        double PowerOf((long Length, double Height)[] decay, double frequency)
-        {
-            var response = Complex.Zero;
-            foreach (var box in decay)
-                response += box.Height * Box(box.Length, frequency);
-
-            return Math.Pow(response.Magnitude, 2);
-        }
-
-        double[] powers = [.. frequencies.Select(f => f.Width * decays.Sum(decay => PowerOf(decay, f.At)))];
-        _spectra = new BoxSpectra(powers, _lengths.Length, (box, f) => Box(_lengths[box], frequencies[f].At));
+        var decayLength = isEndless ? horizon : views.LongestReach;
+        var bands = FrequencyBands(Math.Max(length, decayLength));
+        var decays = views.Select(view => AsBoxes(view, isEndless ? HorizonsDrawn * horizon : view.Reach)).ToArray();
+        double[] powers = [.. bands.Select(band => band.Width * decays.Sum(decay => PowerOf(decay, band.Middle)))];
+        _spectra = new BoxSpectra(powers, _lengths.Length, (box, band) => BoxResponse(_lengths[box], bands[band].Middle));
     }
 
     /// <summary>A layout for <see cref="StepKernel"/>, no longer than given.</summary>
     public static long[] Choose(ViewSet views, long longest) =>
         Known.Get((views, longest), () => new KernelPlanner(views, longest).Fit(), DecayMemo.SizeOf(views[0]));
 
+    // Lengths that grow geometrically, and the length of each window, so that the kernel can step down where one ends.
+    private static long[] BoxLengths(ViewSet views, long length)
+    {
+        var lengths = new SortedSet<long>(Edges(length, KernelGrowth));
+        foreach (var window in views.OfType<WindowWeights>())
+        {
+            if (window.Length < length)
+                lengths.Add(window.Length);
+        }
+
+        return [.. lengths];
+    }
+
+    // Whole numbers that grow geometrically from 1 to the last.
     private static IEnumerable<long> Edges(long last, double growth)
     {
         for (var edge = 1L; edge < last; edge = (long)Math.Ceiling(edge * growth))
@@ -65,57 +87,151 @@ internal sealed class KernelPlanner
         yield return last;
     }
 
-    private static (long Length, double Height)[] AsBoxes(Weights view, long extent)
+    // Cuts 0 to π into bands. The low ones resolve the ripple of the longest box, and the others widen with the frequency.
+    private static List<(double Middle, double Width)> FrequencyBands(long longestBox)
     {
-        long[] edges = [0, .. Edges(extent, 1.08)];
-        double[] means = [.. edges.Zip(edges.Skip(1), (from, to) => view.Sum(from, to - from) / (to - from)), 0];
-        return [.. edges.Skip(1).Select((edge, i) => (Length: edge, Height: means[i] - means[i + 1])).Where(box => box.Height != 0)];
+        var narrowest = Math.PI / 8 / longestBox;
+        List<(double Middle, double Width)> bands = [];
+        var from = 0.0;
+        while (from < Math.PI)
+        {
+            var wanted = Math.Max(narrowest, from / 300);
+            var width = Math.Min(wanted, Math.PI - from);
+            bands.Add((from + (width / 2), width));
+            from += width;
+        }
+
+        return bands;
+    }
+
+    // A decay up to some age as a staircase: a box ends at each edge, as high as the mean weight drops there.
+    private static List<(long Length, double Height)> AsBoxes(Weights view, long extent)
+    {
+        long[] edges = [0, .. Edges(extent, DecayGrowth)];
+
+        // The mean weight from each edge to the next. After the last it is 0.
+        var means = new double[edges.Length];
+        for (var i = 0; i < edges.Length - 1; i++)
+        {
+            var span = edges[i + 1] - edges[i];
+            means[i] = view.Sum(edges[i], span) / span;
+        }
+
+        List<(long Length, double Height)> boxes = [];
+        for (var i = 1; i < edges.Length; i++)
+        {
+            var drop = means[i - 1] - means[i];
+            if (drop != 0)
+                boxes.Add((edges[i], drop));
+        }
+
+        return boxes;
+    }
+
+    // The frequency response of a box, less the factor 1 / (1 − z), which cancels between the decay and the kernel.
+    private Complex BoxResponse(long length, double frequency) => 1 - Complex.Exp(new Complex(-_damping, -frequency) * length);
+
+    private double PowerOf(List<(long Length, double Height)> decay, double frequency)
+    {
+        var response = Complex.Zero;
+        foreach (var box in decay)
+            response += box.Height * BoxResponse(box.Length, frequency);
+
+        return Math.Pow(response.Magnitude, 2);
+    }
+
+    private long[] Fit()
+    {
+        var heights = Descend();
+        return ToLayout(Shorten(heights));
     }
 
     // Resilient descent on the logarithms of the boxes' heights, from a kernel shaped like 1 / √age.
-    private long[] Fit()
+    private double[] Descend()
     {
         var heights = _lengths.Select(length => 1 / Math.Sqrt(length)).ToArray();
         heights[0] *= 4;
-        var moves = heights.Select(_ => 0.1).ToArray();
+        var moves = heights.Select(_ => FirstMove).ToArray();
         var slopes = new double[heights.Length];
         for (var round = 0; round < Rounds; round++)
         {
             Variance(heights, slopes);
-            for (var j = 0; j < heights.Length; j++)
+            for (var box = 0; box < heights.Length; box++)
             {
-                moves[j] = Math.Clamp(moves[j] * (moves[j] * slopes[j] < 0 ? 1.2 : -0.5), -0.3, 0.3);
-                heights[j] = Math.Clamp(heights[j] * Math.Exp(moves[j]), 1e-20, 1e20);
+                var isDownhill = moves[box] * slopes[box] < 0;
+                var move = moves[box] * (isDownhill ? SpeedUp : TurnBack);
+                moves[box] = Math.Clamp(move, -LargestMove, LargestMove);
+                heights[box] = Math.Clamp(heights[box] * Math.Exp(moves[box]), LeastHeight, GreatestHeight);
             }
         }
 
-        // Steps at the far end that barely help are not worth their memory.
-        var allowed = Variance(heights, slopes) * 1.001;
-        while (heights is [.. var nearer, var before, var last] && (double[])[.. nearer, before + last] is var shorter && Variance(shorter, slopes) <= allowed)
-            heights = shorter;
-
-        long[] steps = [.. heights.Select((_, j) => (long)Math.Round(FirstHeight * heights[j..].Sum() / heights.Sum())), 0];
-        steps[0] = Math.Max(steps[0], steps[1] + 1);
-        return [.. Enumerable.Range(0, heights.Length).Where(j => steps[j] > steps[j + 1]).SelectMany(j => (long[])[_lengths[j], steps[j] - steps[j + 1]])];
+        return heights;
     }
 
-    // Returns the variance up to a constant factor, and fills in the slope of its logarithm along each height.
+    // Boxes at the far end that barely help are not worth their memory. Each is merged into the one before it.
+    private double[] Shorten(double[] heights)
+    {
+        var slopes = new double[heights.Length];
+        var allowed = Variance(heights, slopes) * AllowedRise;
+        while (heights.Length > 1)
+        {
+            var shorter = heights[..^1];
+            shorter[^1] += heights[^1];
+            var isGoodEnough = Variance(shorter, slopes) <= allowed;
+            if (!isGoodEnough)
+                break;
+
+            heights = shorter;
+        }
+
+        return heights;
+    }
+
+    // Rounds the kernel to whole numbers, and lists the length and the height of each box that is left.
+    private long[] ToLayout(double[] heights)
+    {
+        // The kernel's height just before each box ends. After the last it is 0.
+        var levels = new long[heights.Length + 1];
+        var total = heights.Sum();
+        for (var box = 0; box < heights.Length; box++)
+            levels[box] = (long)Math.Round(FirstHeight * heights[box..].Sum() / total);
+
+        // A kernel must drop after age 0, or undoing it would not be stable.
+        levels[0] = Math.Max(levels[0], levels[1] + 1);
+
+        List<long> layout = [];
+        for (var box = 0; box < heights.Length; box++)
+        {
+            var drop = levels[box] - levels[box + 1];
+            if (drop > 0)
+                layout.AddRange(_lengths[box], drop);
+        }
+
+        return [.. layout];
+    }
+
+    // Returns the variance up to a constant factor, and fills in half the slope of its logarithm along each height.
     private double Variance(double[] heights, double[] slopes)
     {
         Span<double> falls = stackalloc double[heights.Length];
         var spread = _spectra.Spread(heights, falls);
-        double norm = 0, area = 0, step = heights.Sum();
-        for (var j = 0; j < heights.Length; j++)
+
+        // Walks down the kernel's steps. Half the slope of ‖c‖² along a box's height is the kernel's area over that box.
+        var squaredNorm = 0.0;
+        var area = 0.0;
+        var level = heights.Sum();
+        for (var box = 0; box < heights.Length; box++)
         {
-            var width = _lengths[j] - (j == 0 ? 0 : _lengths[j - 1]);
-            norm += width * step * step;
-            slopes[j] = area += width * step;
-            step -= heights[j];
+            var width = _lengths[box] - (box == 0 ? 0 : _lengths[box - 1]);
+            squaredNorm += width * level * level;
+            area += width * level;
+            slopes[box] = area;
+            level -= heights[box];
         }
 
-        for (var j = 0; j < heights.Length; j++)
-            slopes[j] = (slopes[j] / norm) - (falls[j] / spread);
+        for (var box = 0; box < heights.Length; box++)
+            slopes[box] = (slopes[box] / squaredNorm) - (falls[box] / spread);
 
-        return norm * spread;
+        return squaredNorm * spread;
     }
 }

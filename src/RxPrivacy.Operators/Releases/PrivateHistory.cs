@@ -28,7 +28,11 @@ public sealed class PrivateHistory
     /// <summary>The sum over a window that ends at <see cref="Time"/>.</summary>
     /// <param name="window">The window's length. A part of a tick counts as a whole one.</param>
     /// <returns>The sum.</returns>
-    public PrivateValue Over(TimeSpan window) => Over(window > TimeSpan.Zero ? ViewSet.TicksIn(window, _pipeline) : 0, nameof(window));
+    public PrivateValue Over(TimeSpan window)
+    {
+        var steps = window > TimeSpan.Zero ? ViewSet.TicksIn(window, _pipeline) : 0;
+        return Over(steps, nameof(window));
+    }
 
     /// <summary>The sum over the latest steps.</summary>
     /// <param name="steps">The window's length in steps.</param>
@@ -37,7 +41,8 @@ public sealed class PrivateHistory
 
     private PrivateValue Over(long steps, string name)
     {
-        Require.That(steps >= 1 && steps <= _longest, name, $"The window must be from 1 to {_longest} steps long, the longest that was declared.");
+        var isDeclared = steps >= 1 && steps <= _longest;
+        Require.That(isDeclared, name, $"The window must be from 1 to {_longest} steps long, the longest that was declared.");
         return new(Time, _over((int)steps));
     }
 }

@@ -3,7 +3,9 @@ using RxPrivacy.Releases;
 namespace RxPrivacy;
 
 /// <summary>One released number. It is safe to publish, and so is anything computed from it.</summary>
-/// <param name="Time">The end of its tick; with one step per event, the time of the clock's scheduler, if it was given one.</param>
+/// <param name="Time">
+/// The end of its tick; with one step per event, the time of the clock's scheduler, if it was given one.
+/// </param>
 /// <param name="Value">The estimate. For sums and counts it is unbiased, so a small count can be negative.</param>
 /// <param name="StdDev">The standard deviation of its noise.</param>
 /// <param name="Low">The lower end of an interval that holds the true value with the pipeline's confidence.</param>

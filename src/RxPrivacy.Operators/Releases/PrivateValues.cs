@@ -1,11 +1,14 @@
 using System.Collections;
+using System.Diagnostics.CodeAnalysis;
 using RxPrivacy.Releases;
 
 namespace RxPrivacy;
 
-/// <summary>One tick's released numbers by key, window or rank. They are listed in the declared order, or else sorted by key.</summary>
+/// <summary>
+/// One tick's released numbers by key, window or rank. They are listed in the declared order, or else sorted by key.
+/// </summary>
 /// <typeparam name="TKey">What tells the numbers apart.</typeparam>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1710", Justification = "It is the plural of PrivateValue.")]
+[SuppressMessage("Naming", "CA1710", Justification = "It is the plural of PrivateValue.")]
 public sealed class PrivateValues<TKey> : IReadOnlyDictionary<TKey, PrivateValue>
     where TKey : notnull
 {
@@ -13,7 +16,12 @@ public sealed class PrivateValues<TKey> : IReadOnlyDictionary<TKey, PrivateValue
     private readonly Func<Figure, TKey> _keyOf;
     private Dictionary<TKey, PrivateValue>? _byKey;
 
-    internal PrivateValues(DateTimeOffset time, MetricRelease release, Func<Figure, TKey> keyOf) => (Time, _release, _keyOf) = (time, release, keyOf);
+    internal PrivateValues(DateTimeOffset time, MetricRelease release, Func<Figure, TKey> keyOf)
+    {
+        Time = time;
+        _release = release;
+        _keyOf = keyOf;
+    }
 
     /// <summary>The end of the tick; with one step per event, the time of the clock's scheduler, if it was given one.</summary>
     public DateTimeOffset Time { get; }

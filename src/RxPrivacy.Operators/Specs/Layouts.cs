@@ -10,8 +10,19 @@ internal sealed class Layouts : IPersistent
 {
     private readonly Dictionary<string, long[]> _chosen = [];
 
-    public long[] Get(string name, Func<long[]> choose) => _chosen.TryGetValue(name, out var layout) ? layout : _chosen[name] = choose();
+    /// <summary>The choice that was made under this name. If there is none yet, it is made now and kept.</summary>
+    public long[] Get(string name, Func<long[]> choose)
+    {
+        if (!_chosen.TryGetValue(name, out var layout))
+        {
+            layout = choose();
+            _chosen[name] = layout;
+        }
 
+        return layout;
+    }
+
+    /// <summary>Likewise for a choice of one number.</summary>
     public long Get(string name, Func<long> choose) => Get(name, () => [choose()])[0];
 
     public void Persist(Archive archive) => archive.Map(_chosen, archive.Text, layout => archive.Array(layout ?? []));

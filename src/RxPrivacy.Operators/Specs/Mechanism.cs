@@ -5,16 +5,22 @@ namespace RxPrivacy;
 /// <summary>How a metric is measured. <see cref="Auto"/> is the accurate choice; the other is there for comparison.</summary>
 public sealed class Mechanism
 {
-    private Mechanism(bool isDyadic, double? beta) => (IsDyadic, Beta) = (isDyadic, beta);
+    private Mechanism(bool isDyadic, double? beta)
+    {
+        IsDyadic = isDyadic;
+        Beta = beta;
+    }
 
     /// <summary>A tree planned for the decay when δ is 0, and correlated Gaussian noise otherwise.</summary>
-    public static Mechanism Auto { get; } = new(false, null);
+    public static Mechanism Auto { get; } = new(isDyadic: false, beta: null);
 
     internal bool IsDyadic { get; }
 
     internal double? Beta { get; }
 
-    /// <summary>The algorithm that <i>Private Sums on Decayed Streams</i> gives for the decay, with its errors corrected.</summary>
+    /// <summary>
+    /// The algorithm that <i>Private Sums on Decayed Streams</i> gives for the decay, with its errors corrected.
+    /// </summary>
     /// <param name="beta">
     /// For a polynomial or custom decay, the relative error allowed, from 0.01 to 0.99 (0.5 unless given): the result is
     /// biased, between 1 − β times the true sum and the true sum. For several windows, the exponent that divides ε among
@@ -23,10 +29,19 @@ public sealed class Mechanism
     /// <returns>The mechanism, to pass along with a share of the budget.</returns>
     public static Mechanism Dyadic(double? beta = null)
     {
-        Require.That(beta is null or (>= 0.01 and <= 0.99) or (> 1 and <= 4), nameof(beta), "beta must be from 0.01 to 0.99 for a polynomial, or above 1 and up to 4 for several windows.");
-        return new(true, beta);
+        Require.That(
+            beta is null or (>= 0.01 and <= 0.99) or (> 1 and <= 4),
+            nameof(beta),
+            "beta must be from 0.01 to 0.99 for a polynomial, or above 1 and up to 4 for several windows.");
+        return new(isDyadic: true, beta);
     }
 
     /// <inheritdoc/>
-    public override string ToString() => !IsDyadic ? "auto" : Beta is null ? "dyadic" : FormattableString.Invariant($"dyadic, beta {Beta}");
+    public override string ToString()
+    {
+        if (!IsDyadic)
+            return "auto";
+
+        return Beta is null ? "dyadic" : FormattableString.Invariant($"dyadic, beta {Beta}");
+    }
 }

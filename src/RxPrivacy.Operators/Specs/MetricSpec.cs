@@ -2,25 +2,6 @@ using RxPrivacy.Numerics;
 
 namespace RxPrivacy.Specs;
 
-internal enum MetricKind
-{
-    Count,
-    Sum,
-    Histogram,
-
-    /// <summary>Distinct items, ever or in each window.</summary>
-    Distinct,
-
-    /// <summary>Items counted at their first appearance, under any decay.</summary>
-    FirstSeen,
-    Mean,
-    Variance,
-    Quantiles,
-
-    /// <summary>A sum of a predicate that may look at earlier events.</summary>
-    Holistic,
-}
-
 /// <summary>One metric, described by public facts alone.</summary>
 internal sealed record MetricSpec
 {

@@ -32,17 +32,31 @@ internal sealed record PipelineSpec
     public void Validate()
     {
         Require.That(Epsilon is >= 1e-6 and <= MaxEpsilon, "epsilon", "epsilon must be between 0.000001 and 1,000,000.");
-        Require.That(Delta is 0 or (>= 1e-100 and <= 0.1), "delta", "delta must be 0, or between 1e-100 and 0.1. Choose it well below 1 / the number of people.");
+        Require.That(
+            Delta is 0 or (>= 1e-100 and <= 0.1),
+            "delta",
+            "delta must be 0, or between 1e-100 and 0.1. Choose it well below 1 / the number of people.");
         Require.That(Tick is null || Tick > TimeSpan.Zero, "tick", "tick must be longer than zero.");
-        Require.That(Confidence is >= 0.5 and <= 0.999999, "confidence", "confidence must be between 0.5 and 0.999999, such as 0.95.");
-        if (MaxEventsPerUser is not { } cap)
+        Require.That(
+            Confidence is >= 0.5 and <= 0.999999,
+            "confidence",
+            "confidence must be between 0.5 and 0.999999, such as 0.95.");
+        if (MaxEventsPerUser is { } cap)
+            ValidateCap(cap);
+    }
+
+    private void ValidateCap(int cap)
+    {
+        var isWithinLimit = cap is >= 1 and <= Limits.EventsPerUser;
+        Require.That(isWithinLimit, "maxEvents", $"maxEvents must be between 1 and {Limits.EventsPerUser}.");
+        Require.That(
+            Tick is not null,
+            "user",
+            "A cap per user needs a clock: with one step per event, the number of releases shows how many events a user had.");
+        if (CapPeriod is not { } period)
             return;
 
-        Require.That(cap is >= 1 and <= Limits.EventsPerUser, "maxEvents", $"maxEvents must be between 1 and {Limits.EventsPerUser}.");
-        Require.That(Tick is not null, "user", "A cap per user needs a clock: with one step per event, the number of releases shows how many events a user had.");
-        Require.That(
-            CapPeriod is not { } per || (per > TimeSpan.Zero && per.Ticks % Tick.Value.Ticks == 0),
-            "per",
-            "per must be a whole number of ticks, and at least one.");
+        var isWholeTicks = period > TimeSpan.Zero && period.Ticks % Tick.Value.Ticks == 0;
+        Require.That(isWholeTicks, "per", "per must be a whole number of ticks, and at least one.");
     }
 }

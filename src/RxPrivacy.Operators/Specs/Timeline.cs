@@ -20,6 +20,7 @@ internal sealed class Timeline(DateTime start, TimeSpan tick, DateTime? end)
         return elapsed >= 0 ? elapsed / tick.Ticks : ((elapsed + 1) / tick.Ticks) - 1;
     }
 
+    /// <summary>The first instant of a tick.</summary>
     public DateTime StartOf(long index) => new(start.Ticks + (index * tick.Ticks), DateTimeKind.Utc);
 
     /// <summary>A tick's end, or some time after it. Past the calendar's last instant, that instant.</summary>

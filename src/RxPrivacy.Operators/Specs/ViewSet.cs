@@ -9,35 +9,32 @@ internal sealed class ViewSet(params Weights[] views) : ReadOnlyCollection<Weigh
 {
     private const long DefaultHorizon = 65_536;
     private const long LongestHorizon = 1L << 40;
+    private const double SlowestRate = 1e-12;
+
+    // Long before this, every age but 0 has no weight.
+    private const double SteepestExponent = 1e6;
 
     public long LongestReach => this.Max(view => view.Reach);
 
     /// <summary>How long a running total or a polynomial is planned to run.</summary>
-    public static long HorizonOf(Decay decay, PipelineSpec pipeline) => Math.Clamp(
-        decay.Kind == DecayKind.None && Lengths(decay, pipeline) is [var stated] ? stated : pipeline.TickCount ?? DefaultHorizon,
-        1,
-        LongestHorizon);
-
-    public static ViewSet Of(Decay decay, PipelineSpec pipeline, long horizon)
+    public static long HorizonOf(Decay decay, PipelineSpec pipeline)
     {
-        switch (decay.Kind)
-        {
-            case DecayKind.Window:
-                var lengths = Lengths(decay, pipeline);
-                Require.That(lengths.Max() <= Limits.WindowTicks, "window", $"A window can be at most {Limits.WindowTicks} ticks long. Use a longer tick, or a half-life.");
-                return new([.. lengths.Select(length => new WindowWeights(length))]);
-            case DecayKind.Exponential:
-                var rate = decay.Durations is [var halfLife] ? Math.Log(2) * (TickFor(pipeline) / halfLife) : -Math.Log(decay.Parameter);
-                Require.That(rate >= 1e-12, "halfLife", "This decay is too slow to tell from a running total. Use a longer tick, or no decay.");
-                return new(new ExponentialWeights(rate));
-            case DecayKind.Polynomial:
-                return new(new PolynomialWeights(Math.Min(decay.Parameter, 1e6), horizon));
-            case DecayKind.Custom:
-                return new(new TableWeights(decay.Table));
-            default:
-                return new(new TotalWeights(horizon));
-        }
+        var horizon = pipeline.TickCount ?? DefaultHorizon;
+        if (decay.Kind == DecayKind.None && LengthsInTicks(decay, pipeline) is [var stated])
+            horizon = stated;
+
+        return Math.Clamp(horizon, 1, LongestHorizon);
     }
+
+    /// <summary>Turns a decay as the user gave it into weights by tick, or refuses it.</summary>
+    public static ViewSet Of(Decay decay, PipelineSpec pipeline, long horizon) => decay.Kind switch
+    {
+        DecayKind.Window => new(Windows(decay, pipeline)),
+        DecayKind.Exponential => new(Exponential(decay, pipeline)),
+        DecayKind.Polynomial => new(new PolynomialWeights(Math.Min(decay.Parameter, SteepestExponent), horizon)),
+        DecayKind.Custom => new(new TableWeights(decay.Table)),
+        _ => new(new TotalWeights(horizon)),
+    };
 
     /// <summary>The ticks that a length of time covers; a part of a tick counts as a whole one.</summary>
     public static long TicksIn(TimeSpan length, PipelineSpec pipeline) => ((length.Ticks - 1) / TickFor(pipeline).Ticks) + 1;
@@ -46,11 +43,38 @@ internal sealed class ViewSet(params Weights[] views) : ReadOnlyCollection<Weigh
 
     public override int GetHashCode() => this[^1].GetHashCode();
 
-    private static long[] Lengths(Decay decay, PipelineSpec pipeline) => [.. decay.Steps, .. decay.Durations.Select(length => TicksIn(length, pipeline))];
+    private static Weights[] Windows(Decay decay, PipelineSpec pipeline)
+    {
+        var lengths = LengthsInTicks(decay, pipeline);
+        Require.That(
+            lengths.Max() <= Limits.WindowTicks,
+            "window",
+            $"A window can be at most {Limits.WindowTicks} ticks long. Use a longer tick, or a half-life.");
+        return [.. lengths.Select(length => new WindowWeights(length))];
+    }
+
+    private static ExponentialWeights Exponential(Decay decay, PipelineSpec pipeline)
+    {
+        var rate = decay.Durations is [var halfLife]
+            ? Math.Log(2) * (TickFor(pipeline) / halfLife)
+            : -Math.Log(decay.Parameter);
+        Require.That(
+            rate >= SlowestRate,
+            "halfLife",
+            "This decay is too slow to tell from a running total. Use a longer tick, or no decay.");
+        return new(rate);
+    }
+
+    // A decay gives its lengths in steps or as time, never both.
+    private static long[] LengthsInTicks(Decay decay, PipelineSpec pipeline) =>
+        [.. decay.Steps, .. decay.Durations.Select(length => TicksIn(length, pipeline))];
 
     private static TimeSpan TickFor(PipelineSpec pipeline)
     {
-        Require.That(pipeline.Tick is not null, "decay", "With one step per event there is no clock: give the window in steps, or the decay as Decay.Exponential(alpha).");
+        Require.That(
+            pipeline.Tick is not null,
+            "decay",
+            "With one step per event there is no clock: give the window in steps, or the decay as Decay.Exponential(alpha).");
         return pipeline.Tick.Value;
     }
 }

@@ -6,12 +6,6 @@ using RxPrivacy.Numerics;
 
 namespace RxPrivacy.State;
 
-/// <summary>Something with state. One method both saves and loads it, so that the two cannot drift apart.</summary>
-internal interface IPersistent
-{
-    void Persist(Archive archive);
-}
-
 /// <summary>
 /// One pass over an object's state, in either direction. Small values go, in order and little-endian, into one record
 /// that every save rewrites. Logs and tables keep an entry per row in a section of their own, and write only changes.
@@ -20,8 +14,13 @@ internal sealed class Archive
 {
     private readonly Record _record;
 
-    private Archive(IStateStore store, string section, bool isIncremental, Record record) =>
-        (Store, Section, IsIncremental, _record) = (store, section, isIncremental, record);
+    private Archive(IStateStore store, string section, bool isIncremental, Record record)
+    {
+        Store = store;
+        Section = section;
+        IsIncremental = isIncremental;
+        _record = record;
+    }
 
     public IStateStore Store { get; }
 
@@ -34,13 +33,23 @@ internal sealed class Archive
 
     public static InvalidDataException Damaged(string what) => new($"The saved state is damaged: {what}.");
 
-    public static void Save(IStateStore store, string section, bool isIncremental, Action<Archive> persist) =>
-        store.Put(section, [], new Archive(store, section, isIncremental, new Record()).Pack(persist));
+    /// <summary>Writes an object's record under the section's empty key. Its logs and tables write their own entries.</summary>
+    public static void Save(IStateStore store, string section, bool isIncremental, Action<Archive> persist)
+    {
+        var archive = new Archive(store, section, isIncremental, new Record());
+        store.Put(section, key: [], archive.Pack(persist));
+    }
 
-    public static void Load(IStateStore store, string section, bool isIncremental, Action<Archive> persist) =>
-        new Archive(store, section, isIncremental, new Record()).Unpack(
-            store.Read(section).FirstOrDefault(entry => entry.Key.Length == 0).Value ?? throw Damaged("a record is missing"),
-            persist);
+    /// <summary>Reads what <see cref="Save"/> wrote.</summary>
+    public static void Load(IStateStore store, string section, bool isIncremental, Action<Archive> persist)
+    {
+        var (_, bytes) = store.Read(section).FirstOrDefault(entry => entry.Key.Length == 0);
+        if (bytes is null)
+            throw Damaged("a record is missing");
+
+        var archive = new Archive(store, section, isIncremental, new Record());
+        archive.Unpack(bytes, persist);
+    }
 
     /// <summary>The same record, with a section of its own for a part's logs and tables.</summary>
     public Archive Within(string name) => new(Store, $"{Section}{name}/", IsIncremental, _record);
@@ -64,6 +73,7 @@ internal sealed class Archive
             throw Damaged("a record is too long");
     }
 
+    /// <summary>Saves a value, or overwrites it with the loaded one.</summary>
     public void Value<T>(ref T value)
         where T : unmanaged => Values(new Span<T>(ref value));
 
@@ -111,24 +121,42 @@ internal sealed class Archive
     public int Count(int count)
     {
         Value(ref count);
-        return !IsLoading || (count >= 0 && count <= _record.Unread.Length) ? count : throw Damaged("a length is out of range");
+
+        // Each thing takes at least a byte, so damage cannot make a load allocate far more than the record's size.
+        if (IsLoading && (count < 0 || count > _record.Unread.Length))
+            throw Damaged("a length is out of range");
+
+        return count;
     }
 
+    /// <summary>Saves an array with its length and returns it, or returns the loaded one.</summary>
     public T[] Array<T>(T[] values)
         where T : unmanaged
     {
         var count = Count(values.Length);
-        values = IsLoading ? new T[count] : values;
+        if (IsLoading)
+            values = new T[count];
+
         Values<T>(values);
         return values;
     }
 
-    public string Text(string? text) => new(Array(text?.ToCharArray() ?? []));
+    /// <summary>Likewise for text. Null is saved as empty text.</summary>
+    public string Text(string? text)
+    {
+        var characters = text?.ToCharArray() ?? [];
+        return new string(Array(characters));
+    }
 
+    /// <summary>Likewise for a fraction that is not negative.</summary>
     public Fraction Fraction(Fraction value)
     {
-        var (numerator, denominator) = (new BigInteger(Array(value.Numerator.ToByteArray())), new BigInteger(Array(value.Denominator.ToByteArray())));
-        return numerator >= 0 && denominator > 0 ? new(numerator, denominator) : throw Damaged("a share is out of range");
+        var numerator = Integer(value.Numerator);
+        var denominator = Integer(value.Denominator);
+        if (numerator < 0 || denominator <= 0)
+            throw Damaged("a share is out of range");
+
+        return new(numerator, denominator);
     }
 
     /// <summary>A whole list, in place. When loading, <paramref name="item"/> is given the default value.</summary>
@@ -154,6 +182,9 @@ internal sealed class Archive
             pairs.ForEach(pair => map[pair.Key] = pair.Value);
     }
 
+    private BigInteger Integer(BigInteger value) => new(Array(value.ToByteArray()));
+
+    // A record has a writer while it is saved, and unread bytes while it is loaded.
     private sealed class Record
     {
         public ArrayBufferWriter<byte>? Writer { get; init; }

@@ -3,30 +3,41 @@ using System.Text;
 
 namespace RxPrivacy.State;
 
-/// <summary>A store in memory that can be turned into bytes and back: a mark, a format version, the entries, a checksum.</summary>
+/// <summary>
+/// A store in memory that can be turned into bytes and back: a mark, a format version, the entries, a checksum.
+/// </summary>
 internal sealed class MemoryStore : IStateStore
 {
+    // The bytes "RXPV".
     private const int Mark = 0x56505852;
     private const int FormatVersion = 1;
+    private const int HeaderLength = 2 * sizeof(int);
 
+    // By section, and then by the key in Base64, because arrays do not compare by their content.
     private readonly Dictionary<string, Dictionary<string, byte[]>> _sections = [];
 
     public static MemoryStore FromBytes(ReadOnlySpan<byte> bytes)
     {
         var body = bytes[..Math.Max(0, bytes.Length - SHA256.HashSizeInBytes)];
-        if (body.Length < 8 || BitConverter.ToInt32(body) != Mark)
+        if (body.Length < HeaderLength || BitConverter.ToInt32(body) != Mark)
             throw new InvalidDataException("These bytes are not the saved state of a privacy pipeline.");
 
-        if (!SHA256.HashData(body).AsSpan().SequenceEqual(bytes[body.Length..]))
+        var checksum = bytes[body.Length..];
+        if (!checksum.SequenceEqual(SHA256.HashData(body)))
             throw Archive.Damaged("its checksum is wrong");
 
-        if (BitConverter.ToInt32(body[4..]) != FormatVersion)
+        if (BitConverter.ToInt32(body[sizeof(int)..]) != FormatVersion)
             throw new InvalidDataException("The state was saved by a newer version of RxPrivacy. Upgrade to open it.");
 
         var store = new MemoryStore();
-        using var reader = new BinaryReader(new MemoryStream(body[8..].ToArray()), Encoding.UTF8);
+        using var reader = new BinaryReader(new MemoryStream(body[HeaderLength..].ToArray()), Encoding.UTF8);
         while (reader.BaseStream.Position < reader.BaseStream.Length)
-            store.Put(reader.ReadString(), reader.ReadBytes(reader.Read7BitEncodedInt()), reader.ReadBytes(reader.Read7BitEncodedInt()));
+        {
+            var section = reader.ReadString();
+            var key = ReadWithLength(reader);
+            var value = ReadWithLength(reader);
+            store.Put(section, key, value);
+        }
 
         return store;
     }
@@ -42,38 +53,62 @@ internal sealed class MemoryStore : IStateStore
             foreach (var (key, value) in Read(section))
             {
                 writer.Write(section);
-                writer.Write7BitEncodedInt(key.Length);
-                writer.Write(key);
-                writer.Write7BitEncodedInt(value.Length);
-                writer.Write(value);
+                WriteWithLength(writer, key);
+                WriteWithLength(writer, value);
             }
         }
 
-        writer.Write(SHA256.HashData(bytes.GetBuffer().AsSpan(0, (int)bytes.Length)));
+        var body = bytes.GetBuffer().AsSpan(0, (int)bytes.Length);
+        writer.Write(SHA256.HashData(body));
         return bytes.ToArray();
     }
 
     /// <summary>Copies the sections whose names start with a prefix to another store, under another prefix.</summary>
     public void CopyTo(MemoryStore other, string prefix, string newPrefix)
     {
-        foreach (var section in Under(prefix))
+        foreach (var section in SectionsUnder(prefix))
             other._sections[newPrefix + section[prefix.Length..]] = new(_sections[section]);
     }
 
-    public IEnumerable<(byte[] Key, byte[] Value)> Read(string section) =>
-        _sections.TryGetValue(section, out var entries) ? entries.Select(entry => (Convert.FromBase64String(entry.Key), entry.Value)) : [];
+    public IEnumerable<(byte[] Key, byte[] Value)> Read(string section)
+    {
+        if (!_sections.TryGetValue(section, out var entries))
+            return [];
+
+        return entries.Select(entry => (Convert.FromBase64String(entry.Key), entry.Value));
+    }
 
     public void Put(string section, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         if (!_sections.TryGetValue(section, out var entries))
-            _sections[section] = entries = [];
+        {
+            entries = [];
+            _sections[section] = entries;
+        }
 
         entries[Convert.ToBase64String(key)] = value.ToArray();
     }
 
-    public void Delete(string section, ReadOnlySpan<byte> key) => _sections.GetValueOrDefault(section)?.Remove(Convert.ToBase64String(key));
+    public void Delete(string section, ReadOnlySpan<byte> key)
+    {
+        if (_sections.TryGetValue(section, out var entries))
+            entries.Remove(Convert.ToBase64String(key));
+    }
 
-    public void Clear(string prefix) => Under(prefix).ForEach(section => _sections.Remove(section));
+    public void Clear(string prefix)
+    {
+        foreach (var section in SectionsUnder(prefix))
+            _sections.Remove(section);
+    }
 
-    private List<string> Under(string prefix) => [.. _sections.Keys.Where(section => section.StartsWith(prefix, StringComparison.Ordinal))];
+    private static byte[] ReadWithLength(BinaryReader reader) => reader.ReadBytes(reader.Read7BitEncodedInt());
+
+    private static void WriteWithLength(BinaryWriter writer, byte[] bytes)
+    {
+        writer.Write7BitEncodedInt(bytes.Length);
+        writer.Write(bytes);
+    }
+
+    private List<string> SectionsUnder(string prefix) =>
+        [.. _sections.Keys.Where(section => section.StartsWith(prefix, StringComparison.Ordinal))];
 }

@@ -11,10 +11,12 @@ internal sealed class OpenTicks<TCell>(Func<int, TCell> create, long limit = Lim
 {
     private readonly Dictionary<long, TCell> _cells = [];
 
-    // Both are null until the ticks are in a store.
+    // The ticks that the store holds, and those that the next save must write or delete. Null until there is a store.
     private HashSet<long>? _stored;
     private HashSet<long>? _changed;
 
+    // Most events fall in the same tick as the one before, and skip the lookup. This cell is already marked as changed,
+    // so it is forgotten whenever a mark may be removed.
     private long _latestTick;
     private TCell? _latest;
 
@@ -29,6 +31,8 @@ internal sealed class OpenTicks<TCell>(Func<int, TCell> create, long limit = Lim
     public TCell? Take(long tick)
     {
         _latest = null;
+
+        // The next save must delete a tick that the store holds, and need not know of any other.
         if (_stored?.Contains(tick) == true)
             _changed?.Add(tick);
         else
@@ -46,15 +50,26 @@ internal sealed class OpenTicks<TCell>(Func<int, TCell> create, long limit = Lim
         else
             Save(archive);
 
-        _changed = archive.IsIncremental ? [] : null;
-        _stored = archive.IsIncremental ? _stored ?? [.. _cells.Keys] : null;
+        if (archive.IsIncremental)
+        {
+            _changed = [];
+            _stored ??= [.. _cells.Keys];
+        }
+        else
+        {
+            _changed = null;
+            _stored = null;
+        }
     }
 
     private void Load(Archive archive, int count)
     {
         foreach (var (key, value) in archive.Store.Read(archive.Section).ToList())
         {
-            var tick = key.Length == sizeof(long) ? BitConverter.ToInt64(key) : throw Archive.Damaged("an open tick has no number");
+            if (key.Length != sizeof(long))
+                throw Archive.Damaged("an open tick has no number");
+
+            var tick = BitConverter.ToInt64(key);
             archive.Within(tick).Unpack(value, this[tick].Persist);
         }
 
@@ -87,11 +102,13 @@ internal sealed class OpenTicks<TCell>(Func<int, TCell> create, long limit = Lim
         if (!_cells.TryGetValue(tick, out var cell))
         {
             Limits.Enforce(_cells.Count + 1, limit, "open ticks that hold events");
-            _cells[tick] = cell = create(_cells.Count);
+            cell = create(_cells.Count);
+            _cells[tick] = cell;
         }
 
         _changed?.Add(tick);
-        (_latestTick, _latest) = (tick, cell);
+        _latestTick = tick;
+        _latest = cell;
         return cell;
     }
 }

@@ -8,18 +8,23 @@ namespace RxPrivacy.State;
 /// The latest rows of an endless series. A row never changes once the next is added, so a save writes new rows only and
 /// a snapshot copies nothing. Memory is taken a page at a time as rows arrive, and a page that has expired is used again.
 /// </summary>
+/// <param name="lanes">How many numbers a row holds.</param>
+/// <param name="keep">How many of the latest rows can be read.</param>
 internal sealed class RowLog<T>(int lanes, long keep) : IPersistent
     where T : unmanaged
 {
+    private const int LeastNumbersInPage = 64;
+    private const int MostNumbersInPage = 65_536;
+
     // A page holds 2^_shift rows.
-    private readonly int _shift = BitOperations.Log2((ulong)Math.Min((keep / 8) + (64 / lanes), 65_536 / lanes));
+    private readonly int _shift = PageShift(lanes, keep);
 
     // Replaced, never changed, because snapshots refer to it.
     private T[][] _pages = [];
     private long _firstPage;
     private bool _hasSnapshots;
 
-    // Null until the log is in a store.
+    // The rows that the store holds. Null until the log is in a store.
     private (long Start, long End)? _saved;
 
     /// <summary>How many rows were ever added.</summary>
@@ -33,11 +38,7 @@ internal sealed class RowLog<T>(int lanes, long keep) : IPersistent
     public Span<T> Append()
     {
         if (End >> _shift == _firstPage + _pages.Length)
-        {
-            var expired = (int)((Start >> _shift) - _firstPage);
-            _pages = [.. _pages.AsSpan(expired), expired > 0 && !_hasSnapshots ? _pages[0] : NewPage()];
-            _firstPage += expired;
-        }
+            AddPage();
 
         var row = Row(End++);
         row.Clear();
@@ -62,9 +63,17 @@ internal sealed class RowLog<T>(int lanes, long keep) : IPersistent
         _saved = archive.IsIncremental ? (Start, End) : null;
     }
 
+    // A page is about an eighth of the log, so that little memory is held for rows that have expired.
+    private static int PageShift(int lanes, long keep)
+    {
+        var wantedRows = (keep / 8) + (LeastNumbersInPage / lanes);
+        var rows = Math.Min(wantedRows, MostNumbersInPage / lanes);
+        return BitOperations.Log2((ulong)rows);
+    }
+
     private void Save(Archive archive)
     {
-        // This log may have taken the place of another.
+        // On a first save, the section may still hold the entries of a log that this one has replaced.
         if (_saved is null)
             archive.Store.Clear(archive.Section);
 
@@ -83,7 +92,9 @@ internal sealed class RowLog<T>(int lanes, long keep) : IPersistent
             throw Archive.Damaged("rows are missing from a log");
 
         _firstPage = Start >> _shift;
-        _pages = [.. Enumerable.Range(0, (int)(((End - 1) >> _shift) - _firstPage + 1)).Select(_ => NewPage())];
+        var lastPage = (End - 1) >> _shift;
+        var pageCount = (int)(lastPage - _firstPage + 1);
+        _pages = [.. Enumerable.Range(0, pageCount).Select(_ => NewPage())];
         foreach (var (key, value) in entries)
         {
             var row = key.Length == sizeof(long) ? BitConverter.ToInt64(key) : -1;
@@ -94,11 +105,27 @@ internal sealed class RowLog<T>(int lanes, long keep) : IPersistent
         }
     }
 
+    private void AddPage()
+    {
+        var expired = (int)((Start >> _shift) - _firstPage);
+
+        // A snapshot may still be reading an expired page.
+        var canReuse = expired > 0 && !_hasSnapshots;
+        var page = canReuse ? _pages[0] : NewPage();
+        _pages = [.. _pages.AsSpan(expired), page];
+        _firstPage += expired;
+    }
+
     private T[] NewPage()
     {
         Limits.Enforce((End - Start) * lanes, 2 * Limits.Cells, "numbers remembered by one metric");
         return new T[lanes << _shift];
     }
 
-    private Span<T> Row(long row) => _pages[(row >> _shift) - _firstPage].AsSpan((int)(row & ((1 << _shift) - 1)) * lanes, lanes);
+    private Span<T> Row(long row)
+    {
+        var page = _pages[(row >> _shift) - _firstPage];
+        var placeInPage = (int)(row & ((1 << _shift) - 1));
+        return page.AsSpan(placeInPage * lanes, lanes);
+    }
 }

@@ -74,7 +74,7 @@ internal sealed class SparseRow
 
     private void Save(Archive archive)
     {
-        // This row may have taken the place of another.
+        // On a first save, the section may still hold the entries of a row that this one has replaced.
         if (_changed is null)
             archive.Store.Clear(archive.Section);
 
@@ -82,7 +82,8 @@ internal sealed class SparseRow
         foreach (var lane in lanes)
         {
             var sum = SlotOf(lane).Sum;
-            archive.Store.Put(archive.Section, BitConverter.GetBytes(lane), MemoryMarshal.AsBytes(new Span<Int128>(ref sum)));
+            var bytes = MemoryMarshal.AsBytes(new Span<Int128>(ref sum));
+            archive.Store.Put(archive.Section, BitConverter.GetBytes(lane), bytes);
         }
     }
 
@@ -113,6 +114,8 @@ internal sealed class SparseRow
     private struct Slot
     {
         public Int128 Sum;
+
+        // One more than the lane, so that a slot of zeros is free.
         private int _lanePlusOne;
 
         public readonly bool IsFree => _lanePlusOne == 0;

@@ -62,15 +62,21 @@ internal sealed class Table<TKey, TValue>(
     private void Load(Archive archive, int count)
     {
         foreach (var (keyBytes, valueBytes) in archive.Store.Read(archive.Section))
-            archive.Unpack([.. keyBytes, .. valueBytes], entry => _entries[persistKey(entry, default)] = persistValue(entry, default));
+            archive.Unpack([.. keyBytes, .. valueBytes], LoadEntry);
 
         if (_entries.Count != count)
             throw Archive.Damaged($"its number of {what} is wrong");
     }
 
+    private void LoadEntry(Archive entry)
+    {
+        var key = persistKey(entry, default);
+        _entries[key] = persistValue(entry, default);
+    }
+
     private void Save(Archive archive)
     {
-        // This table may have taken the place of another.
+        // On a first save, the section may still hold the entries of a table that this one has replaced.
         if (_changed is null)
             archive.Store.Clear(archive.Section);
 
@@ -88,16 +94,22 @@ internal sealed class Table<TKey, TValue>(
 /// <summary>Makes the common kinds of <see cref="Table{TKey, TValue}"/>.</summary>
 internal static class Table
 {
+    /// <summary>A table of plain values, which are saved as their bytes.</summary>
     public static Table<TKey, TValue> Of<TKey, TValue>(string what)
         where TKey : unmanaged
         where TValue : unmanaged => new(what, (archive, key) => archive.Pass(key), (archive, value) => archive.Pass(value));
 
     /// <summary>A table from text to objects that persist themselves.</summary>
     public static Table<string, TValue> ByText<TValue>(string what, Func<TValue> create)
-        where TValue : class, IPersistent => new(what, (archive, key) => archive.Text(key), (archive, value) =>
+        where TValue : class, IPersistent
+    {
+        return new(what, (archive, key) => archive.Text(key), PersistValue);
+
+        TValue PersistValue(Archive archive, TValue? value)
         {
             value ??= create();
             value.Persist(archive);
             return value;
-        });
+        }
+    }
 }

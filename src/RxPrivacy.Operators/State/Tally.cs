@@ -75,6 +75,7 @@ internal sealed class Tally : IPersistent
         }
     }
 
+    // Kept out of Add, which is inlined into the path of every event.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void AddSparse(int lane, long amount) => AddToEitherForm(lane, amount);
 
@@ -87,7 +88,8 @@ internal sealed class Tally : IPersistent
         }
 
         _sparse.Add(lane, amount);
-        if (_lanes <= MostLanesInRow && _sparse.Count > _lanes / 4)
+        var isRowAsSmall = _sparse.Count > _lanes / 4;
+        if (_lanes <= MostLanesInRow && isRowAsSmall)
         {
             _row = new Int128[_lanes];
             _sparse.CopyTo(_row);

@@ -6,7 +6,8 @@ using RxPrivacy.Privacy.Measurement;
 namespace RxPrivacy.Mechanisms.Kernel;
 
 /// <summary>
-/// The energies of one plan's responses, without repeating the work of other plans that have the same kernel.
+/// The variance of a decayed sum per unit of noise variance, which is the energy of a <see cref="KernelResponse"/>.
+/// Plans that have the same kernel share the work.
 /// A running metric keeps its responses, which grow with its age. A forecast needs a response to its end, and so keeps
 /// only the few numbers that it asked for.
 /// </summary>
@@ -26,10 +27,16 @@ internal sealed class KernelEnergies(StepKernel kernel)
     public double At(long steps, Weights view) => _responses.Get(view, () => SharedResponse(view)).Energy(steps);
 
     /// <summary>For a forecast: the energy after each of some numbers of steps, which must follow from the decay alone.</summary>
-    public double[] Sample(long[] steps, Weights view) => ForecastSamples.Get(
-        (kernel.Name, view),
-        () => Array.ConvertAll(steps, NewResponse(view, ForecastSteps).Energy),
-        DecayMemo.SizeOf(view));
+    public double[] Sample(long[] steps, Weights view)
+    {
+        return ForecastSamples.Get((kernel.Name, view), WorkOut, DecayMemo.SizeOf(view));
+
+        double[] WorkOut()
+        {
+            var response = NewResponse(view, ForecastSteps);
+            return Array.ConvertAll(steps, response.Energy);
+        }
+    }
 
     private KernelResponse SharedResponse(Weights view) =>
         RunningResponses.Get((kernel.Name, view), () => NewResponse(view, RunningSteps));

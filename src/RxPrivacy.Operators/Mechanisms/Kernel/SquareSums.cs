@@ -14,7 +14,10 @@ internal sealed class SquareSums(Func<long, double> term)
     {
         var whole = count / Stride;
         while (_kept.Count <= whole)
-            _kept.Add(_kept[^1] + Between((_kept.Count - 1) * Stride, _kept.Count * Stride));
+        {
+            var from = (_kept.Count - 1) * Stride;
+            _kept.Add(_kept[^1] + Between(from, from + Stride));
+        }
 
         return _kept[whole] + Between(whole * Stride, count);
     }

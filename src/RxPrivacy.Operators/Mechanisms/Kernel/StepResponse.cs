@@ -33,7 +33,8 @@ internal sealed class StepResponse
         Squares = new SquareSums(At);
 
         // Longest first, so that the value just worked out is the last to be waited for.
-        var boxes = kernel.Boxes.Reverse().Select(box => (Length: (int)box.Length, Weight: (double)box.Height / kernel.First));
+        var longestFirst = kernel.Boxes.Reverse();
+        var boxes = longestFirst.Select(box => (Length: (int)box.Length, Weight: (double)box.Height / kernel.First));
         _longBoxes = [.. boxes.Where(box => box.Length >= Block)];
         _shortBoxes = [.. boxes.Where(box => box.Length < Block)];
     }

@@ -12,27 +12,35 @@ internal sealed class TabulatedResponse(StepKernel kernel, Weights view) : Kerne
     private const double Negligible = 1e-17;
 
     private readonly Lock _gate = new();
+
+    // By number of steps: the sum of the response's squares so far, and the sum of the response itself.
     private readonly List<double> _energies = [0];
     private readonly List<double> _totals = [0];
 
     // From here on the response is the weight divided by the kernel's area.
-    private long _settled = kernel.EchoLength + (view is WindowWeights or TableWeights ? view.Reach : 0);
+    private long _settled = kernel.EchoLength + (HasEnd(view) ? view.Reach : 0);
 
     // The last age at which the decay had weight, or the response was not negligible.
-    private long _lastAudible = view is WindowWeights or TableWeights ? view.Reach : long.MaxValue;
+    private long _lastSignificant = HasEnd(view) ? view.Reach : long.MaxValue;
 
     public override double Energy(long steps)
     {
         lock (_gate)
         {
+            // A kernel's length at a time, because each extension may find that the response has settled.
             while (_energies.Count <= Math.Min(steps, _settled))
-                Extend((int)Math.Min(Math.Min(steps, _settled), _energies.Count + kernel.Length));
+            {
+                var wanted = Math.Min(steps, _settled);
+                Extend((int)Math.Min(wanted, _energies.Count + kernel.Length));
+            }
 
             var near = (int)Math.Min(steps, _settled);
             var far = steps == near ? 0 : view.Powers(2, near, 1, steps - near) / Math.Pow(kernel.Area, 2);
             return _energies[near] + far;
         }
     }
+
+    private static bool HasEnd(Weights view) => view is WindowWeights or TableWeights;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Extend(int steps)
@@ -51,12 +59,12 @@ internal sealed class TabulatedResponse(StepKernel kernel, Weights view) : Kerne
             totals[age + 1] = totals[age] + response;
             energies[age + 1] = energies[age] + (response * response);
             if (response * response > energies[age] * Negligible)
-                _lastAudible = Math.Max(_lastAudible, age);
+                _lastSignificant = Math.Max(_lastSignificant, age);
         }
 
         // Past the end of the decay, each response is a weighted mean of those within the kernel's length before it.
         // So once they have been negligible for that long they stay so, and the energy has its final value.
-        if (steps - _lastAudible > kernel.Length)
+        if (steps - _lastSignificant > kernel.Length)
             _settled = steps;
     }
 }

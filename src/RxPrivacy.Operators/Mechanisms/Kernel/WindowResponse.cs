@@ -29,6 +29,7 @@ internal sealed class WindowResponse : KernelResponse
 
     public override double Energy(long steps)
     {
+        // Steps are counted apart by whether the noise is inside the window, and whether the step response is level yet.
         var inside = Math.Min(steps, _length);
         var unsettled = Math.Min(steps, _settled);
         lock (_step.Gate)

@@ -23,7 +23,8 @@ internal readonly record struct LevelWeights(double Squares, double RootSquares,
         {
             var span = spans[level];
             var (blocks, age) = Math.DivRem(steps, span);
-            var roots = level + 1 < spans.Length ? steps % spans[level + 1] / span : blocks;
+            var isTop = level == spans.Length - 1;
+            var roots = isTop ? blocks : steps % spans[level + 1] / span;
             levels[level] = new(
                 Squares: view.Powers(2, age, span, blocks) / span,
                 RootSquares: view.Powers(2, age, span, roots) / span / span,
@@ -34,7 +35,8 @@ internal readonly record struct LevelWeights(double Squares, double RootSquares,
     /// <summary>The levels' weights for each number of steps. The steps must follow from the spans and the decay.</summary>
     public static LevelWeights[] Sample(long[] spans, long[] steps, Weights view)
     {
-        return Samples.Get((string.Join(' ', spans), view), WorkOut, DecayMemo.SizeOf(view));
+        var key = (string.Join(' ', spans), view);
+        return Samples.Get(key, WorkOut, DecayMemo.SizeOf(view));
 
         LevelWeights[] WorkOut()
         {

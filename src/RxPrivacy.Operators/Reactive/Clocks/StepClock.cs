@@ -8,11 +8,16 @@ namespace RxPrivacy;
 /// <summary>The four ways in which a pipeline can step. In each, something public decides when a release happens.</summary>
 public static class StepClock
 {
+    // The longest tick and the longest grace period: 100 years.
+    private const int MostDays = 36_500;
+
     /// <summary>An event belongs to the tick in which it arrives. Every tick is released when it ends.</summary>
     /// <typeparam name="T">The type of the events.</typeparam>
     /// <param name="tick">The time between releases.</param>
     /// <param name="scheduler">The clock and its timers; <see cref="DefaultScheduler"/> unless given.</param>
-    /// <param name="start">When tick 0 begins; earlier events are skipped. Unless given, ticks fall on whole multiples of their length in UTC.</param>
+    /// <param name="start">
+    /// When tick 0 begins; earlier events are skipped. Unless given, ticks fall on whole multiples of their length in UTC.
+    /// </param>
     /// <returns>The clock.</returns>
     public static StepClock<T> ArrivalTime<T>(TimeSpan tick, IScheduler? scheduler = null, DateTimeOffset? start = null) =>
         new(StepKind.ArrivalTime, TimelineOf(start, tick), Timers(scheduler));
@@ -29,10 +34,16 @@ public static class StepClock
     /// <param name="scheduler">The clock and its timers; <see cref="DefaultScheduler"/> unless given.</param>
     /// <param name="start">When tick 0 begins. Unless given, ticks fall on whole multiples of their length in UTC.</param>
     /// <returns>The clock.</returns>
-    public static StepClock<T> EventTime<T>(TimeSpan tick, Func<T, DateTimeOffset> time, TimeSpan grace, IScheduler? scheduler = null, DateTimeOffset? start = null)
+    public static StepClock<T> EventTime<T>(
+        TimeSpan tick,
+        Func<T, DateTimeOffset> time,
+        TimeSpan grace,
+        IScheduler? scheduler = null,
+        DateTimeOffset? start = null)
     {
         ArgumentNullException.ThrowIfNull(time);
-        Require.That(grace >= TimeSpan.Zero && grace.TotalDays <= 36_500, nameof(grace), "grace must be between zero and 100 years.");
+        var isValid = grace >= TimeSpan.Zero && grace.TotalDays <= MostDays;
+        Require.That(isValid, nameof(grace), "grace must be between zero and 100 years.");
         return new(StepKind.EventTime, TimelineOf(start, tick), Timers(scheduler)) { Time = time, Grace = grace };
     }
 
@@ -60,18 +71,23 @@ public static class StepClock
     /// over each event, which the guarantee does not cover.
     /// </param>
     /// <returns>The clock.</returns>
-    public static StepClock<T> PerEvent<T>(IScheduler? scheduler = null) => new(StepKind.PerEvent, null, scheduler ?? new HistoricalScheduler());
+    public static StepClock<T> PerEvent<T>(IScheduler? scheduler = null) =>
+        new(StepKind.PerEvent, grid: null, scheduler ?? new HistoricalScheduler());
 
     private static Timeline TimelineOf(DateTimeOffset? start, TimeSpan tick, DateTimeOffset? end = null)
     {
-        var isValid = tick > TimeSpan.Zero && tick.TotalDays <= 36_500;
+        var isValid = tick > TimeSpan.Zero && tick.TotalDays <= MostDays;
         Require.That(isValid, nameof(tick), "tick must be longer than zero, and at most 100 years.");
         return new(start.GetValueOrDefault().UtcDateTime, tick, end?.UtcDateTime);
     }
 
     private static IScheduler Timers(IScheduler? scheduler)
     {
-        Require.That(scheduler is not (ImmediateScheduler or CurrentThreadScheduler), nameof(scheduler), "This scheduler would block the subscriber for ever while it waits for the next tick. Use Scheduler.Default or a virtual-time scheduler.");
+        Require.That(
+            scheduler is not (ImmediateScheduler or CurrentThreadScheduler),
+            nameof(scheduler),
+            "This scheduler would block the subscriber for ever while it waits for the next tick. "
+                + "Use Scheduler.Default or a virtual-time scheduler.");
         return scheduler ?? DefaultScheduler.Instance;
     }
 }
@@ -80,7 +96,12 @@ public static class StepClock
 /// <typeparam name="T">The type of the events.</typeparam>
 public sealed class StepClock<T>
 {
-    internal StepClock(StepKind kind, Timeline? grid, IScheduler scheduler) => (Kind, Grid, Scheduler) = (kind, grid, scheduler);
+    internal StepClock(StepKind kind, Timeline? grid, IScheduler scheduler)
+    {
+        Kind = kind;
+        Grid = grid;
+        Scheduler = scheduler;
+    }
 
     internal StepKind Kind { get; }
 
@@ -98,5 +119,15 @@ public sealed class StepClock<T>
     internal long? TickCount => Grid?.TickCount;
 
     /// <summary>The first tick of a subscription that is made now.</summary>
-    internal long FirstTick => Kind is StepKind.ArrivalTime or StepKind.EventTime && Grid is { } grid ? Math.Max(0, grid.TickOf(Scheduler.Now.UtcTicks)) : 0;
+    internal long FirstTick
+    {
+        get
+        {
+            var isLive = Kind is StepKind.ArrivalTime or StepKind.EventTime;
+            if (!isLive || Grid is null)
+                return 0;
+
+            return Math.Max(0, Grid.TickOf(Scheduler.Now.UtcTicks));
+        }
+    }
 }

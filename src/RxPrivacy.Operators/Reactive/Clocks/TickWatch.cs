@@ -13,7 +13,13 @@ internal struct TickWatch(Timeline grid, IScheduler scheduler)
     // Above the counter's resolution, which is 16 ms at worst.
     private const long MarginMilliseconds = 40;
 
-    private readonly bool _isRealTime = scheduler is DefaultScheduler or TaskPoolScheduler or ThreadPoolScheduler or NewThreadScheduler or EventLoopScheduler;
+    // The wall clock can be set, so it is read at least this often.
+    private const long LongestKeptMilliseconds = 1000;
+
+    private readonly bool _isRealTime =
+        scheduler is DefaultScheduler or TaskPoolScheduler or ThreadPoolScheduler or NewThreadScheduler or EventLoopScheduler;
+
+    // The last answer, and the reading of the coarse counter up to which it holds.
     private long _tick;
     private long _goodUntil = long.MinValue;
 
@@ -26,8 +32,8 @@ internal struct TickWatch(Timeline grid, IScheduler scheduler)
         var now = scheduler.Now;
         _tick = grid.TickOf(now.UtcTicks);
 
-        // At most a second, in case the wall clock is set.
-        _goodUntil = counter + Math.Min(1000, (long)(grid.EndOf(_tick) - now.UtcDateTime).TotalMilliseconds) - MarginMilliseconds;
+        var millisecondsLeft = (long)(grid.EndOf(_tick) - now.UtcDateTime).TotalMilliseconds;
+        _goodUntil = counter + Math.Min(LongestKeptMilliseconds, millisecondsLeft) - MarginMilliseconds;
         return _tick;
     }
 }

@@ -13,7 +13,11 @@ public sealed class PrivateMetric<TRelease> : IObservable<TRelease>
 {
     private readonly IObservable<TRelease> _releases;
 
-    internal PrivateMetric(IObservable<TRelease> releases, Forecast forecast) => (_releases, Forecast) = (releases, forecast);
+    internal PrivateMetric(IObservable<TRelease> releases, Forecast forecast)
+    {
+        _releases = releases;
+        Forecast = forecast;
+    }
 
     /// <summary>The error to expect. Reading it touches no data and spends nothing.</summary>
     public Forecast Forecast { get; }

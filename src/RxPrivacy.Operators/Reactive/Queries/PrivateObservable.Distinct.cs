@@ -7,7 +7,9 @@ namespace RxPrivacy;
 
 public static partial class PrivateObservable
 {
-    /// <summary>The number of distinct items, ever or in a sliding window. It keeps a keyed hash of each item that still counts.</summary>
+    /// <summary>
+    /// The number of distinct items, ever or in a sliding window. It keeps a keyed hash of each item that still counts.
+    /// </summary>
     /// <typeparam name="T">The type of the events.</typeparam>
     /// <typeparam name="TKey">A string, a number, a <see cref="Guid"/>, a date, an enum or a tuple of those.</typeparam>
     /// <param name="source">The events.</param>
@@ -17,7 +19,11 @@ public static partial class PrivateObservable
     /// <param name="predicate">Which events take part; all, unless given.</param>
     /// <returns>A release for each step.</returns>
     public static PrivateMetric<PrivateValue> PrivateDistinctCount<T, TKey>(
-        this IObservable<T> source, BudgetShare<T> share, Func<T, TKey> key, Decay? decay = null, Func<T, bool>? predicate = null) =>
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Func<T, TKey> key,
+        Decay? decay = null,
+        Func<T, bool>? predicate = null) =>
         Measure(source, share, Spec(share, MetricKind.Distinct, decay ?? Decay.None), Items(key), predicate);
 
     /// <summary>
@@ -25,10 +31,15 @@ public static partial class PrivateObservable
     /// does not grow with the cap, as that of <see cref="PrivateDistinctCount"/> does.
     /// </summary>
     /// <inheritdoc cref="PrivateDistinctCount"/>
-    public static PrivateMetric<PrivateValue> PrivateDistinctUsers<T>(this IObservable<T> source, BudgetShare<T> share, Decay? decay = null, Func<T, bool>? predicate = null)
+    public static PrivateMetric<PrivateValue> PrivateDistinctUsers<T>(
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay? decay = null,
+        Func<T, bool>? predicate = null)
     {
         var spec = Spec(share, MetricKind.Distinct, decay ?? Decay.None) with { CountsUsers = true };
-        Require.That(share.Pipeline.User is not null, nameof(share), "The pipeline has no User. Give it one, or use PrivateDistinctCount.");
+        var hasUser = share.Pipeline.User is not null;
+        Require.That(hasUser, nameof(share), "The pipeline has no User. Give it one, or use PrivateDistinctCount.");
         return Measure(source, share, spec, new Reader<T>(), predicate);
     }
 
@@ -42,7 +53,11 @@ public static partial class PrivateObservable
     /// <param name="predicate">Which events take part; all, unless given.</param>
     /// <returns>A release for each step.</returns>
     public static PrivateMetric<PrivateValue> PrivateFirstSeenCount<T, TKey>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, TKey> key, Func<T, bool>? predicate = null) =>
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, TKey> key,
+        Func<T, bool>? predicate = null) =>
         Measure(source, share, Spec(share, MetricKind.FirstSeen, decay), Items(key), predicate);
 
     private static ItemReader<T, TKey> Items<T, TKey>(Func<T, TKey> key)

@@ -22,40 +22,89 @@ public static partial class PrivateObservable
     /// <param name="top">Releases only this many keys, those with the largest noisy values.</param>
     /// <returns>A release for each step.</returns>
     public static PrivateMetric<PrivateValues<TKey>> PrivateDecayedHistogram<T, TKey>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, TKey?> key, IEnumerable<TKey> keys, Func<T, bool>? predicate = null, int? top = null)
-        where TKey : notnull =>
-        OverListedKeys(source, share, Spec(share, MetricKind.Histogram, decay) with { Top = top }, key, keys, null, predicate);
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, TKey?> key,
+        IEnumerable<TKey> keys,
+        Func<T, bool>? predicate = null,
+        int? top = null)
+        where TKey : notnull
+    {
+        var spec = Spec(share, MetricKind.Histogram, decay) with { Top = top };
+        return OverListedKeys(source, share, spec, key, keys, value: null, predicate);
+    }
 
     /// <summary>
     /// A decayed sum of <paramref name="value"/>, clamped from <paramref name="min"/> to <paramref name="max"/>, for each
     /// of a public list of keys.
     /// </summary>
-    /// <inheritdoc cref="PrivateDecayedHistogram{T, TKey}(IObservable{T}, BudgetShare{T}, Decay, Func{T, TKey}, IEnumerable{TKey}, Func{T, bool}, int?)"/>
+    /// <inheritdoc cref="PrivateDecayedHistogram{T, TKey}(IObservable{T}, BudgetShare{T}, Decay, Func{T, TKey},
+    ///     IEnumerable{TKey}, Func{T, bool}, int?)"/>
     public static PrivateMetric<PrivateValues<TKey>> PrivateDecayedHistogram<T, TKey>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, TKey?> key, IEnumerable<TKey> keys, Func<T, double> value, double min, double max, Func<T, bool>? predicate = null, int? top = null)
-        where TKey : notnull =>
-        OverListedKeys(source, share, Spec(share, MetricKind.Histogram, decay, value, min, max) with { Top = top }, key, keys, value, predicate);
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, TKey?> key,
+        IEnumerable<TKey> keys,
+        Func<T, double> value,
+        double min,
+        double max,
+        Func<T, bool>? predicate = null,
+        int? top = null)
+        where TKey : notnull
+    {
+        var spec = Spec(share, MetricKind.Histogram, decay, value, min, max) with { Top = top };
+        return OverListedKeys(source, share, spec, key, keys, value, predicate);
+    }
 
     /// <summary>
     /// A decayed count for each key that a private test finds common enough, sorted by key. A key that has been selected
     /// stays so. The pipeline needs a <see cref="PrivacyPipeline{T}.Delta"/>.
     /// </summary>
-    /// <inheritdoc cref="PrivateDecayedHistogram{T, TKey}(IObservable{T}, BudgetShare{T}, Decay, Func{T, TKey}, IEnumerable{TKey}, Func{T, bool}, int?)"/>
+    /// <inheritdoc cref="PrivateDecayedHistogram{T, TKey}(IObservable{T}, BudgetShare{T}, Decay, Func{T, TKey},
+    ///     IEnumerable{TKey}, Func{T, bool}, int?)"/>
     public static PrivateMetric<PrivateValues<string>> PrivateDecayedHistogram<T>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, string?> key, Func<T, bool>? predicate = null, int? top = null) =>
-        OverSelectedKeys(source, share, Spec(share, MetricKind.Histogram, decay) with { Top = top }, key, null, predicate);
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, string?> key,
+        Func<T, bool>? predicate = null,
+        int? top = null)
+    {
+        var spec = Spec(share, MetricKind.Histogram, decay) with { Top = top };
+        return OverSelectedKeys(source, share, spec, key, value: null, predicate);
+    }
 
     /// <summary>
     /// A decayed sum of <paramref name="value"/>, clamped from <paramref name="min"/> to <paramref name="max"/>, for each key
     /// that a private test finds common enough, sorted by key. The pipeline needs a <see cref="PrivacyPipeline{T}.Delta"/>.
     /// </summary>
-    /// <inheritdoc cref="PrivateDecayedHistogram{T, TKey}(IObservable{T}, BudgetShare{T}, Decay, Func{T, TKey}, IEnumerable{TKey}, Func{T, bool}, int?)"/>
+    /// <inheritdoc cref="PrivateDecayedHistogram{T, TKey}(IObservable{T}, BudgetShare{T}, Decay, Func{T, TKey},
+    ///     IEnumerable{TKey}, Func{T, bool}, int?)"/>
     public static PrivateMetric<PrivateValues<string>> PrivateDecayedHistogram<T>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, string?> key, Func<T, double> value, double min, double max, Func<T, bool>? predicate = null, int? top = null) =>
-        OverSelectedKeys(source, share, Spec(share, MetricKind.Histogram, decay, value, min, max) with { Top = top }, key, value, predicate);
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, string?> key,
+        Func<T, double> value,
+        double min,
+        double max,
+        Func<T, bool>? predicate = null,
+        int? top = null)
+    {
+        var spec = Spec(share, MetricKind.Histogram, decay, value, min, max) with { Top = top };
+        return OverSelectedKeys(source, share, spec, key, value, predicate);
+    }
 
     private static PrivateMetric<PrivateValues<TKey>> OverListedKeys<T, TKey>(
-        IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Func<T, TKey?> key, IEnumerable<TKey> keys, Func<T, double>? value, Func<T, bool>? predicate)
+        IObservable<T> source,
+        BudgetShare<T> share,
+        MetricSpec spec,
+        Func<T, TKey?> key,
+        IEnumerable<TKey> keys,
+        Func<T, double>? value,
+        Func<T, bool>? predicate)
         where TKey : notnull
     {
         ArgumentNullException.ThrowIfNull(key);
@@ -63,14 +112,29 @@ public static partial class PrivateObservable
         TKey[] listed = [.. keys.Take(Limits.Keys + 1)];
         Require.That(listed.All(one => one is not null), nameof(keys), "keys holds a null.");
         Require.That(listed.Distinct().Count() == listed.Length, nameof(keys), "keys holds the same key twice.");
-        var digest = SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0', listed.Select(one => Convert.ToString(one, CultureInfo.InvariantCulture)))));
-        spec = spec with { KeyCount = listed.Length, Identity = new Dictionary<string, string> { ["keys"] = Convert.ToHexString(digest) } };
+
+        var identity = new Dictionary<string, string> { ["keys"] = DigestOf(listed) };
+        spec = spec with { KeyCount = listed.Length, Identity = identity };
         var bins = listed.Index().ToFrozenDictionary(pair => pair.Item, pair => pair.Index);
-        return Measure(source, share, spec, new ListedKeyReader<T, TKey>(key, bins, value), predicate, figure => listed[figure.Index]);
+        var reader = new ListedKeyReader<T, TKey>(key, bins, value);
+        return Measure(source, share, spec, reader, predicate, figure => listed[figure.Index]);
+    }
+
+    // Saved state keeps this, and is refused for keys that print differently or come in another order.
+    private static string DigestOf<TKey>(TKey[] keys)
+    {
+        var texts = keys.Select(key => Convert.ToString(key, CultureInfo.InvariantCulture));
+        var bytes = Encoding.UTF8.GetBytes(string.Join('\0', texts));
+        return Convert.ToHexString(SHA256.HashData(bytes));
     }
 
     private static PrivateMetric<PrivateValues<string>> OverSelectedKeys<T>(
-        IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Func<T, string?> key, Func<T, double>? value, Func<T, bool>? predicate)
+        IObservable<T> source,
+        BudgetShare<T> share,
+        MetricSpec spec,
+        Func<T, string?> key,
+        Func<T, double>? value,
+        Func<T, bool>? predicate)
     {
         ArgumentNullException.ThrowIfNull(key);
         return Measure(source, share, spec, new UnlistedKeyReader<T>(key, value), predicate, figure => figure.Key!);

@@ -20,22 +20,46 @@ public static partial class PrivateObservable
     /// <param name="predicate">Which events take part; all, unless given.</param>
     /// <returns>A release for each step.</returns>
     public static PrivateMetric<PrivateValue> PrivateMean<T>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, double> value, double min, double max, Func<T, bool>? predicate = null) =>
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, double> value,
+        double min,
+        double max,
+        Func<T, bool>? predicate = null) =>
         Measure(source, share, Spec(share, MetricKind.Mean, decay, value, min, max), new ValueReader<T>(value), predicate);
 
-    /// <summary>The population variance of a value, with each event weighted by its age. With too little data, a release has no value.</summary>
+    /// <summary>
+    /// The population variance of a value, with each event weighted by its age. With too little data, a release has no
+    /// value.
+    /// </summary>
     /// <inheritdoc cref="PrivateMean"/>
     public static PrivateMetric<PrivateValue> PrivateVariance<T>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, double> value, double min, double max, Func<T, bool>? predicate = null) =>
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, double> value,
+        double min,
+        double max,
+        Func<T, bool>? predicate = null) =>
         Measure(source, share, Spec(share, MetricKind.Variance, decay, value, min, max), new ValueReader<T>(value), predicate);
 
     /// <summary>
-    /// Quantiles of a value at the given <paramref name="ranks"/>, such as 0.5 and 0.95, all for one share. The bounds are cut into
-    /// <paramref name="resolution"/> equal parts; fewer parts need less data. With too little data, a release has no value.
+    /// Quantiles of a value at the given <paramref name="ranks"/>, such as 0.5 and 0.95, all for one share. The bounds are
+    /// cut into <paramref name="resolution"/> equal parts; fewer parts need less data. With too little data, a release has
+    /// no value.
     /// </summary>
     /// <inheritdoc cref="PrivateMean"/>
     public static PrivateMetric<PrivateValues<double>> PrivateQuantiles<T>(
-        this IObservable<T> source, BudgetShare<T> share, Decay decay, Func<T, double> value, double min, double max, IEnumerable<double> ranks, Func<T, bool>? predicate = null, int resolution = 100)
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, double> value,
+        double min,
+        double max,
+        IEnumerable<double> ranks,
+        Func<T, bool>? predicate = null,
+        int resolution = 100)
     {
         ArgumentNullException.ThrowIfNull(ranks);
         double[] listed = [.. ranks.Take(Limits.Views + 1)];

@@ -1,5 +1,7 @@
 using RxPrivacy.Guards;
+using RxPrivacy.Planning;
 using RxPrivacy.Reactive.Subscriptions;
+using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy;
@@ -9,21 +11,38 @@ public static partial class PrivateObservable
     /// <summary>The sums over several sliding <paramref name="windows"/>, all from one measurement and for one share.</summary>
     /// <inheritdoc cref="PrivateDecayedSum"/>
     public static PrivateMetric<PrivateValues<TimeSpan>> PrivateWindowSums<T>(
-        this IObservable<T> source, BudgetShare<T> share, IEnumerable<TimeSpan> windows, Func<T, double> value, double min, double max, Func<T, bool>? predicate = null)
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        IEnumerable<TimeSpan> windows,
+        Func<T, double> value,
+        double min,
+        double max,
+        Func<T, bool>? predicate = null)
     {
         ArgumentNullException.ThrowIfNull(windows);
         var decay = Decay.Windows(windows);
-        return Measure(source, share, Spec(share, MetricKind.Sum, decay, value, min, max), new ValueReader<T>(value), predicate, figure => decay.Durations[figure.View]);
+        var spec = Spec(share, MetricKind.Sum, decay, value, min, max);
+        return Measure(source, share, spec, new ValueReader<T>(value), predicate, figure => decay.Durations[figure.View]);
     }
 
-    /// <summary>The sums over several sliding <paramref name="windows"/>, given in steps, all from one measurement and for one share.</summary>
+    /// <summary>
+    /// The sums over several sliding <paramref name="windows"/>, given in steps, all from one measurement and for one
+    /// share.
+    /// </summary>
     /// <inheritdoc cref="PrivateDecayedSum"/>
     public static PrivateMetric<PrivateValues<int>> PrivateWindowSums<T>(
-        this IObservable<T> source, BudgetShare<T> share, IEnumerable<int> windows, Func<T, double> value, double min, double max, Func<T, bool>? predicate = null)
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        IEnumerable<int> windows,
+        Func<T, double> value,
+        double min,
+        double max,
+        Func<T, bool>? predicate = null)
     {
         ArgumentNullException.ThrowIfNull(windows);
         var decay = Decay.Windows(windows);
-        return Measure(source, share, Spec(share, MetricKind.Sum, decay, value, min, max), new ValueReader<T>(value), predicate, figure => (int)decay.Steps[figure.View]);
+        var spec = Spec(share, MetricKind.Sum, decay, value, min, max);
+        return Measure(source, share, spec, new ValueReader<T>(value), predicate, figure => (int)decay.Steps[figure.View]);
     }
 
     /// <summary>
@@ -32,10 +51,19 @@ public static partial class PrivateObservable
     /// </summary>
     /// <inheritdoc cref="PrivateDecayedSum"/>
     public static PrivateMetric<PrivateHistory> PrivateAnyWindowSum<T>(
-        this IObservable<T> source, BudgetShare<T> share, Decay longest, Func<T, double> value, double min, double max, Func<T, bool>? predicate = null)
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay longest,
+        Func<T, double> value,
+        double min,
+        double max,
+        Func<T, bool>? predicate = null)
     {
         Require.That(longest?.Kind == DecayKind.Window, nameof(longest), "longest must be a Decay.Window.");
         var spec = Spec(share, MetricKind.Sum, longest, value, min, max) with { AnyWindow = true };
-        return Measure(source, share, spec, () => new ValueReader<T>(value), predicate, (plan, time, release) => new PrivateHistory(time, plan.Pipeline, plan.Views.LongestReach, release.AnyWindow!));
+        return Measure(source, share, spec, () => new ValueReader<T>(value), predicate, History);
+
+        static PrivateHistory History(MetricPlan plan, DateTimeOffset time, MetricRelease release) =>
+            new(time, plan.Pipeline, plan.Views.LongestReach, release.AnyWindow!);
     }
 }

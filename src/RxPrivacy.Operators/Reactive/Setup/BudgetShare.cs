@@ -9,8 +9,13 @@ namespace RxPrivacy;
 /// <typeparam name="T">The type of the events.</typeparam>
 public sealed class BudgetShare<T>
 {
-    internal BudgetShare(PrivacyPipeline<T> pipeline, Fraction fraction, string name, Mechanism mechanism) =>
-        (Pipeline, Fraction, Name, Mechanism) = (pipeline, fraction, name, mechanism);
+    internal BudgetShare(PrivacyPipeline<T> pipeline, Fraction fraction, string name, Mechanism mechanism)
+    {
+        Pipeline = pipeline;
+        Fraction = fraction;
+        Name = name;
+        Mechanism = mechanism;
+    }
 
     internal PrivacyPipeline<T> Pipeline { get; }
 

@@ -1,6 +1,6 @@
 namespace RxPrivacy.Reactive.Setup;
 
-/// <summary>Counts skipped events by reason, for the operator. Safe to share between threads.</summary>
+/// <summary>Counts skipped events by reason, for whoever runs the pipeline. Safe to share between threads.</summary>
 internal sealed class SkipCounts
 {
     private readonly long[] _counts = new long[Enum.GetValues<SkipReason>().Length];
@@ -8,19 +8,31 @@ internal sealed class SkipCounts
 
     public Exception? LastFailure => _lastFailure;
 
-    /// <summary>Returns false, which is what a reader says of a skipped event.</summary>
+    /// <summary>Counts skipped events. Returns false, so that a caller can count one and refuse it in one statement.</summary>
     public bool Skip(SkipReason reason, long count = 1)
     {
         Interlocked.Add(ref _counts[(int)reason], count);
         return false;
     }
 
+    /// <summary>Counts an event on which a selector threw, and keeps the exception.</summary>
     public void Fail(Exception failure)
     {
         _lastFailure = failure;
         Skip(SkipReason.SelectorThrew);
     }
 
-    public Dictionary<SkipReason, long> Snapshot() =>
-        Enum.GetValues<SkipReason>().Select(reason => (reason, Interlocked.Read(ref _counts[(int)reason]))).Where(pair => pair.Item2 > 0).ToDictionary();
+    /// <summary>The counts so far, of the reasons that have occurred.</summary>
+    public Dictionary<SkipReason, long> Snapshot()
+    {
+        Dictionary<SkipReason, long> counts = [];
+        foreach (var reason in Enum.GetValues<SkipReason>())
+        {
+            var count = Interlocked.Read(ref _counts[(int)reason]);
+            if (count > 0)
+                counts[reason] = count;
+        }
+
+        return counts;
+    }
 }

@@ -22,7 +22,9 @@ public static class UserCap
     {
         ArgumentNullException.ThrowIfNull(user);
         ItemIds.RequireSupported<TUser>(nameof(user));
-        return new((item, hasher) => ItemIds.TryHash(hasher, user(item), out var id) ? id : null, maxEvents, per);
+        return new(Identify, maxEvents, per);
+
+        ItemId? Identify(T item, ItemHasher hasher) => ItemIds.TryHash(hasher, user(item), out var id) ? id : null;
     }
 }
 
@@ -30,7 +32,12 @@ public static class UserCap
 /// <typeparam name="T">The type of the events.</typeparam>
 public sealed class UserCap<T>
 {
-    internal UserCap(Func<T, ItemHasher, ItemId?> identify, int maxEvents, TimeSpan? per) => (Identify, MaxEvents, Per) = (identify, maxEvents, per);
+    internal UserCap(Func<T, ItemHasher, ItemId?> identify, int maxEvents, TimeSpan? per)
+    {
+        Identify = identify;
+        MaxEvents = maxEvents;
+        Per = per;
+    }
 
     /// <summary>How many of a user's events count.</summary>
     public int MaxEvents { get; }
