@@ -10,7 +10,8 @@ internal static class Program
     private const string Usage = """
         Usage: dotnet run -c Release --project tests/RxPrivacy.Evidence -- COMMAND
 
-          audit [TRIALS]   Bounds epsilon from below through the public operators, with and without planted faults. TRIALS is at least 8,000.
+          audit [TRIALS]   Bounds epsilon from below through the public operators, with and without planted faults.
+                           TRIALS is at least 8,000.
           accuracy         Measures the error of each mechanism and baseline by simulation.
           sqlp [USERS]     Runs the synthetic workload of DP-SQLP, with 10,000,000 users unless given.
 
@@ -19,14 +20,17 @@ internal static class Program
 
     private static int Main(string[] args)
     {
-        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
         bool? passed = args switch
         {
             ["audit"] => AuditReport.Print(Console.Out, AuditReport.Trials),
-            ["audit", var text] when int.TryParse(text, out var trials) && trials >= Auditor.QuickTrials => AuditReport.Print(Console.Out, trials),
+            ["audit", var text] when int.TryParse(text, out var trials) && trials >= Auditor.QuickTrials =>
+                AuditReport.Print(Console.Out, trials),
             ["accuracy"] => AccuracyReport.Print(Console.Out),
             ["sqlp"] => SqlpBenchmark.Print(Console.Out, SqlpBenchmark.Users),
-            ["sqlp", var text] when int.TryParse(text, out var users) && users is > 0 and <= SqlpBenchmark.Users => SqlpBenchmark.Print(Console.Out, users),
+            ["sqlp", var text] when int.TryParse(text, out var users) && users is > 0 and <= SqlpBenchmark.Users =>
+                SqlpBenchmark.Print(Console.Out, users),
             _ => null,
         };
         if (passed is null)

@@ -10,36 +10,62 @@ internal static class AccuracyReport
 
     private const double BaselinePrecision = 0.025;
 
-    /// <summary>Returns whether every target was met.</summary>
+    /// <summary>Returns whether every target was met. One that was not is named on standard error.</summary>
     public static bool Print(TextWriter output)
+    {
+        var pure = PrintPureVariances(output);
+        PrintIntervals(output, pure);
+        var gaussian = PrintGaussianVariances(output);
+
+        var failures = pure.Concat(gaussian).Where(row => !row.MeetsTarget).ToList();
+        foreach (var (scenario, ours) in failures)
+        {
+            var name = $"{scenario.Name} at δ = {scenario.Pipeline.Delta}";
+            Console.Error.WriteLine($"{name}: a variance of {ours.Variance} is not surely within {scenario.Target:N1}.");
+        }
+
+        return failures.Count == 0;
+    }
+
+    private static List<Result> PrintPureVariances(TextWriter output)
     {
         output.Table(
             "Variance of a count at ε = 1 and δ = 0, with its standard error:",
-            "Decay", "RxPrivacy", "Stated", "Target", "The paper", "Noise on each step", "Randomised response");
-        List<(Scenario Scenario, Simulation Ours)> rows = [];
+            "Decay", "RxPrivacy", "Stated", "The paper", "Noise on each step", "Randomised response");
+        List<Result> results = [];
         foreach (var scenario in Scenario.Pure)
         {
             var ours = Ours(scenario);
-            string Baseline(Method method, bool applies = true) => applies ? Cell(Simulation.Run(scenario, method, BaselinePrecision)) : "none";
             var isCount = scenario.Kind == MetricKind.Count;
             output.Row(
                 scenario.Name,
                 Cell(ours),
                 Stated(scenario),
-                Verdict(scenario, ours, $"{scenario.Target:#,0.#}{(ours.Variances.Length > 1 ? " in all" : "")}"),
-                Baseline(Methods.Paper, isCount),
-                Baseline(Methods.NoiseOnEachStep),
-                Baseline(Methods.RandomisedResponse, isCount));
-            rows.Add((scenario, ours));
+                isCount ? Baseline(scenario, Methods.Paper) : "none",
+                Baseline(scenario, Methods.NoiseOnEachStep),
+                isCount ? Baseline(scenario, Methods.RandomisedResponse) : "none");
+            results.Add(new(scenario, ours));
         }
 
-        output.Table("The 95% interval of the same counts:", "Decay", "Margin", "Lower bound on any margin", "Coverage, %");
-        foreach (var (scenario, ours) in rows)
-            output.Row(scenario.Name, $"{scenario.Plan.Forecast.Margin:N1}", $"{scenario.Plan.Forecast.LowerBound:N2}", Coverage(ours));
+        return results;
+    }
 
+    private static void PrintIntervals(TextWriter output, List<Result> results)
+    {
+        output.Table("The 95% interval of the same counts:", "Decay", "Margin", "Lower bound on any margin", "Coverage, %");
+        foreach (var (scenario, ours) in results)
+        {
+            var forecast = scenario.Plan.Forecast;
+            output.Row(scenario.Name, $"{forecast.Margin:N1}", $"{forecast.LowerBound:N2}", Coverage(ours));
+        }
+    }
+
+    private static List<Result> PrintGaussianVariances(TextWriter output)
+    {
         output.Table(
             "Variance of a count at ε = 1 and δ = 10⁻⁶, with its standard error:",
-            "Decay", "RxPrivacy", "Stated", "Reference", "Measured ÷ reference", "Target", "Coverage, %");
+            "Decay", "RxPrivacy", "Stated", "Reference", "Measured ÷ reference", "Coverage, %");
+        List<Result> results = [];
         foreach (var scenario in Scenario.Gaussian)
         {
             var ours = Ours(scenario);
@@ -49,26 +75,36 @@ internal static class AccuracyReport
                 Stated(scenario),
                 $"{scenario.Reference:N1}",
                 $"{ours.Variance.Mean / scenario.Reference:N3}",
-                Verdict(scenario, ours, $"{scenario.Target / scenario.Reference:N2}"),
                 Coverage(ours));
-            rows.Add((scenario, ours));
+            results.Add(new(scenario, ours));
         }
 
-        return rows.All(row => IsMet(row.Scenario, row.Ours));
+        return results;
     }
 
     // Enough lanes to decide the target if the stated variance is right.
-    private static Simulation Ours(Scenario scenario) =>
-        Simulation.Run(scenario, Methods.Ours, Math.Clamp(((scenario.Target / scenario.StatedVariance) - 1) / (2 * Sureness), 0.002, 0.01));
+    private static Simulation Ours(Scenario scenario)
+    {
+        var headroom = (scenario.Target / scenario.StatedVariance) - 1;
+        var precision = Math.Clamp(headroom / (2 * Sureness), 0.002, 0.01);
+        return Simulation.Run(scenario, Methods.Ours, precision);
+    }
 
-    private static bool IsMet(Scenario scenario, Simulation ours) => ours.Variance.Mean + (Sureness * ours.Variance.StandardError) <= scenario.Target;
-
-    private static string Verdict(Scenario scenario, Simulation ours, string target) => IsMet(scenario, ours) ? target : $"{target}, NOT MET";
+    private static string Baseline(Scenario scenario, Method method) => Cell(Simulation.Run(scenario, method, BaselinePrecision));
 
     private static string Cell(Simulation simulation) => string.Join("; ", simulation.Variances);
 
-    private static string Stated(Scenario scenario) =>
-        string.Join("; ", scenario.Plan.Forecast.StdDevs.Select(stdDev => (stdDev * stdDev).ToString(stdDev < 3 ? "N2" : "N1", null)));
+    private static string Stated(Scenario scenario)
+    {
+        static string AsVariance(double stdDev) => (stdDev * stdDev).ToString(stdDev < 3 ? "N2" : "N1", null);
+        return string.Join("; ", scenario.Plan.Forecast.StdDevs.Select(AsVariance));
+    }
 
-    private static string Coverage(Simulation simulation) => $"{100 * simulation.Coverage.Mean:N2} ± {100 * simulation.Coverage.StandardError:N2}";
+    private static string Coverage(Simulation simulation) =>
+        $"{100 * simulation.Coverage.Mean:N2} ± {100 * simulation.Coverage.StandardError:N2}";
+
+    private sealed record Result(Scenario Scenario, Simulation Ours)
+    {
+        public bool MeetsTarget => Ours.Variance.Mean + (Sureness * Ours.Variance.StandardError) <= Scenario.Target;
+    }
 }

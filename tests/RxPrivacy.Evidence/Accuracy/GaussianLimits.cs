@@ -11,9 +11,11 @@ internal static class GaussianLimits
     /// <summary>σ² = 1 / 2ρ at ε = 1 and this δ.</summary>
     public const double Variance = 1 / (2 * 0.024356);
 
-    public static double Window(int length) => SquaredMean(frequency => Math.Abs(Math.Sin(length * frequency / 2) / Math.Sin(frequency / 2)));
+    public static double Window(int length) =>
+        SquaredMean(frequency => Math.Abs(Math.Sin(length * frequency / 2) / Math.Sin(frequency / 2)));
 
-    public static double Exponential(double alpha) => SquaredMean(frequency => 1 / Math.Sqrt(1 - (2 * alpha * Math.Cos(frequency)) + (alpha * alpha)));
+    public static double Exponential(double alpha) =>
+        SquaredMean(frequency => 1 / Math.Sqrt(1 - (2 * alpha * Math.Cos(frequency)) + (alpha * alpha)));
 
     /// <summary>The mean variance of a running total that both measures and estimates with the series of 1 / √(1 − z).</summary>
     public static double SquareRootFactorisation(int ticks)
@@ -21,7 +23,8 @@ internal static class GaussianLimits
         double coefficient = 1, energy = 0, sum = 0;
         for (var tick = 1; tick <= ticks; tick++)
         {
-            sum += energy += coefficient * coefficient;
+            energy += coefficient * coefficient;
+            sum += energy;
             coefficient *= 1 - (0.5 / tick);
         }
 

@@ -47,11 +47,19 @@ internal sealed record Scenario(string Name, Decay Decay, int WarmUp, int Ticks,
 
     public static Scenario GaussianWindow(int length) => Window(length, 0).WithDelta(GaussianLimits.Window(length), 1.25);
 
-    public static Scenario GaussianExponential(double alpha) => Exponential(alpha, 0).WithDelta(GaussianLimits.Exponential(alpha), 1.05);
+    public static Scenario GaussianExponential(double alpha) =>
+        Exponential(alpha, 0).WithDelta(GaussianLimits.Exponential(alpha), 1.05);
 
     /// <summary>The bins of a histogram are independent counts, each with a count's noise.</summary>
-    public MetricSpec Metric(Mechanism mechanism, int lanes) =>
-        new() { Name = Name, Kind = lanes > 1 ? MetricKind.Histogram : Kind, KeyCount = lanes > 1 ? lanes : null, Share = 1, Decay = Decay, Mechanism = mechanism };
+    public MetricSpec Metric(Mechanism mechanism, int lanes) => new()
+    {
+        Name = Name,
+        Kind = lanes > 1 ? MetricKind.Histogram : Kind,
+        KeyCount = lanes > 1 ? lanes : null,
+        Share = 1,
+        Decay = Decay,
+        Mechanism = mechanism,
+    };
 
     private static Scenario Window(int length, double target) =>
         new(FormattableString.Invariant($"window {length:N0}"), Decay.Window(length), length, Math.Max(2 * length, 8192), target);
@@ -59,7 +67,8 @@ internal sealed record Scenario(string Name, Decay Decay, int WarmUp, int Ticks,
     private static Scenario Exponential(double alpha, double target) =>
         new(FormattableString.Invariant($"α = {alpha}"), Decay.Exponential(alpha), (int)(8 / (1 - alpha)), 16_384, target);
 
-    private static Scenario RunningTotal(double target) => new("running total over 65,536 ticks", Decay.RunningTotal(Horizon), WarmUp: 0, Horizon, target);
+    private static Scenario RunningTotal(double target) =>
+        new("running total over 65,536 ticks", Decay.RunningTotal(Horizon), WarmUp: 0, Horizon, target);
 
     private Scenario WithDelta(double factor, double allowed) => this with
     {

@@ -9,7 +9,8 @@ internal readonly record struct Estimate(double Mean, double StandardError)
     public static Estimate Of(IReadOnlyCollection<double> samples)
     {
         var mean = samples.Average();
-        return new(mean, Math.Sqrt(samples.Sum(sample => (sample - mean) * (sample - mean)) / (samples.Count - 1) / samples.Count));
+        var squares = samples.Sum(sample => (sample - mean) * (sample - mean));
+        return new(mean, Math.Sqrt(squares / (samples.Count - 1) / samples.Count));
     }
 
     public override string ToString()
@@ -30,10 +31,13 @@ internal sealed record Simulation(Estimate[] Variances, Estimate Variance, Estim
 {
     private const int LeastLanes = 128;
 
-    /// <summary>Adds independent lanes until the standard error is the given part of the variance. Each lane is one sample.</summary>
+    /// <summary>
+    /// Adds independent lanes until the standard error is the given part of the variance. Each lane is one sample.
+    /// </summary>
     public static Simulation Run(Scenario scenario, Method method, double precision)
     {
-        var (lanes, views) = (scenario.Kind == MetricKind.Distinct ? 1 : 64, scenario.Plan.Views.Count);
+        var lanes = scenario.Kind == MetricKind.Distinct ? 1 : 64;
+        var views = scenario.Plan.Views.Count;
         List<Lane> samples = [];
         Estimate Total() => Estimate.Of([.. samples.Select(lane => lane.Squares.Sum())]);
         while (samples.Count < LeastLanes || Total().StandardError > precision * Total().Mean)
@@ -50,7 +54,8 @@ internal sealed record Simulation(Estimate[] Variances, Estimate Variance, Estim
         for (var tick = 0; tick < scenario.WarmUp; tick++)
             close();
 
-        var (squares, covered) = (new double[views * lanes], new double[lanes]);
+        var squares = new double[views * lanes];
+        var covered = new double[lanes];
         for (var tick = 0; tick < scenario.Ticks; tick++)
         {
             var release = close();
@@ -62,8 +67,9 @@ internal sealed record Simulation(Estimate[] Variances, Estimate Variance, Estim
             }
         }
 
-        return [.. covered.Select((count, lane) =>
-            new Lane([.. Enumerable.Range(0, views).Select(view => squares[(view * lanes) + lane] / scenario.Ticks)], count / scenario.Ticks / views))];
+        double[] MeanSquares(int lane) =>
+            [.. Enumerable.Range(0, views).Select(view => squares[(view * lanes) + lane] / scenario.Ticks)];
+        return [.. covered.Select((count, lane) => new Lane(MeanSquares(lane), count / scenario.Ticks / views))];
     }
 
     private sealed record Lane(double[] Squares, double Covered);

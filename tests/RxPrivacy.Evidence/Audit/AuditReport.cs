@@ -15,20 +15,24 @@ internal static class AuditReport
         var auditor = new Auditor(trials, _ => NoiseSource.Secure());
         var passed = true;
         output.Table(
-            $"Lower bounds on ε at {100 * (1 - Auditor.Doubt):N1}% confidence, from {trials:N0} runs of each stream. The claim is ε = {Target.Epsilon}.",
+            $"Lower bounds on ε at {100 * (1 - Auditor.Doubt):N1}% confidence, from {trials:N0} runs of each stream. "
+                + $"The claim is ε = {Target.Epsilon}.",
             "Operator", "As built", "With a planted fault", "Least loss of noise caught");
         foreach (var target in Targets.All)
         {
             string Cell(Fault fault)
             {
                 var bound = auditor.LowerBound(target, fault);
-                var isRight = bound > Target.Epsilon == (fault != Fault.None);
+                var breaksClaim = bound > Target.Epsilon;
+                var isRight = breaksClaim == (fault != Fault.None);
                 passed &= isRight;
                 return $"{bound:N2}{(isRight ? "" : ", FAILED")}";
             }
 
             var caught = Factors.FirstOrDefault(factor => auditor.LowerBound(target, Fault.LessNoise(factor)) > Target.Epsilon);
-            output.Row(target.Name, Cell(Fault.None), string.Join("; ", target.Faults.Select(fault => $"{fault.Name} {Cell(fault)}")), caught > 0 ? $"{100 * (1 - caught):N0}%" : "none");
+            var asBuilt = Cell(Fault.None);
+            var withFaults = string.Join("; ", target.Faults.Select(fault => $"{fault.Name} {Cell(fault)}"));
+            output.Row(target.Name, asBuilt, withFaults, caught > 0 ? $"{100 * (1 - caught):N0}%" : "none");
         }
 
         return passed;

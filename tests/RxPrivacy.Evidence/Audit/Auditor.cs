@@ -26,23 +26,30 @@ internal sealed record Auditor(int Trials, Func<long, NoiseSource> NoiseFor)
         var runs = 0L;
         T[] Sample<T>(Visit[] stream, int count, Func<double[], T> keep)
         {
-            var (results, first) = (new T[count], runs);
+            var results = new T[count];
+            var first = runs;
             runs += count;
             Parallel.For(0, count, i => results[i] = keep(target.Observe(stream, fault, NoiseFor(first + i))));
             return results;
         }
 
         var learning = Math.Min(Trials / 2, MostToLearnFrom);
-        var (one, other) = (Sample(target.One, learning, output => output), Sample(target.Other, learning, output => output));
+        var one = Sample(target.One, learning, output => output);
+        var other = Sample(target.Other, learning, output => output);
         var distinguisher = new Distinguisher(one, other);
-        double[] Scores(Visit[] stream, double[][] known, int count) => [.. known.Select(distinguisher.Score), .. Sample(stream, count - known.Length, distinguisher.Score)];
+        double[] Scores(Visit[] stream, double[][] known, int count) =>
+            [.. known.Select(distinguisher.Score), .. Sample(stream, count - known.Length, distinguisher.Score)];
 
-        var (low, high) = (Scores(target.One, one, Trials / 2), Scores(target.Other, other, Trials / 2));
-        var best = (from isUpper in (bool[])[true, false]
-                    from threshold in Thresholds(isUpper ? low : high, isUpper)
-                    select (IsUpper: isUpper, Threshold: threshold)).MaxBy(set => Bound(low, high, set.IsUpper, set.Threshold, target.Delta));
+        var low = Scores(target.One, one, Trials / 2);
+        var high = Scores(target.Other, other, Trials / 2);
+        var sets = from isUpper in (bool[])[true, false]
+                   from threshold in Thresholds(isUpper ? low : high, isUpper)
+                   select (IsUpper: isUpper, Threshold: threshold);
+        var best = sets.MaxBy(set => Bound(low, high, set.IsUpper, set.Threshold, target.Delta));
 
-        return Math.Max(0, Bound(Scores(target.One, [], Trials), Scores(target.Other, [], Trials), best.IsUpper, best.Threshold, target.Delta));
+        var freshLow = Scores(target.One, [], Trials);
+        var freshHigh = Scores(target.Other, [], Trials);
+        return Math.Max(0, Bound(freshLow, freshHigh, best.IsUpper, best.Threshold, target.Delta));
     }
 
     // Scores further and further into the tail of the stream that should rarely get there.
@@ -58,7 +65,9 @@ internal sealed record Auditor(int Trials, Func<long, NoiseSource> NoiseFor)
         var (often, rarely) = isUpper
             ? (high.Count(score => score > threshold), low.Count(score => score > threshold))
             : (low.Count(score => score < threshold), high.Count(score => score < threshold));
-        return Math.Log(Math.Max(1e-300, 1 - MostLikely(low.Length - often, low.Length) - delta) / MostLikely(rarely, low.Length));
+        var leastOften = 1 - MostLikely(low.Length - often, low.Length);
+        var mostRarely = MostLikely(rarely, low.Length);
+        return Math.Log(Math.Max(1e-300, leastOften - delta) / mostRarely);
     }
 
     // The largest probability that these hits leave possible, by Chernoff's bound in its exact form.

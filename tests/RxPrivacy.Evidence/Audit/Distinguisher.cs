@@ -1,6 +1,9 @@
 namespace RxPrivacy.Evidence.Audit;
 
-/// <summary>Fisher's linear discriminant: a score, learnt from samples, that is high for one stream's outputs and low for the other's.</summary>
+/// <summary>
+/// Fisher's linear discriminant: a score, learnt from samples, that is high for one stream's outputs and low for the
+/// other's.
+/// </summary>
 internal sealed class Distinguisher
 {
     // Keeps the weights finite where a combination of outputs has no noise at all, which is the worst of leaks.
@@ -11,7 +14,8 @@ internal sealed class Distinguisher
     public Distinguisher(double[][] low, double[][] high)
     {
         double[][] all = [.. low, .. high];
-        int[] varying = [.. Enumerable.Range(0, all[0].Length).Where(feature => all.Any(sample => Math.Abs(sample[feature] - all[0][feature]) > 1e-9))];
+        bool Varies(int feature) => all.Any(sample => Math.Abs(sample[feature] - all[0][feature]) > 1e-9);
+        int[] varying = [.. Enumerable.Range(0, all[0].Length).Where(Varies)];
         var size = varying.Length;
 
         // Each row holds the covariances within the two classes, and then the difference of their means.

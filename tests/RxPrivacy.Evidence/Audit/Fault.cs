@@ -17,11 +17,14 @@ internal sealed record Fault(string Name)
     /// <summary>Raising all noise is to lower the threshold; it changes nothing about how private the sums are.</summary>
     public static Fault LowThreshold { get; } = new("threshold 3σ too low") { Noise = source => new Raised(source, 3) };
 
-    public static Fault EmptyTicksSkipped { get; } = new("empty ticks skipped") { Shows = (stream, tick) => stream.Any(visit => visit.Tick == tick) };
+    public static Fault EmptyTicksSkipped { get; } =
+        new("empty ticks skipped") { Shows = (stream, tick) => stream.Any(visit => visit.Tick == tick) };
 
-    public static Fault ExactVerdict { get; } = new("\"too little data\" from the exact count") { Shows = (stream, _) => stream.Length > Targets.Crowd };
+    public static Fault ExactVerdict { get; } =
+        new("\"too little data\" from the exact count") { Shows = (stream, _) => stream.Length > Targets.Crowd };
 
-    public static Fault CapIgnored { get; } = new("cap ignored") { Stream = stream => [.. stream.Select((visit, i) => visit with { User = i })] };
+    public static Fault CapIgnored { get; } =
+        new("cap ignored") { Stream = stream => [.. stream.Select((visit, i) => visit with { User = i })] };
 
     public static Fault PaperHistogram { get; } = new("the paper's sensitivity");
 
@@ -37,10 +40,14 @@ internal sealed record Fault(string Name)
     {
         private static readonly ConcurrentDictionary<(bool IsLaplace, double Scale), Distribution> Known = new();
 
-        public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy) => source.Perturb(
-            exact,
-            Known.GetOrAdd((noise is DiscreteLaplace, noise.Scale * factor), key => key.IsLaplace ? new DiscreteLaplace(Fraction.Exactly(key.Scale)) : new DiscreteGaussian(new BigInteger(key.Scale))),
-            noisy);
+        public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy)
+        {
+            var narrowed = Known.GetOrAdd((noise is DiscreteLaplace, noise.Scale * factor), Create);
+            source.Perturb(exact, narrowed, noisy);
+        }
+
+        private static Distribution Create((bool IsLaplace, double Scale) key) =>
+            key.IsLaplace ? new DiscreteLaplace(Fraction.Exactly(key.Scale)) : new DiscreteGaussian(new BigInteger(key.Scale));
     }
 
     private sealed class Raised(NoiseSource source, double scales) : NoiseSource

@@ -36,26 +36,38 @@ internal sealed record Target(string Name, int Ticks, Visit[] One, Visit[] Other
     /// <summary>All that one run publishes, as a vector.</summary>
     public double[] Observe(Visit[] stream, Fault fault, NoiseSource noise)
     {
-        var (features, tick) = (new double[Ticks * Width * FeaturesPerValue], 0);
+        var features = new double[Ticks * Width * FeaturesPerValue];
+        var tick = 0;
         var visits = fault.Stream(stream).ToObservable(ImmediateScheduler.Instance);
         var releases = fault == Fault.PaperHistogram ? BinByBin(visits, noise) : Measure(visits, Pipeline(fault.Noise(noise)));
         using var subscription = releases.Subscribe(release =>
         {
             foreach (var (place, value) in release.Index().Where(pair => pair.Item.HasValue && fault.Shows(stream, tick)))
-                ((ReadOnlySpan<double>)[1, value.Value, value.StdDev, value.Low, value.High]).CopyTo(features.AsSpan(((tick * Width) + place) * FeaturesPerValue));
+            {
+                ReadOnlySpan<double> numbers = [1, value.Value, value.StdDev, value.Low, value.High];
+                numbers.CopyTo(features.AsSpan(((tick * Width) + place) * FeaturesPerValue));
+            }
+
             tick++;
         });
         return tick == Ticks ? features : throw new InvalidOperationException($"{Name} released {tick} steps.");
     }
 
     // The paper's histogram: a count for each bin, each at the whole ε.
-    private IObservable<IEnumerable<PrivateValue>> BinByBin(IObservable<Visit> visits, NoiseSource noise) =>
-        Enumerable.Range(0, Width).Select(bin => visits.PrivateDecayedCount(Pipeline(noise).Share(1), Decay.Window(1), visit => visit.Key == bin)).Zip();
+    private IObservable<IEnumerable<PrivateValue>> BinByBin(IObservable<Visit> visits, NoiseSource noise)
+    {
+        IObservable<PrivateValue> Count(int bin) =>
+            visits.PrivateDecayedCount(Pipeline(noise).Share(1), Decay.Window(1), visit => visit.Key == bin);
+        return Enumerable.Range(0, Width).Select(Count).Zip();
+    }
 
     private PrivacyPipeline<Visit> Pipeline(NoiseSource noise)
     {
         var start = DateTimeOffset.UnixEpoch;
-        return new(Epsilon, IsPerEvent ? StepClock.PerEvent<Visit>() : StepClock.Recorded<Visit>(Tick, visit => start + (Tick * visit.Tick), start, start + (Tick * Ticks)))
+        var clock = IsPerEvent
+            ? StepClock.PerEvent<Visit>()
+            : StepClock.Recorded<Visit>(Tick, visit => start + (Tick * visit.Tick), start, start + (Tick * Ticks));
+        return new(Epsilon, clock)
         {
             Delta = Delta,
             User = Cap is { } cap ? UserCap.Of((Visit visit) => visit.User, cap, Tick * CapTicks) : null,

@@ -10,7 +10,10 @@ internal sealed class ZipfMandelbrot
         _cumulative = new double[count];
         var sum = 0.0;
         for (var i = 0; i < count; i++)
-            _cumulative[i] = sum += Math.Pow(i + 1 + q, -s);
+        {
+            sum += Math.Pow(i + 1 + q, -s);
+            _cumulative[i] = sum;
+        }
     }
 
     public int Sample(Random random)
