@@ -5,7 +5,10 @@ using RxPrivacy;
 string[] regions = ["North", "South", "West"];
 var orders = Observable.Interval(TimeSpan.FromMilliseconds(20))
     .SelectMany(_ => Enumerable.Range(0, 100))
-    .Select(_ => new Order(Random.Shared.Next(100_000), regions[Random.Shared.Next(5) / 2], Total: Random.Shared.Next(5, 120)))
+    .Select(_ => new Order(
+        Customer: Random.Shared.Next(100_000),
+        Region: regions[Random.Shared.Next(5) / 2],
+        Total: Random.Shared.Next(5, 120)))
     .Publish().RefCount();
 
 var privacy = new PrivacyPipeline<Order>(epsilon: 1.0, tick: TimeSpan.FromSeconds(0.5))
@@ -25,6 +28,7 @@ await Observable.Zip(basket, byRegion, customers, (mean, counts, people) =>
     .Take(6)
     .ForEachAsync(line => Console.WriteLine(line));
 
-Console.WriteLine($"Spent {privacy.Spent:P0} of the budget, on {string.Join(", ", privacy.Charges.Select(charge => charge.Name))}.");
+var spenders = string.Join(", ", privacy.Charges.Select(charge => charge.Name));
+Console.WriteLine($"Spent {privacy.Spent:P0} of the budget, on {spenders}.");
 
 internal sealed record Order(int Customer, string Region, double Total);

@@ -21,7 +21,8 @@ public sealed class OutbreakAlarmTests : ReactiveTest
     private IList<Recorded<System.Reactive.Notification<bool>>> Run(UnsafeNoise noise, int fevers)
     {
         var privacy = new PrivacyPipeline<Visit>(epsilon: 1.0, tick: TimeSpan.FromHours(1), _scheduler) { UnsafeNoise = noise };
-        var visits = _scheduler.CreateHotObservable([.. Enumerable.Range(0, 200).Select(i => OnNext((5 * Hour) + i, new Visit(HasFever: i < fevers)))]);
+        var inSixthHour = Enumerable.Range(0, 200).Select(i => OnNext((5 * Hour) + i, new Visit(HasFever: i < fevers)));
+        var visits = _scheduler.CreateHotObservable([.. inSixthHour]);
         return _scheduler.Start(() => OutbreakAlarm.Watch(visits, privacy), disposed: 4 * 7 * 24 * Hour).Messages;
     }
 }

@@ -11,15 +11,35 @@ internal sealed record Sale(double Minute, double Amount = 1, string Shop = "a",
 
     public DateTimeOffset Time => Start.AddMinutes(Minute);
 
-    public static StepClock<Sale> Over(int ticks) => StepClock.Recorded<Sale>(Tick, sale => sale.Time, Start, Start + (Tick * ticks));
+    public static StepClock<Sale> Over(int ticks) =>
+        StepClock.Recorded<Sale>(Tick, sale => sale.Time, Start, Start + (Tick * ticks));
 
     /// <summary>A pipeline over recorded sales, without noise unless some is given.</summary>
-    public static PrivacyPipeline<Sale> Recorded(int ticks, double delta = 0, UnsafeNoise noise = null, double epsilon = 1, double confidence = 0.95, UserCap<Sale> user = null) =>
-        new(epsilon, Over(ticks)) { Delta = delta, UnsafeNoise = noise ?? UnsafeNoise.None, Confidence = confidence, User = user };
+    public static PrivacyPipeline<Sale> Recorded(
+        int ticks,
+        double delta = 0,
+        UnsafeNoise noise = null,
+        double epsilon = 1,
+        double confidence = 0.95,
+        UserCap<Sale> user = null) =>
+        new(epsilon, Over(ticks))
+        {
+            Delta = delta,
+            UnsafeNoise = noise ?? UnsafeNoise.None,
+            Confidence = confidence,
+            User = user,
+        };
 
     /// <summary>Sales in no order, with amounts from −3 to 12 and one shop that is not listed.</summary>
-    public static Sale[] Many(Random random, int count, int ticks, int users = 12) => [.. Enumerable.Range(0, count).Select(_ =>
-        new Sale(random.NextDouble() * ticks, random.Next(-300, 1200) / 100.0, "abcd"[random.Next(4)].ToString(), random.Next(users)))];
+    public static Sale[] Many(Random random, int count, int ticks, int users = 12)
+    {
+        Sale Draw() => new(
+            Minute: random.NextDouble() * ticks,
+            Amount: random.Next(-300, 1200) / 100.0,
+            Shop: "abcd"[random.Next(4)].ToString(),
+            User: random.Next(users));
+        return [.. Enumerable.Range(0, count).Select(_ => Draw())];
+    }
 }
 
 internal static class Sequences
@@ -27,12 +47,14 @@ internal static class Sequences
     /// <summary>Everything that a sequence gives while it is being subscribed to. It must have completed by then.</summary>
     public static List<T> All<T>(this IObservable<T> sequence)
     {
-        var (items, completed) = (new List<T>(), false);
+        List<T> items = [];
+        var completed = false;
         using var subscription = sequence.Subscribe(items.Add, () => completed = true);
         Assert.True(completed);
         return items;
     }
 
     /// <summary>Values without noise, to six places.</summary>
-    public static double[] Values(this IObservable<PrivateValue> releases) => [.. releases.Select(release => Math.Round(release.Value, 6)).All()];
+    public static double[] Values(this IObservable<PrivateValue> releases) =>
+        [.. releases.Select(release => Math.Round(release.Value, 6)).All()];
 }

@@ -37,8 +37,10 @@ public sealed class CalibrationTests
         var (decay, mechanism, delta) = Mechanisms[name];
         var privacy = Sale.Recorded(150, delta, UnsafeNoise.Seeded((int)(100 * confidence)), epsilon: 0.1, confidence);
 
-        var ticks = Observable.Empty<Sale>().PrivateDecayedHistogram(privacy.Share(1, mechanism: mechanism), decay, _ => 0, Enumerable.Range(0, Runs))
-            .Where((_, tick) => tick % 13 == 0 || tick is 127 or 128).Select(release => release.Values.ToArray()).All();
+        var ticks = EmptyBins(privacy.Share(1, mechanism: mechanism), decay)
+            .Where((_, tick) => tick % 13 == 0 || tick is 127 or 128)
+            .Select(release => release.Values.ToArray())
+            .All();
 
         Assert.All(ticks, runs => AssertCalibrated(runs, confidence));
         Assert.Equal(1, ticks.Average(runs => runs.Average(run => Math.Pow(run.Value / run.StdDev, 2))), tolerance: 0.06);
@@ -52,7 +54,8 @@ public sealed class CalibrationTests
         // An anchor's error lasts for one window, so one release from each window is an independent run.
         const int Window = 10;
         var privacy = Sale.Recorded(Runs * Window, delta, UnsafeNoise.Seeded(3), epsilon: 0.1);
-        var releases = Observable.Empty<Sale>().PrivateDistinctCount(privacy.Share(1), sale => sale.User, Decay.Window(Window)).All();
+        var none = Observable.Empty<Sale>();
+        var releases = none.PrivateDistinctCount(privacy.Share(1), sale => sale.User, Decay.Window(Window)).All();
 
         foreach (var phase in (int[])[0, 4, 8, 9])
             AssertCalibrated([.. releases.Where((_, tick) => tick % Window == phase)], 0.95);
@@ -67,15 +70,20 @@ public sealed class CalibrationTests
         const int Ticks = 600;
         var privacy = Sale.Recorded(Ticks, delta, UnsafeNoise.Seeded(perTick));
         double[] amounts = [.. Enumerable.Range(0, perTick).Select(i => 10 * Math.Pow((double)i / perTick, 2))];
-        var sales = Enumerable.Range(0, Ticks).SelectMany(tick => amounts.Select(amount => new Sale(tick, amount))).ToList().ToObservable();
-        var (share, decay, mean) = (privacy.Share(1.0 / 3), Decay.Window(1), amounts.Average());
+        var recorded = Enumerable.Range(0, Ticks).SelectMany(tick => amounts.Select(amount => new Sale(tick, amount))).ToList();
+        var sales = recorded.ToObservable();
+        var share = privacy.Share(1.0 / 3);
+        var decay = Decay.Window(1);
+        var mean = amounts.Average();
+        var variance = amounts.Average(amount => Math.Pow(amount - mean, 2));
 
         AssertHolds(sales.PrivateMean(share, decay, sale => sale.Amount, 0, 10), mean, 0.98);
-        AssertHolds(sales.PrivateVariance(share, decay, sale => sale.Amount, 0, 10), amounts.Average(amount => Math.Pow(amount - mean, 2)), 0.99);
-        AssertHolds(sales.PrivateQuantiles(share, decay, sale => sale.Amount, 0, 10, [0.5], resolution: 20).Select(release => release[0.5]), amounts[perTick / 2], 1);
+        AssertHolds(sales.PrivateVariance(share, decay, sale => sale.Amount, 0, 10), variance, 0.99);
+        var quantiles = sales.PrivateQuantiles(share, decay, sale => sale.Amount, 0, 10, [0.5], resolution: 20);
+        AssertHolds(quantiles.Select(release => release[0.5]), amounts[perTick / 2], 1);
 
         static void AssertHolds(IObservable<PrivateValue> releases, double truth, double most) =>
-            Assert.InRange(releases.Where(release => release.HasValue).All().Average(release => release.Low <= truth && truth <= release.High ? 1.0 : 0), 0.925, most);
+            Assert.InRange(Coverage(releases.Where(release => release.HasValue).All(), truth), 0.925, most);
     }
 
     [Fact]
@@ -88,7 +96,8 @@ public sealed class CalibrationTests
 
         Assert.InRange(means[..1000].Count(mean => mean.HasValue), 0, 2);
         Assert.InRange(means[1000..].Count(mean => mean.HasValue), 200, 800);
-        Assert.All(means, mean => Assert.True(mean.HasValue ? mean.Value is >= 0 and <= 10 : double.IsNaN(mean.Low + mean.High + mean.StdDev)));
+        Assert.All(means, mean =>
+            Assert.True(mean.HasValue ? mean.Value is >= 0 and <= 10 : double.IsNaN(mean.Low + mean.High + mean.StdDev)));
     }
 
     [Theory]
@@ -99,11 +108,17 @@ public sealed class CalibrationTests
         foreach (var decay in (Decay[])[Decay.Window(1), Decay.Window(3), Decay.Window(20), Decay.Exponential(0.5)])
         {
             var privacy = Sale.Recorded(20, noise: UnsafeNoise.Seeded(1), epsilon: epsilon);
-            var last = Observable.Empty<Sale>().PrivateDecayedHistogram(privacy.Share(1), decay, _ => 0, Enumerable.Range(0, Runs)).All()[^1];
+            var last = EmptyBins(privacy.Share(1), decay).All()[^1];
 
-            Assert.InRange(last.Values.Average(run => run.Low <= 0 && run.High >= 0 ? 1.0 : 0), 0.94, 1);
+            Assert.InRange(Coverage(last.Values, truth: 0), 0.94, 1);
         }
     }
+
+    private static PrivateMetric<PrivateValues<int>> EmptyBins(BudgetShare<Sale> share, Decay decay) =>
+        Observable.Empty<Sale>().PrivateDecayedHistogram(share, decay, _ => 0, Enumerable.Range(0, Runs));
+
+    private static double Coverage(IEnumerable<PrivateValue> releases, double truth) =>
+        releases.Average(release => release.Low <= truth && truth <= release.High ? 1.0 : 0);
 
     private static void AssertCalibrated(PrivateValue[] runs, double confidence)
     {
@@ -111,6 +126,6 @@ public sealed class CalibrationTests
         var slack = 4.5 * Math.Sqrt(confidence * (1 - confidence) / Runs);
         Assert.Equal(0, scores.Average(), 4.5 / Math.Sqrt(Runs));
         Assert.Equal(1, scores.Average(score => score * score), 4.5 * Math.Sqrt(5.0 / Runs));
-        Assert.InRange(runs.Average(run => run.Low <= 0 && run.High >= 0 ? 1.0 : 0), confidence - slack, confidence + slack + ((1 - confidence) / 5));
+        Assert.InRange(Coverage(runs, truth: 0), confidence - slack, confidence + slack + ((1 - confidence) / 5));
     }
 }

@@ -8,14 +8,19 @@ namespace RxPrivacy.Operators.Tests.Evidence;
 public sealed class AccuracyTests
 {
     [Fact]
-    public void StatedVariances_MeetEveryTarget() =>
-        Assert.All([.. Scenario.Pure, .. Scenario.Gaussian], (Scenario scenario) => Assert.InRange(scenario.StatedVariance, scenario.Target / 2, scenario.Target));
+    public void StatedVariances_MeetEveryTarget()
+    {
+        Scenario[] scenarios = [.. Scenario.Pure, .. Scenario.Gaussian];
+        Assert.All(scenarios, scenario => Assert.InRange(scenario.StatedVariance, scenario.Target / 2, scenario.Target));
+    }
 
     [Fact]
-    public void GaussianWindowsOfOtherLengths_MeetTheTarget() => AssertBetweenLimitAndTarget(((int[])[1, 2, 3, 5, 7, 24, 60, 168, 1440, 3001]).Select(Scenario.GaussianWindow));
+    public void GaussianWindowsOfOtherLengths_MeetTheTarget() =>
+        AssertBetweenLimitAndTarget(((int[])[1, 2, 3, 5, 7, 24, 60, 168, 1440, 3001]).Select(Scenario.GaussianWindow));
 
     [Fact]
-    public void GaussianExponentialsOfOtherRates_MeetTheTarget() => AssertBetweenLimitAndTarget(((double[])[0.1, 0.5, 0.8, 0.95, 0.9997]).Select(Scenario.GaussianExponential));
+    public void GaussianExponentialsOfOtherRates_MeetTheTarget() =>
+        AssertBetweenLimitAndTarget(((double[])[0.1, 0.5, 0.8, 0.95, 0.9997]).Select(Scenario.GaussianExponential));
 
     [Fact]
     public void GaussianLimits_HaveTheirKnownValues()
@@ -32,7 +37,13 @@ public sealed class AccuracyTests
     {
         var scenario = Scenario.Pure.Single(scenario => scenario.Name == "window 64") with { Ticks = 1024 };
         var perStep = Math.E / Math.Pow(Math.E - 1, 2);
-        foreach (var (method, expected) in ((Method, double)[])[(Methods.Ours, scenario.StatedVariance), (Methods.NoiseOnEachStep, 128 * perStep), (Methods.RandomisedResponse, 64 * perStep)])
+        (Method Method, double Expected)[] cases =
+        [
+            (Methods.Ours, scenario.StatedVariance),
+            (Methods.NoiseOnEachStep, 128 * perStep),
+            (Methods.RandomisedResponse, 64 * perStep),
+        ];
+        foreach (var (method, expected) in cases)
         {
             var measured = Simulation.Run(scenario, method, precision: 0.01).Variance;
             Assert.Equal(expected, measured.Mean, 4 * measured.StandardError);

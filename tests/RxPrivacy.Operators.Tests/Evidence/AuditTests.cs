@@ -14,6 +14,7 @@ public sealed class AuditTests
         var target = Targets.All.Single(target => target.Name == name);
 
         Assert.InRange(Auditor.Quick.LowerBound(target, Fault.None), 0, Target.Epsilon);
-        Assert.All(target.Faults, fault => Assert.InRange(Auditor.Quick.LowerBound(target, fault), 1.05 * Target.Epsilon, double.MaxValue));
+        Assert.All(target.Faults, fault =>
+            Assert.InRange(Auditor.Quick.LowerBound(target, fault), 1.05 * Target.Epsilon, double.MaxValue));
     }
 }

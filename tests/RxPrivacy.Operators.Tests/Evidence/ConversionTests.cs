@@ -17,15 +17,20 @@ public sealed class ConversionTests
         for (var quarters = 0; quarters <= 4; quarters++)
         {
             var selecting = new Fraction(quarters, 4);
-            var rho = Allowance.Of(pipeline, selecting, selectsKeys: true).Amount + Allowance.Of(pipeline, 1 - selecting, selectsKeys: false).Amount;
+            var ofUnlisted = Allowance.Of(pipeline, selecting, selectsKeys: true);
+            var ofListed = Allowance.Of(pipeline, 1 - selecting, selectsKeys: false);
+            var rho = ofUnlisted.Amount + ofListed.Amount;
             var thresholds = delta * quarters / 8;
             Assert.InRange((DeltaOf(rho.ToDouble(), epsilon) + thresholds) / delta, quarters == 0 ? 0.999 : 0, 1);
         }
     }
 
     [Fact]
-    public void EpsilonOneAndDeltaOneInAMillion_GiveTheKnownRho() =>
-        Assert.Equal(0.02436, Allowance.Of(new PipelineSpec { Epsilon = 1, Delta = 1e-6, Tick = null }, 1, selectsKeys: false).Amount.ToDouble(), 5);
+    public void EpsilonOneAndDeltaOneInAMillion_GiveTheKnownRho()
+    {
+        var pipeline = new PipelineSpec { Epsilon = 1, Delta = 1e-6, Tick = null };
+        Assert.Equal(0.02436, Allowance.Of(pipeline, 1, selectsKeys: false).Amount.ToDouble(), 5);
+    }
 
     // The least of exp((α − 1)(αρ − ε)) · (1 − 1/α)^(α − 1) / α over the orders α. Its logarithm is convex in α.
     private static double DeltaOf(double rho, double epsilon)

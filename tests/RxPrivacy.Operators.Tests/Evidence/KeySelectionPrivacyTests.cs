@@ -37,8 +37,10 @@ public sealed class KeySelectionPrivacyTests
     [Fact]
     public void OneMoreEventOfAKeyThatIsSelectedLater_SpendsTheWholeRho()
     {
-        var (pipeline, subject) = (Neighbours.Pipeline(Unit.AddedEvent, Delta), Subject.Unlisted.Under(Decay.Window(3), Mechanism.Auto));
-        var (one, two) = (new Run(pipeline, subject, [new(2, 0)], ticks: 9, selectsAt: 3), new Run(pipeline, subject, [new(2, 0), new(2, 0)], ticks: 9, selectsAt: 3));
+        var pipeline = Neighbours.Pipeline(Unit.AddedEvent, Delta);
+        var subject = Subject.Unlisted.Under(Decay.Window(3), Mechanism.Auto);
+        var one = new Run(pipeline, subject, [new(2, 0)], ticks: 9, selectsAt: 3);
+        var two = new Run(pipeline, subject, [new(2, 0), new(2, 0)], ticks: 9, selectsAt: 3);
         Assert.InRange(one.Against(two).PartOfRho, 0.999, 1 + 1e-12);
     }
 
@@ -55,7 +57,8 @@ public sealed class KeySelectionPrivacyTests
         {
             var (one, other) = Neighbours.RandomLong(unit, random, subject.Offers.Length, Ticks, Period);
             var selectsAt = random.Next(Ticks + 20);
-            var (rho, delta) = new Run(pipeline, subject, one, Ticks + 60, selectsAt).Against(new Run(pipeline, subject, other, Ticks + 60, selectsAt));
+            Run RunOf(Event[] events) => new(pipeline, subject, events, Ticks + 60, selectsAt);
+            var (rho, delta) = RunOf(one).Against(RunOf(other));
             Assert.InRange(rho, 0, 1 + 1e-12);
             Assert.InRange(delta, 0, 1);
         }
@@ -70,8 +73,10 @@ public sealed class KeySelectionPrivacyTests
     public void KeysOfOneUserAlone_PassWithinHalfOfDeltaByTheExactTail(double epsilon, double delta, int cap)
     {
         var pipeline = Neighbours.Pipeline(Unit.User, delta) with { Epsilon = epsilon, MaxEventsPerUser = cap };
-        var subject = Subject.Unlisted.Under(Decay.Window(20), Mechanism.Auto) with { Offers = [.. Enumerable.Range(0, 2 * cap).Select(key => (key, 1.0))] };
-        var run = Transcript.Of(pipeline, subject, Enumerable.Range(0, 2 * cap).Select(key => new Event(key % 20, key)), ticks: 100);
+        var keys = Enumerable.Range(0, 2 * cap);
+        var unlisted = Subject.Unlisted.Under(Decay.Window(20), Mechanism.Auto);
+        var subject = unlisted with { Offers = [.. keys.Select(key => (key, 1.0))] };
+        var run = Transcript.Of(pipeline, subject, keys.Select(key => new Event(key % 20, key)), ticks: 100);
 
         var chance = run.KeyTests.Sum(test => ChanceOfPassing(run.Plan.Selection, test));
         Assert.InRange(chance / DeltaOf(run.Plan), 0.98, 1);
@@ -84,7 +89,8 @@ public sealed class KeySelectionPrivacyTests
     {
         var pipeline = Neighbours.Pipeline(Unit.AddedEvent, Delta);
         var subject = Subject.Unlisted.Under(Decay.Window(1), Mechanism.Auto);
-        var engine = Engine.Create(pipeline, [subject.Metric], new Constant(MetricPlan.Create(pipeline, subject.Metric).Selection.Threshold + offset));
+        var threshold = MetricPlan.Create(pipeline, subject.Metric).Selection.Threshold;
+        var engine = Engine.Create(pipeline, [subject.Metric], new Constant(threshold + offset));
         engine.Add(0, 0, default, [subject.Reader()(new(0, 0))]);
         Assert.Equal(shown, engine.Close()[0].Count);
     }
@@ -95,7 +101,8 @@ public sealed class KeySelectionPrivacyTests
         foreach (var decay in (Decay[])[Decay.None, Decay.Window(10), Decay.Exponential(0.9), Decay.Polynomial(1)])
         {
             var subject = Subject.Unlisted.Under(decay, Mechanism.Auto);
-            var engine = Engine.Create(Neighbours.Pipeline(Unit.AddedEvent, Delta) with { TickCount = 30 }, [subject.Metric], NoiseSource.UnsafeNone());
+            var pipeline = Neighbours.Pipeline(Unit.AddedEvent, Delta) with { TickCount = 30 };
+            var engine = Engine.Create(pipeline, [subject.Metric], NoiseSource.UnsafeNone());
             foreach (var e in Enumerable.Range(0, 2000).Select(i => new Event(15, i % Keys)).Append(new(7, 0)))
                 engine.Add(e.Tick, 0, default, [subject.Reader()(e)]);
 
@@ -110,8 +117,10 @@ public sealed class KeySelectionPrivacyTests
     // The discrete Gaussian's mass from the threshold on, term by term. The whole mass is at least σ√(2π).
     private static double ChanceOfPassing(SelectionPlan plan, Measurement test)
     {
-        var (sigma, sum) = (test.Noise.Scale, 0.0);
-        for (var z = plan.Threshold - (double)test.Exact; Math.Exp(-z * z / 2 / sigma / sigma) is var term && term > sum * 1e-15; z++)
+        var sigma = test.Noise.Scale;
+        double Term(double z) => Math.Exp(-z * z / 2 / sigma / sigma);
+        var sum = 0.0;
+        for (var z = plan.Threshold - (double)test.Exact; Term(z) is var term && term > sum * 1e-15; z++)
             sum += term;
 
         return sum / sigma / Math.Sqrt(2 * Math.PI);
@@ -131,15 +140,19 @@ public sealed class KeySelectionPrivacyTests
         // Longer epochs hold shorter ones, so a key's tests in one tick are told apart by counting from the longest.
         private readonly Dictionary<(int Key, int Tick, int FromLongest), Measurement> _tests = [];
 
-        /// <summary>Other users give both keys an event in the tick of the selection, so that both neighbours can select them.</summary>
+        /// <summary>
+        /// Other users give both keys an event in the tick of the selection, so that both neighbours can select them.
+        /// </summary>
         public Run(PipelineSpec pipeline, Subject subject, Event[] events, int ticks, int selectsAt)
         {
             events = [.. events, .. Enumerable.Range(0, Keys).Select(key => new Event(selectsAt, key, User: 1000 + key))];
             _all = Transcript.Of(pipeline, subject, events, ticks, selectsAt);
             for (var key = 0; key < Keys; key++)
             {
-                var alone = events.Select(e => e.Symbol >= 0 && subject.Offers[e.Symbol].Key == key ? e : e with { Symbol = Event.Rejected });
-                foreach (var tick in Transcript.Of(pipeline, subject, alone, ticks, selectsAt).KeyTests.GroupBy(test => test.Tick))
+                bool HasKey(Event e) => e.Symbol >= 0 && subject.Offers[e.Symbol].Key == key;
+                var alone = events.Select(e => HasKey(e) ? e : e with { Symbol = Event.Rejected });
+                var tests = Transcript.Of(pipeline, subject, alone, ticks, selectsAt).KeyTests;
+                foreach (var tick in tests.GroupBy(test => test.Tick))
                 {
                     foreach (var (fromLongest, test) in tick.Reverse().Index())
                         _tests[(key, tick.Key, fromLongest)] = test;
@@ -147,7 +160,9 @@ public sealed class KeySelectionPrivacyTests
             }
 
             // No key changes how another is tested.
-            Assert.True(_all.KeyTests.Select(test => (test.Tick, test.Exact)).Order().SequenceEqual(_tests.Values.Select(test => (test.Tick, test.Exact)).Order()));
+            var together = _all.KeyTests.Select(test => (test.Tick, test.Exact)).Order();
+            var apart = _tests.Values.Select(test => (test.Tick, test.Exact)).Order();
+            Assert.True(together.SequenceEqual(apart));
         }
 
         public (double PartOfRho, double PartOfDelta) Against(Run other)
@@ -158,7 +173,11 @@ public sealed class KeySelectionPrivacyTests
                 Math.Max(ChanceAlone(other), other.ChanceAlone(this)) / DeltaOf(_all.Plan));
         }
 
-        private double ChanceAlone(Run other) => _tests.Where(test => !other._tests.ContainsKey(test.Key))
-            .Sum(test => Chances.Get((_all.Plan.Selection.Threshold, test.Value.Exact), () => ChanceOfPassing(_all.Plan.Selection, test.Value)));
+        private double ChanceAlone(Run other)
+        {
+            var plan = _all.Plan.Selection;
+            double Chance(Measurement test) => Chances.Get((plan.Threshold, test.Exact), () => ChanceOfPassing(plan, test));
+            return _tests.Where(test => !other._tests.ContainsKey(test.Key)).Sum(test => Chance(test.Value));
+        }
     }
 }

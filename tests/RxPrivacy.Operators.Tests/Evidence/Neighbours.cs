@@ -58,15 +58,18 @@ internal static class Neighbours
     {
         var clock = 0;
         int Symbol() => random.Next(Event.Rejected, symbols);
+        int Time() => (random.Next(4) << 16) + clock++;
         Event[] Draw(int count, int from, int to, Func<int> user) =>
-            [.. Enumerable.Range(0, count).Select(_ => new Event(random.Next(from, to), Symbol(), user(), (random.Next(4) << 16) + clock++))];
+            [.. Enumerable.Range(0, count).Select(_ => new Event(random.Next(from, to), Symbol(), user(), Time()))];
 
         Event[] shared = unit == Unit.ReplacedEvent
             ? [.. Enumerable.Range(0, ticks).Select(step => new Event(step, random.Next(8) == 0 ? Symbol() : Event.Rejected))]
             : Draw(random.Next(ticks / 2), 0, ticks, () => random.Next(1 + (ticks / 20)));
         var at = random.Next(ticks);
-        var (from, to) = unit == Unit.UserInPeriod ? (at / period * period, Math.Min(ticks, ((at / period) + 1) * period)) : (0, ticks);
-        Event[] one = unit is Unit.User or Unit.UserInPeriod ? [.. shared.Where(e => e.User != 0 || e.Tick < from || e.Tick >= to)] : shared;
+        var periodStart = at / period * period;
+        var (from, to) = unit == Unit.UserInPeriod ? (periodStart, Math.Min(ticks, periodStart + period)) : (0, ticks);
+        bool IsOfOtherUnit(Event e) => e.User != 0 || e.Tick < from || e.Tick >= to;
+        Event[] one = unit is Unit.User or Unit.UserInPeriod ? [.. shared.Where(IsOfOtherUnit)] : shared;
         Event[] other = unit switch
         {
             Unit.AddedEvent => [.. one, .. Draw(1, 0, ticks, () => 0)],
@@ -81,10 +84,17 @@ internal static class Neighbours
     private static Event[][][] Slots(Unit unit) => unit switch
     {
         Unit.AddedEvent => [.. Possible(0, 0, ShortTicks).Select(e => (Event[][])[[], [e]])],
-        Unit.ReplacedEvent => [.. Enumerable.Range(0, ShortTicks).Select(step => (Event[][])[[new(step, Event.Rejected)], [new(step, 0)], [new(step, 1)]])],
+        Unit.ReplacedEvent => [.. Enumerable.Range(0, ShortTicks).Select(Replacements)],
         Unit.User => [Bags(Possible(0, 0, ShortTicks - 1), Cap + 1), Bags(Possible(1, ShortTicks - 1, ShortTicks), Cap)],
-        _ => [Bags(Possible(0, 0, Period), Cap + 1), Bags(Possible(0, Period, Period + 1), Cap), Bags(Possible(1, Period + 1, Period + 2), 1)],
+        _ =>
+        [
+            Bags(Possible(0, 0, Period), Cap + 1),
+            Bags(Possible(0, Period, Period + 1), Cap),
+            Bags(Possible(1, Period + 1, Period + 2), 1),
+        ],
     };
+
+    private static Event[][] Replacements(int step) => [[new(step, Event.Rejected)], [new(step, 0)], [new(step, 1)]];
 
     // Latest first, so that events arrive out of order.
     private static Event[] Possible(int user, int from, int to) =>

@@ -71,7 +71,8 @@ public sealed class SensitivityTests
         var (decay, mechanism, delta) = ShortMechanisms[name];
 
         // AllWindowSum keeps some ε for levels that no window needs. An item that moves within a block changes less.
-        Assert.InRange(Worst(unit, delta, Subject.All["histogram"].Under(decay, mechanism), ticks: 16), name == "AllWindowSum" ? 0.6 : 0.999, Whole);
+        var histogram = Subject.All["histogram"].Under(decay, mechanism);
+        Assert.InRange(Worst(unit, delta, histogram, ticks: 16), name == "AllWindowSum" ? 0.6 : 0.999, Whole);
         Assert.InRange(Worst(unit, delta, Subject.All["first seen"].Under(decay, mechanism), ticks: 16), 0.4, Whole);
     }
 
@@ -90,7 +91,7 @@ public sealed class SensitivityTests
             {
                 var pipeline = Neighbours.Pipeline(unit, delta, Period) with { Epsilon = Math.Pow(10, random.Next(-6, 7)) };
                 var (one, other) = Neighbours.RandomLong(unit, random, subject.Offers.Length, Ticks, Period);
-                var spent = Transcript.Of(pipeline, subject, one, 2 * Ticks).PartSpent(Transcript.Of(pipeline, subject, other, 2 * Ticks));
+                var spent = PartSpent(pipeline, subject, one, other, 2 * Ticks);
                 Assert.True(spent <= Whole, $"{subject.Metric} spent {spent} of its allowance on one {unit}.");
                 worst = Math.Max(worst, spent);
             }
@@ -104,10 +105,12 @@ public sealed class SensitivityTests
     {
         var subject = Subject.All["holistic"].Under(Decay.Window(1), Mechanism.Auto);
         var pipeline = Neighbours.Pipeline(Unit.AddedEvent, 0);
-        var (without, with) = (Transcript.Of(pipeline, subject, [new(1, 0)], 2), Transcript.Of(pipeline, subject, [new(0, 0), new(1, 0)], 2));
+        var without = Transcript.Of(pipeline, subject, [new(1, 0)], 2);
+        var with = Transcript.Of(pipeline, subject, [new(0, 0), new(1, 0)], 2);
 
         // The new event counts +1 and turns the old one from +1 to −1. That is more than k × max(|min|, |max|) = 2.
-        Assert.Equal(3, without.Sums.Zip(with.Sums, (a, b) => Math.Abs((double)(a.Exact - b.Exact))).Sum() / with.Plan.UnitsPerOne);
+        var change = without.Sums.Zip(with.Sums, (a, b) => Math.Abs((double)(a.Exact - b.Exact))).Sum();
+        Assert.Equal(3, change / with.Plan.UnitsPerOne);
         Assert.Equal(4, with.Plan.Forecast.Sensitivity);
     }
 
@@ -118,9 +121,10 @@ public sealed class SensitivityTests
     {
         const int Events = 100_000;
         var pipeline = Neighbours.Pipeline(Unit.User, delta) with { MaxEventsPerUser = Events };
-        var subject = Subject.All["sum of the largest values"].Under(Decay.Exponential(0.5), delta > 0 ? Mechanism.Auto : Mechanism.Dyadic());
+        var mechanism = delta > 0 ? Mechanism.Auto : Mechanism.Dyadic();
+        var subject = Subject.All["sum of the largest values"].Under(Decay.Exponential(0.5), mechanism);
         Event[] events = [.. Enumerable.Range(0, Events + 10).Select(i => new Event(0, 1, Time: i))];
-        Assert.InRange(Transcript.Of(pipeline, subject, events, 64).PartSpent(Transcript.Of(pipeline, subject, [], 64)), 0.999, Whole);
+        Assert.InRange(PartSpent(pipeline, subject, events, [], ticks: 64), 0.999, Whole);
     }
 
     [Theory]
@@ -131,7 +135,7 @@ public sealed class SensitivityTests
         var count = Subject.All["count"];
         var subject = count with { Metric = count.Metric with { Decay = Decay.Window(200), AnyWindow = true } };
         var pipeline = Neighbours.Pipeline(Unit.AddedEvent, delta);
-        Assert.InRange(Transcript.Of(pipeline, subject, [new(3, 0)], 400).PartSpent(Transcript.Of(pipeline, subject, [], 400)), 0.999, Whole);
+        Assert.InRange(PartSpent(pipeline, subject, [new(3, 0)], [], ticks: 400), 0.999, Whole);
     }
 
     [Fact]
@@ -139,7 +143,7 @@ public sealed class SensitivityTests
     {
         var subject = Subject.All["distinct users"].Under(Decay.Window(3), Mechanism.Auto);
         var pipeline = Neighbours.Pipeline(Unit.User, 0);
-        Assert.InRange(Transcript.Of(pipeline, subject, [new(0, 0), new(6, 0)], 12).PartSpent(Transcript.Of(pipeline, subject, [], 12)), 0.999, Whole);
+        Assert.InRange(PartSpent(pipeline, subject, [new(0, 0), new(6, 0)], [], ticks: 12), 0.999, Whole);
     }
 
     [Fact]
@@ -148,7 +152,8 @@ public sealed class SensitivityTests
         var subject = Subject.All["sum"].Under(Decay.Window(1), Mechanism.Auto);
         var pipeline = Neighbours.Pipeline(Unit.User, 0);
         var random = new Random(1);
-        Event[] events = [.. Enumerable.Range(0, 200).Select(_ => new Event(random.Next(2), random.Next(-1, 5), random.Next(10)))];
+        Event Draw() => new(Tick: random.Next(2), Symbol: random.Next(-1, 5), User: random.Next(10));
+        Event[] events = [.. Enumerable.Range(0, 200).Select(_ => Draw())];
         var first = Transcript.Of(pipeline, subject, events, 2);
         for (var order = 0; order < 50; order++)
         {
@@ -157,10 +162,14 @@ public sealed class SensitivityTests
         }
     }
 
+    private static double PartSpent(PipelineSpec pipeline, Subject subject, Event[] one, Event[] other, int ticks) =>
+        Transcript.Of(pipeline, subject, one, ticks).PartSpent(Transcript.Of(pipeline, subject, other, ticks));
+
     private static double Worst(Unit unit, double delta, Subject subject, int ticks)
     {
         var pipeline = Neighbours.Pipeline(unit, delta);
-        return Neighbours.AllShort(unit, events => Transcript.Of(pipeline, subject, events, ticks)).Max(pair => pair.Item1.PartSpent(pair.Item2));
+        var pairs = Neighbours.AllShort(unit, events => Transcript.Of(pipeline, subject, events, ticks));
+        return pairs.Max(pair => pair.Item1.PartSpent(pair.Item2));
     }
 
     // Some bounds need more ticks than a short stream has, or add up changes that no one pair makes together.
@@ -175,5 +184,6 @@ public sealed class SensitivityTests
 
     // A distinct count takes no fading decay, and in windows no β.
     private static bool IsAllowed(Subject subject) =>
-        subject.Metric is not { Kind: MetricKind.Distinct } or { Decay.Kind: DecayKind.None or DecayKind.Window, Mechanism.Beta: null };
+        subject.Metric is not { Kind: MetricKind.Distinct }
+            or { Decay.Kind: DecayKind.None or DecayKind.Window, Mechanism.Beta: null };
 }

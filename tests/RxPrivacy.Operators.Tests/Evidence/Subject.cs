@@ -8,7 +8,8 @@ namespace RxPrivacy.Operators.Tests.Evidence;
 /// <param name="Offers">What events can offer, as a key and a value.</param>
 internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)[] Offers)
 {
-    private static readonly double[] Awkward = [double.NaN, double.PositiveInfinity, double.MaxValue, double.MinValue, double.Epsilon];
+    private static readonly double[] Awkward =
+        [double.NaN, double.PositiveInfinity, double.MaxValue, double.MinValue, double.Epsilon];
 
     public static IReadOnlyDictionary<string, Subject> All { get; } = new Dictionary<string, Subject>
     {
@@ -21,7 +22,8 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
         ["sum of the smallest values"] = Valued(MetricKind.Sum, 0, 1e-100),
         ["histogram"] = new(Of(MetricKind.Histogram) with { KeyCount = 2 }, (0, 0), (1, 0), (2, 0), (-1, 0)),
         ["histogram of sums"] = new(Of(MetricKind.Histogram, (0, 3)) with { KeyCount = 2 }, (0, 9), (1, 3), (1, -1), (0, 0.1)),
-        ["histogram of mixed sign"] = new(Of(MetricKind.Histogram, (-3, 3)) with { KeyCount = 2 }, (0, -9), (1, 3), (0, 3), (1, 0.1)),
+        ["histogram of mixed sign"] =
+            new(Of(MetricKind.Histogram, (-3, 3)) with { KeyCount = 2 }, (0, -9), (1, 3), (0, 3), (1, 0.1)),
         ["first seen"] = new(Of(MetricKind.FirstSeen), (0, 0), (1, 0), (2, 0)),
         ["users first seen"] = new(Of(MetricKind.FirstSeen) with { CountsUsers = true }, (0, 0), (1, 0), (2, 0)),
         ["distinct"] = new(Of(MetricKind.Distinct), (0, 0), (1, 0), (2, 0)),
@@ -37,7 +39,8 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
 
     public static string KeyText(int key) => $"key {key}";
 
-    public Subject Under(Decay decay, Mechanism mechanism) => this with { Metric = Metric with { Decay = decay, Mechanism = mechanism } };
+    public Subject Under(Decay decay, Mechanism mechanism) =>
+        this with { Metric = Metric with { Decay = decay, Mechanism = mechanism } };
 
     /// <summary>Reads the events of one run. The holistic predicate is +1 at a key's first event and −1 at its others.</summary>
     public Func<Event, Contribution> Reader()
@@ -49,7 +52,9 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
                 return default;
 
             var (key, value) = Offers[e.Symbol];
-            object payload = Metric.Kind == MetricKind.Holistic ? new Func<double>(() => seen.Add(key) ? 1 : -1) : KeyText(key);
+            object payload = Metric.Kind == MetricKind.Holistic
+                ? new Func<double>(() => seen.Add(key) ? 1 : -1)
+                : KeyText(key);
             return new() { Present = true, Bin = key, Value = value, Item = new((ulong)key, 0), Payload = payload };
         };
     }
@@ -57,6 +62,9 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
     private static MetricSpec Of(MetricKind kind, (double, double)? bounds = null) =>
         new() { Name = "subject", Kind = kind, Share = new(1, 3), Bounds = bounds, Ranks = [0.5], Resolution = 4 };
 
-    private static Subject Valued(MetricKind kind, double min, double max) =>
-        new(Of(kind, (min, max)), [.. ((double[])[min - Math.Abs(min), max * 2, min + ((max - min) / 7), min, max, .. Awkward]).Select(value => (0, value))]);
+    private static Subject Valued(MetricKind kind, double min, double max)
+    {
+        double[] values = [min - Math.Abs(min), max * 2, min + ((max - min) / 7), min, max, .. Awkward];
+        return new(Of(kind, (min, max)), [.. values.Select(value => (0, value))]);
+    }
 }

@@ -43,7 +43,8 @@ internal sealed class Transcript : NoiseSource
     }
 
     /// <summary>Δ² / 2σ², the ρ of one Gaussian measurement.</summary>
-    public static double Rho(Measurement one, Measurement other) => Math.Pow((double)(one.Exact - other.Exact) / one.Noise.Scale, 2) / 2;
+    public static double Rho(Measurement one, Measurement other) =>
+        Math.Pow((double)(one.Exact - other.Exact) / one.Noise.Scale, 2) / 2;
 
     public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy)
     {
@@ -68,14 +69,16 @@ internal sealed class Transcript : NoiseSource
         for (var i = 0; i < Sums.Count; i++)
         {
             var (mine, theirs) = (Sums[i], other.Sums[i]);
-            if (mine.Tick != theirs.Tick || mine.Noise.Scale != theirs.Noise.Scale || mine.Noise.GetType() != theirs.Noise.GetType())
+            var hasSameNoise = mine.Noise.Scale == theirs.Noise.Scale && mine.Noise.GetType() == theirs.Noise.GetType();
+            if (mine.Tick != theirs.Tick || !hasSameNoise)
                 Assert.Fail($"Measurement {i} depends on the data for its tick or its noise.");
 
             if (mine.Exact == theirs.Exact)
                 continue;
 
+            var change = Math.Abs((double)(mine.Exact - theirs.Exact));
             if (mine.Noise is DiscreteLaplace)
-                epsilons[mine.Noise] = epsilons.GetValueOrDefault(mine.Noise) + (Math.Abs((double)(mine.Exact - theirs.Exact)) / mine.Noise.Scale);
+                epsilons[mine.Noise] = epsilons.GetValueOrDefault(mine.Noise) + (change / mine.Noise.Scale);
             else
                 rho += Rho(mine, theirs);
         }

@@ -10,11 +10,14 @@ public sealed class ForecastTests
     [InlineData(1e-6)]
     public void StdDev_IsTheRootOfTheMeanVarianceOfTheReleases(double delta)
     {
-        foreach (var (decay, warmUp) in ((Decay, int)[])[(Decay.Window(200), 200), (Decay.Exponential(0.99), 1500), (Decay.None, 0), (Decay.Polynomial(0.4), 0)])
+        (Decay Decay, int WarmUp)[] cases =
+            [(Decay.Window(200), 200), (Decay.Exponential(0.99), 1500), (Decay.None, 0), (Decay.Polynomial(0.4), 0)];
+        foreach (var (decay, warmUp) in cases)
         {
             var count = Count(decay, 1, delta);
 
-            Assert.Equal(1, Math.Sqrt(count.All().Skip(warmUp).Average(release => release.StdDev * release.StdDev)) / count.Forecast.StdDev, tolerance: 0.005);
+            var meanVariance = count.All().Skip(warmUp).Average(release => release.StdDev * release.StdDev);
+            Assert.Equal(1, Math.Sqrt(meanVariance) / count.Forecast.StdDev, tolerance: 0.005);
         }
     }
 

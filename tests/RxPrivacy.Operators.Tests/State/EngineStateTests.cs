@@ -9,7 +9,15 @@ namespace RxPrivacy.Operators.Tests.State;
 
 public sealed class EngineStateTests
 {
-    private static readonly Decay[] Decays = [Decay.None, Decay.Window(50), Decay.Windows([2, 9]), Decay.Exponential(0.99), Decay.Polynomial(1.5), Decay.Custom(age => 1.0 / (age + 1), 20)];
+    private static readonly Decay[] Decays =
+    [
+        Decay.None,
+        Decay.Window(50),
+        Decay.Windows([2, 9]),
+        Decay.Exponential(0.99),
+        Decay.Polynomial(1.5),
+        Decay.Custom(age => 1.0 / (age + 1), 20),
+    ];
 
     [Theory]
     [InlineData(Unit.AddedEvent, 0)]
@@ -19,22 +27,31 @@ public sealed class EngineStateTests
     public void SavedAndRestoredAtRandomTicks_ReleasesTheSameBitsAsAnUnbrokenRun(Unit unit, double delta)
     {
         var pipeline = Neighbours.Pipeline(unit, delta, period: 7) with { Epsilon = delta > 0 ? 1e5 : 1, TickCount = 120 };
-        Subject[] kinds = [Subject.All["histogram of sums"], Subject.All["first seen"], Subject.All["distinct"], Subject.All["variance"], .. delta > 0 ? [Subject.Unlisted] : Array.Empty<Subject>()];
+        List<Subject> kinds =
+            [Subject.All["histogram of sums"], Subject.All["first seen"], Subject.All["distinct"], Subject.All["variance"]];
+        if (delta > 0)
+            kinds.Add(Subject.Unlisted);
+
         Subject[] subjects = [.. from kind in kinds
                                  from decay in Decays
                                  from mechanism in (Mechanism[])[Mechanism.Auto, Mechanism.Dyadic()]
                                  where kind.Metric.Kind != MetricKind.Distinct || decay.Kind is DecayKind.None or DecayKind.Window
                                  select kind.Under(decay, mechanism)];
-        MetricSpec[] metrics = [.. subjects.Select((subject, i) => subject.Metric with { Name = $"{i}", Share = new(1, subjects.Length) })];
-        var (random, store, noise) = (new Random(1), new MemoryStore(), new Echo());
-        var (unbroken, broken) = (Engine.Create(pipeline, metrics, noise), Engine.Create(pipeline, metrics, noise));
+        MetricSpec[] metrics =
+            [.. subjects.Select((subject, i) => subject.Metric with { Name = $"{i}", Share = new(1, subjects.Length) })];
+        var random = new Random(1);
+        var store = new MemoryStore();
+        var noise = new Echo();
+        var unbroken = Engine.Create(pipeline, metrics, noise);
+        var broken = Engine.Create(pipeline, metrics, noise);
 
         for (var tick = 0; tick < 120; tick++)
         {
             for (var i = random.Next(6); i > 0; i--)
             {
                 var e = new Event(tick + random.Next(4), random.Next(4), random.Next(60), random.Next());
-                Array.ForEach([unbroken, broken], engine => engine.Add(e.Tick, e.Time, e.UserId, [.. subjects.Select(subject => subject.Reader()(e))]));
+                foreach (var engine in (Engine[])[unbroken, broken])
+                    engine.Add(e.Tick, e.Time, e.UserId, [.. subjects.Select(subject => subject.Reader()(e))]);
             }
 
             if (random.Next(3) == 0)
@@ -56,7 +73,8 @@ public sealed class EngineStateTests
         foreach (var decay in Decays.Where(decay => kind == "sum" || decay.Kind == DecayKind.Window))
         {
             var subject = Subject.All[kind].Under(decay, Mechanism.Auto);
-            var engine = Engine.Create(Neighbours.Pipeline(Unit.AddedEvent, delta) with { TickCount = 500 }, [subject.Metric], NoiseSource.UnsafeNone());
+            var pipeline = Neighbours.Pipeline(Unit.AddedEvent, delta) with { TickCount = 500 };
+            var engine = Engine.Create(pipeline, [subject.Metric], NoiseSource.UnsafeNone());
             var store = new MemoryStore();
             int SizeAt(int end)
             {
@@ -80,7 +98,8 @@ public sealed class EngineStateTests
         static long Written(int window)
         {
             var metric = Subject.All["histogram"].Under(Decay.Window(window), Mechanism.Auto).Metric with { KeyCount = 100 };
-            var (engine, store) = (Engine.Create(Neighbours.Pipeline(Unit.AddedEvent, 0), [metric], NoiseSource.UnsafeNone()), new Scales());
+            var engine = Engine.Create(Neighbours.Pipeline(Unit.AddedEvent, 0), [metric], NoiseSource.UnsafeNone());
+            var store = new Scales();
             while (engine.NextTick < 5000)
                 engine.Close();
             engine.Save(store);
@@ -95,7 +114,8 @@ public sealed class EngineStateTests
         Assert.InRange(Written(4000), 800, 3 * Written(100));
     }
 
-    private static Figure[] Figures(MetricRelease[] releases) => [.. releases.SelectMany(release => Enumerable.Range(0, release.Count).Select(i => release[i]))];
+    private static Figure[] Figures(MetricRelease[] releases) =>
+        [.. releases.SelectMany(release => Enumerable.Range(0, release.Count).Select(i => release[i]))];
 
     /// <summary>Noise that is not 0, so that corrections matter, and that is the same in whatever order it is drawn.</summary>
     private sealed class Echo : NoiseSource

@@ -20,7 +20,8 @@ public sealed class SuspendTests : IDisposable
     {
         var state = SuspendedAt150();
         Assert.True(_completed);
-        Assert.All([Encoding.UTF8, Encoding.Unicode], encoding => Assert.Equal(-1, state.AsSpan().IndexOf(encoding.GetBytes("alice"))));
+        Encoding[] encodings = [Encoding.UTF8, Encoding.Unicode];
+        Assert.All(encodings, encoding => Assert.Equal(-1, state.AsSpan().IndexOf(encoding.GetBytes("alice"))));
 
         AssertGoesOn(state);
     }
@@ -38,10 +39,16 @@ public sealed class SuspendTests : IDisposable
     [Fact]
     public void RestoredWithinATick_AUsersEarlierEventStillComesFirst()
     {
-        PrivacyPipeline<string> Capped() => new(1, Tick, _scheduler) { UnsafeNoise = UnsafeNoise.None, User = UserCap.Of((string word) => word[0], maxEvents: 1) };
+        PrivacyPipeline<string> Capped() => new(1, Tick, _scheduler)
+        {
+            UnsafeNoise = UnsafeNoise.None,
+            User = UserCap.Of((string word) => word[0], maxEvents: 1),
+        };
+
         void Feed(PrivacyPipeline<string> privacy, params string[] words)
         {
-            _source.PrivateDecayedSum(privacy.Share(1), Decay.None, word => word.Length, 0, 10).Subscribe(release => _seen.Add((release.Time.UtcTicks, Math.Round(release.Value))));
+            var sums = _source.PrivateDecayedSum(privacy.Share(1), Decay.None, word => word.Length, 0, 10);
+            sums.Subscribe(release => _seen.Add((release.Time.UtcTicks, Math.Round(release.Value))));
             Array.ForEach(words, _source.OnNext);
         }
 
@@ -98,7 +105,8 @@ public sealed class SuspendTests : IDisposable
         var state = SuspendedAt150();
         for (var at = 0; at < state.Length; at += 7)
         {
-            Assert.Throws<InvalidDataException>(() => New().Restore([.. state[..at], (byte)~state[at], .. state[(at + 1)..]]));
+            byte[] flipped = [.. state[..at], (byte)~state[at], .. state[(at + 1)..]];
+            Assert.Throws<InvalidDataException>(() => New().Restore(flipped));
             Assert.Throws<InvalidDataException>(() => New().Restore(state.AsSpan(0, at)));
         }
     }
@@ -107,8 +115,11 @@ public sealed class SuspendTests : IDisposable
 
     private PrivacyPipeline<string> New(double epsilon = 1) => new(epsilon, Tick, _scheduler) { UnsafeNoise = UnsafeNoise.None };
 
-    private void Follow(PrivacyPipeline<string> privacy, double share, Decay decay) => _source.PrivateDistinctCount(privacy.Share(share, "people"), name => name, decay)
-        .Subscribe(release => _seen.Add((release.Time.UtcTicks, Math.Round(release.Value, 6))), error => _error = error, () => _completed = true);
+    private void Follow(PrivacyPipeline<string> privacy, double share, Decay decay) =>
+        _source.PrivateDistinctCount(privacy.Share(share, "people"), name => name, decay).Subscribe(
+            release => _seen.Add((release.Time.UtcTicks, Math.Round(release.Value, 6))),
+            error => _error = error,
+            () => _completed = true);
 
     private byte[] SuspendedAt150()
     {

@@ -38,5 +38,6 @@ public sealed class ItemIdTests
         Assert.NotEqual(Hasher.Hash("a"), new ItemHasher(ItemHasher.NewKey()).Hash("a"));
     }
 
-    private static ItemId Of<T>(T id) => ItemIds.TryHash(Hasher, id, out var hash) ? hash : throw new ArgumentNullException(nameof(id));
+    private static ItemId Of<T>(T id) =>
+        ItemIds.TryHash(Hasher, id, out var hash) ? hash : throw new ArgumentNullException(nameof(id));
 }

@@ -10,12 +10,15 @@ public sealed class UserCapTests
     public void EarliestEventsCount_WhateverTheirArrival_AndBeforeThePredicate()
     {
         var privacy = Capped(3, maxEvents: 2);
-        Sale[] sales = [new(2.5, 100), new(0.7, 10), new(0.2, 1, "skip"), new(0.9, 1000), new(1.5, 5, User: 1), new(1.5, 7, User: null)];
+        Sale[] sales =
+            [new(2.5, 100), new(0.7, 10), new(0.2, 1, "skip"), new(0.9, 1000), new(1.5, 5, User: 1), new(1.5, 7, User: null)];
 
-        var sums = sales.ToObservable().PrivateWindowSum(privacy.Share(1), 1, sale => sale.Amount, 0, 1000, sale => sale.Shop != "skip");
+        var sums = sales.ToObservable()
+            .PrivateWindowSum(privacy.Share(1), 1, sale => sale.Amount, 0, 1000, sale => sale.Shop != "skip");
 
         Assert.Equal([10, 5, 0], sums.Values());
-        Assert.Equal(new Dictionary<SkipReason, long> { [SkipReason.MissingUser] = 1, [SkipReason.OverCap] = 2 }, privacy.Skipped);
+        var skipped = new Dictionary<SkipReason, long> { [SkipReason.MissingUser] = 1, [SkipReason.OverCap] = 2 };
+        Assert.Equal(skipped, privacy.Skipped);
     }
 
     [Fact]
@@ -23,13 +26,16 @@ public sealed class UserCapTests
     {
         var sales = Enumerable.Range(0, 14).Select(i => new Sale(i / 2.0)).ToObservable();
 
-        Assert.Equal([2, 1, 0, 2, 1, 0, 2], sales.PrivateDecayedCount(Capped(7, maxEvents: 3, per: 3).Share(1), Decay.Window(1)).Values());
+        var counts = sales.PrivateDecayedCount(Capped(7, maxEvents: 3, per: 3).Share(1), Decay.Window(1));
+
+        Assert.Equal([2, 1, 0, 2, 1, 0, 2], counts.Values());
     }
 
     [Fact]
     public void Noise_GrowsWithTheCap_ExceptForTheRunningCountOfUsers()
     {
-        var (none, share) = (Observable.Empty<Sale>(), Capped(10, maxEvents: 5).Share(1));
+        var none = Observable.Empty<Sale>();
+        var share = Capped(10, maxEvents: 5).Share(1);
 
         Assert.Equal(5, none.PrivateDecayedCount(share, Decay.None).Forecast.Sensitivity);
         Assert.Equal(1, none.PrivateDistinctUsers(share).Forecast.Sensitivity);
@@ -50,7 +56,8 @@ public sealed class UserCapTests
         Assert.Equal(empty, SizeOf(cap));
     }
 
-    private static PrivacyPipeline<Sale> Capped(int ticks, int maxEvents, int? per = null) => Sale.Recorded(ticks, user: UserCap.Of((Sale sale) => sale.User, maxEvents, Sale.Tick * per));
+    private static PrivacyPipeline<Sale> Capped(int ticks, int maxEvents, int? per = null) =>
+        Sale.Recorded(ticks, user: UserCap.Of((Sale sale) => sale.User, maxEvents, Sale.Tick * per));
 
     private static int SizeOf(ContributionCap cap)
     {

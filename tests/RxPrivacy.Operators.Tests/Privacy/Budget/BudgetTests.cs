@@ -35,7 +35,8 @@ public sealed class BudgetTests
     public void SubscriptionPastTheBudget_NeverTouchesTheSource_AndSaysWhoSpentIt()
     {
         var subscriptions = 0;
-        var count = Observable.Defer(() => Observable.Never(subscriptions++)).PrivateDecayedCount(_privacy.Share(0.6, "views"), Decay.None);
+        var source = Observable.Defer(() => Observable.Never(subscriptions++));
+        var count = source.PrivateDecayedCount(_privacy.Share(0.6, "views"), Decay.None);
         Assert.Equal(0, _privacy.Spent);
         count.Subscribe().Dispose();
 
@@ -51,7 +52,8 @@ public sealed class BudgetTests
     public void Retry_PaysForEachAttempt()
     {
         Exception last = null;
-        Observable.Throw<int>(new IOException()).PrivateDecayedCount(_privacy.Share(0.25), Decay.None).Retry(10).Subscribe(_ => { }, error => last = error);
+        var count = Observable.Throw<int>(new IOException()).PrivateDecayedCount(_privacy.Share(0.25), Decay.None);
+        count.Retry(10).Subscribe(_ => { }, error => last = error);
 
         Assert.IsType<PrivacyBudgetException>(last);
         Assert.Equal(4, _privacy.Charges.Count);
@@ -78,7 +80,8 @@ public sealed class BudgetTests
     public void RacingSubscribers_GetExactlyTheBudget()
     {
         var granted = 0;
-        Parallel.For(0, 400, new() { MaxDegreeOfParallelism = 8 }, _ => Interlocked.Add(ref granted, Spend(0.01) is null ? 1 : 0));
+        var options = new ParallelOptions { MaxDegreeOfParallelism = 8 };
+        Parallel.For(0, 400, options, _ => Interlocked.Add(ref granted, Spend(0.01) is null ? 1 : 0));
 
         Assert.Equal((100, 1), (granted, _privacy.Spent));
     }
@@ -86,7 +89,8 @@ public sealed class BudgetTests
     private Exception Spend(double share)
     {
         Exception refusal = null;
-        Observable.Never<int>().PrivateDecayedCount(_privacy.Share(share), Decay.Window(1)).Subscribe(_ => { }, error => refusal = error).Dispose();
+        var count = Observable.Never<int>().PrivateDecayedCount(_privacy.Share(share), Decay.Window(1));
+        count.Subscribe(_ => { }, error => refusal = error).Dispose();
         return refusal;
     }
 }

@@ -19,7 +19,8 @@ public sealed class SamplerTests
         var laplace = new DiscreteLaplace(new Fraction(numerator, denominator));
         var bits = RandomBits.UnsafeSeeded(numerator);
 
-        Assert.InRange(Misfit(() => laplace.Sample(bits), z => Math.Exp(-Math.Abs(z) * denominator / (double)numerator)), -4, 4);
+        double Weight(long z) => Math.Exp(-Math.Abs(z) * denominator / (double)numerator);
+        Assert.InRange(Misfit(() => laplace.Sample(bits), Weight), -4, 4);
     }
 
     [Theory]
@@ -37,7 +38,8 @@ public sealed class SamplerTests
     [Fact]
     public void ScaleOffByTwoPercent_FailsTheTestOfFit()
     {
-        var (laplace, bits) = (new DiscreteLaplace(new Fraction(98, 100)), RandomBits.UnsafeSeeded(1));
+        var laplace = new DiscreteLaplace(new Fraction(98, 100));
+        var bits = RandomBits.UnsafeSeeded(1);
 
         Assert.True(Misfit(() => laplace.Sample(bits), z => Math.Exp(-Math.Abs(z))) > 8);
     }
@@ -54,11 +56,17 @@ public sealed class SamplerTests
     {
         const int Count = 60_000;
         var scale = (BigInteger.One << power) + 1;
-        (Distribution, Func<double, double>)[] cases = [(new DiscreteLaplace(new Fraction(scale, 1)), x => Math.Exp(-x)), (new DiscreteGaussian(scale), x => 2 * Special.NormalTail(x))];
+        (Distribution, Func<double, double>)[] cases =
+        [
+            (new DiscreteLaplace(new Fraction(scale, 1)), x => Math.Exp(-x)),
+            (new DiscreteGaussian(scale), x => 2 * Special.NormalTail(x)),
+        ];
         foreach (var (noise, beyond) in cases)
         {
             var bits = RandomBits.UnsafeSeeded(power);
-            var samples = Enumerable.Range(0, Count).Select(_ => noise.IsNarrow ? noise.Sample(bits) : noise.SampleWide(bits)).ToArray();
+            var samples = Enumerable.Range(0, Count)
+                .Select(_ => noise.IsNarrow ? noise.Sample(bits) : noise.SampleWide(bits))
+                .ToArray();
 
             foreach (var x in (double[])[0.1, 0.5, 1, 1.5, 2, 3])
                 AssertShare(beyond(x), samples.Count(z => Math.Abs((double)z) > x * noise.Scale), Count);
@@ -73,7 +81,9 @@ public sealed class SamplerTests
         var random = new Random(1);
         for (var round = 0; round < 2000; round++)
         {
-            var wanted = new Fraction(random.NextInt64(1, 1L << random.Next(1, 50)), random.NextInt64(1, 1L << random.Next(1, 20)));
+            var numerator = random.NextInt64(1, 1L << random.Next(1, 50));
+            var denominator = random.NextInt64(1, 1L << random.Next(1, 20));
+            var wanted = new Fraction(numerator, denominator);
             var used = Fraction.Exactly(new DiscreteLaplace(wanted).Scale);
             Assert.True(used >= wanted && used <= wanted * new Fraction(1_000_001, 1_000_000), $"{wanted} became {used}.");
         }
@@ -85,7 +95,8 @@ public sealed class SamplerTests
         var random = new Random(2);
         for (var round = 0; round < 500; round++)
         {
-            var (squared, rho) = ((Fraction)random.NextInt64(1, 1L << random.Next(1, 60)), new Fraction(random.Next(1, 1 << 20), random.Next(1, 1 << 20)));
+            Fraction squared = random.NextInt64(1, 1L << random.Next(1, 60));
+            var rho = new Fraction(random.Next(1, 1 << 20), random.Next(1, 1 << 20));
             var (noise, gain) = DiscreteGaussian.For(squared, rho);
             var spent = squared * gain * gain / (Fraction.Exactly(noise.Scale) * Fraction.Exactly(noise.Scale) * 2);
             Assert.True(spent <= rho && spent >= rho * new Fraction(999, 1000), $"{rho} became {spent}.");
@@ -122,7 +133,9 @@ public sealed class SamplerTests
         for (var k = 1; k <= 24; k++)
         {
             var digits = Eighths.Digits(k, 96);
-            var (first, second, third) = ((uint)(digits >> 64), (uint)((digits >> 32) & uint.MaxValue), (uint)(digits & uint.MaxValue));
+            var first = (uint)(digits >> 64);
+            var second = (uint)((digits >> 32) & uint.MaxValue);
+            var third = (uint)(digits & uint.MaxValue);
             Assert.Equal(Math.Exp(-k / 8.0), Math.ScaleB((double)digits, -96), 1e-15);
             Assert.Equal([k, k, k], [Given(first - 1), Given(first, second - 1), Given(first, second, third - 1)]);
             Assert.Equal([k - 1, k - 1, k - 1], [Given(first + 1), Given(first, second + 1), Given(first, second, third + 1)]);

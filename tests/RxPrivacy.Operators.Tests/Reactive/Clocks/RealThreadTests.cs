@@ -53,7 +53,8 @@ public sealed class RealThreadTests
         });
         await entered.Task.WaitAsync(Patience, TestContext.Current.CancellationToken);
 
-        await Task.Run(subscription.Dispose, TestContext.Current.CancellationToken).WaitAsync(Patience, TestContext.Current.CancellationToken);
+        var disposal = Task.Run(subscription.Dispose, TestContext.Current.CancellationToken);
+        await disposal.WaitAsync(Patience, TestContext.Current.CancellationToken);
 
         Assert.False(source.HasObservers);
         mayLeave.SetResult();

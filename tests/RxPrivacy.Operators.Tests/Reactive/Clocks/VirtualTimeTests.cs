@@ -26,7 +26,8 @@ public sealed class VirtualTimeTests : ReactiveTest
     [Fact]
     public void ByArrival_AnEventOnABoundaryBelongsToTheNextTick_AndTheLastTickWaitsForItsEnd()
     {
-        var source = _scheduler.CreateHotObservable(OnNext(150, 9), OnNext(210, 1), OnNext(299, 2), OnNext(300, 4), OnNext(510, 8), OnCompleted<int>(520));
+        var source = _scheduler.CreateHotObservable(
+            OnNext(150, 9), OnNext(210, 1), OnNext(299, 2), OnNext(300, 4), OnNext(510, 8), OnCompleted<int>(520));
 
         _scheduler.Start(() => Sums(source, ByArrival())).Messages.AssertEqual(
             OnNext(300, 3.0), OnNext(400, 7.0), OnNext(500, 4.0), OnNext(600, 8.0), OnCompleted<double>(600));
@@ -48,7 +49,8 @@ public sealed class VirtualTimeTests : ReactiveTest
     {
         var source = new Subject<int>();
         List<(long At, long End, double Value)> seen = [];
-        source.PrivateWindowSum(ByArrival().Share(1), 1, x => x, 0, 10).Subscribe(r => seen.Add((_scheduler.Clock, r.Time.UtcTicks, r.Value)));
+        var sums = source.PrivateWindowSum(ByArrival().Share(1), 1, x => x, 0, 10);
+        sums.Subscribe(release => seen.Add((_scheduler.Clock, release.Time.UtcTicks, release.Value)));
 
         _scheduler.Sleep(250);
         source.OnNext(5);
@@ -61,10 +63,13 @@ public sealed class VirtualTimeTests : ReactiveTest
     [Fact]
     public void ByEventTime_GraceDecidesWhatIsLate_AndAFutureEventWaitsWithoutMovingTheClock()
     {
-        var privacy = new PrivacyPipeline<int>(1, StepClock.EventTime<int>(Tick, time => new(time, TimeSpan.Zero), TimeSpan.FromTicks(30), _scheduler)) { UnsafeNoise = UnsafeNoise.None };
-        var source = _scheduler.CreateHotObservable(OnNext(205, 550), OnNext(210, 150), OnNext(220, 215), OnNext(329, 299), OnNext(330, 299), OnNext(340, 310));
+        var clock = StepClock.EventTime<int>(Tick, time => new(time, TimeSpan.Zero), TimeSpan.FromTicks(30), _scheduler);
+        var privacy = new PrivacyPipeline<int>(1, clock) { UnsafeNoise = UnsafeNoise.None };
+        var source = _scheduler.CreateHotObservable(
+            OnNext(205, 550), OnNext(210, 150), OnNext(220, 215), OnNext(329, 299), OnNext(330, 299), OnNext(340, 310));
 
-        _scheduler.Start(() => source.PrivateDecayedCount(privacy.Share(1), Decay.Window(1)).Select(r => r.Value), disposed: 700).Messages.AssertEqual(
+        var counts = source.PrivateDecayedCount(privacy.Share(1), Decay.Window(1));
+        _scheduler.Start(() => counts.Select(release => release.Value), disposed: 700).Messages.AssertEqual(
             OnNext(330, 2.0), OnNext(430, 1.0), OnNext(530, 0.0), OnNext(630, 1.0));
 
         Assert.Equal(2, privacy.Skipped[SkipReason.Late]);
@@ -73,7 +78,9 @@ public sealed class VirtualTimeTests : ReactiveTest
     [Fact]
     public void Recorded_ReleasesTheWholeRangeOnCompletion_AndSkipsWhatLiesOutside()
     {
-        var (privacy, source, seen) = (Sale.Recorded(3), new Subject<Sale>(), new List<PrivateValue>());
+        var privacy = Sale.Recorded(3);
+        var source = new Subject<Sale>();
+        List<PrivateValue> seen = [];
         source.PrivateDecayedCount(privacy.Share(1), Decay.Window(1)).Subscribe(seen.Add);
         foreach (var minute in (double[])[2.9, -0.1, 0, 3, 2])
             source.OnNext(new(minute));
@@ -88,9 +95,11 @@ public sealed class VirtualTimeTests : ReactiveTest
     [Fact]
     public void PerEvent_ARejectedOrBadEventIsAStepOfZero()
     {
-        var source = _scheduler.CreateHotObservable(OnNext(210, 1), OnNext(220, 7), OnNext(230, 2), OnNext(240, 0), OnCompleted<int>(250));
+        var source = _scheduler.CreateHotObservable(
+            OnNext(210, 1), OnNext(220, 7), OnNext(230, 2), OnNext(240, 0), OnCompleted<int>(250));
 
-        _scheduler.Start(() => source.PrivateWindowSum(PerEvent().Share(1), 2, x => 4 / x, 0, 10, x => x != 7).Select(r => r.Value)).Messages.AssertEqual(
+        var sums = source.PrivateWindowSum(PerEvent().Share(1), 2, x => 4 / x, 0, 10, x => x != 7);
+        _scheduler.Start(() => sums.Select(release => release.Value)).Messages.AssertEqual(
             OnNext(210, 4.0), OnNext(220, 4.0), OnNext(230, 2.0), OnNext(240, 2.0), OnCompleted<double>(250));
     }
 
@@ -99,17 +108,23 @@ public sealed class VirtualTimeTests : ReactiveTest
     {
         var privacy = new PrivacyPipeline<int>(1, StepClock.PerEvent<int>());
 
-        Assert.Equal([default, default], Observable.Range(0, 2).PrivateDecayedCount(privacy.Share(1), Decay.None).Select(release => release.Time).All());
+        var counts = Observable.Range(0, 2).PrivateDecayedCount(privacy.Share(1), Decay.None);
+
+        Assert.Equal([default, default], counts.Select(release => release.Time).All());
     }
 
     [Fact]
     public void ObserverThatFeedsTheSource_IsNeverReenteredAndNeverRecurses()
     {
         var source = new Subject<int>();
-        var (depth, deepest, last) = (0, 0, 0.0);
+        var depth = 0;
+        var deepest = 0;
+        var last = 0.0;
         source.PrivateDecayedCount(PerEvent().Share(1), Decay.None).Subscribe(release =>
         {
-            (deepest, last) = (Math.Max(deepest, ++depth), Math.Round(release.Value));
+            depth++;
+            deepest = Math.Max(deepest, depth);
+            last = Math.Round(release.Value);
             if (last < 50_000)
                 source.OnNext(0);
             depth--;
@@ -123,7 +138,8 @@ public sealed class VirtualTimeTests : ReactiveTest
     [Fact]
     public void DisposalInsideABacklog_StopsItAtOnce()
     {
-        var (source, seen) = (new Subject<Sale>(), 0);
+        var source = new Subject<Sale>();
+        var seen = 0;
         source.PrivateDecayedCount(Sale.Recorded(1_000_000).Share(1), Decay.Window(1)).Do(_ => seen++).Take(3).Subscribe();
 
         source.OnCompleted();
@@ -135,13 +151,18 @@ public sealed class VirtualTimeTests : ReactiveTest
     public void ObserverThatThrows_IsNotCaught() =>
         Assert.Throws<IOException>(() =>
         {
-            Observable.Never<int>().PrivateDecayedCount(ByArrival().Share(1), Decay.None).Subscribe(_ => throw new IOException());
+            var counts = Observable.Never<int>().PrivateDecayedCount(ByArrival().Share(1), Decay.None);
+            counts.Subscribe(_ => throw new IOException());
             _scheduler.AdvanceTo(100);
         });
 
     [Fact]
-    public void EndlessSynchronousSource_IsStoppedByTake() =>
-        Assert.Equal([1, 2, 3], Observable.Repeat(0, CurrentThreadScheduler.Instance).PrivateDecayedCount(PerEvent().Share(1), Decay.None).Take(3).Values());
+    public void EndlessSynchronousSource_IsStoppedByTake()
+    {
+        var endless = Observable.Repeat(0, CurrentThreadScheduler.Instance);
+
+        Assert.Equal([1, 2, 3], endless.PrivateDecayedCount(PerEvent().Share(1), Decay.None).Take(3).Values());
+    }
 
     private static IObservable<double> Sums(IObservable<int> source, PrivacyPipeline<int> privacy) =>
         source.PrivateWindowSum(privacy.Share(1), Tick * 2, x => x, 0, 10).Select(release => release.Value);

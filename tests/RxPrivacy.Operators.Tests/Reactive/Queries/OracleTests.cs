@@ -5,7 +5,8 @@ namespace RxPrivacy.Operators.Tests.Reactive.Queries;
 /// <summary>Without noise, every operator gives what brute force does, on seeded random streams and decays.</summary>
 public sealed class OracleTests
 {
-    public static MatrixTheoryData<string, string> Cases { get; } = new(["none", "window", "halfLife", "polynomial", "custom"], ["tree", "kernel", "dyadic"]);
+    public static MatrixTheoryData<string, string> Cases { get; } =
+        new(["none", "window", "halfLife", "polynomial", "custom"], ["tree", "kernel", "dyadic"]);
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -14,19 +15,34 @@ public sealed class OracleTests
         for (var seed = 0; seed < 8; seed++)
         {
             var trial = new Trial(seed, decayName, method);
-            var (source, decay) = (trial.Sales.ToObservable(), trial.Decay);
+            var source = trial.Sales.ToObservable();
+            var decay = trial.Decay;
 
-            trial.Check(source.PrivateDecayedCount(trial.Share(), decay, sale => sale.Shop != "a").All(), sale => sale.Shop != "a" ? 1 : 0);
-            trial.Check(source.PrivateDecayedSum(trial.Share(), decay, sale => sale.Amount / 10, 0, 1).All(), sale => Math.Clamp(sale.Amount / 10, 0, 1));
-            trial.Check(source.PrivateFirstSeenCount(trial.Share(), decay, sale => sale.User).All(), sale => sale == trial.Sales.Where(other => other.User == sale.User).MinBy(other => other.Minute) ? 1 : 0);
+            var counts = source.PrivateDecayedCount(trial.Share(), decay, sale => sale.Shop != "a").All();
+            trial.Check(counts, sale => sale.Shop != "a" ? 1 : 0);
 
-            var histograms = source.PrivateDecayedHistogram(trial.Share(), decay, sale => sale.Shop, Sale.Shops, sale => sale.Amount, 1, 9).All();
+            var sums = source.PrivateDecayedSum(trial.Share(), decay, sale => sale.Amount / 10, 0, 1).All();
+            trial.Check(sums, sale => Math.Clamp(sale.Amount / 10, 0, 1));
+
+            Sale FirstOf(int? user) => trial.Sales.Where(sale => sale.User == user).MinBy(sale => sale.Minute);
+            var newUsers = source.PrivateFirstSeenCount(trial.Share(), decay, sale => sale.User).All();
+            trial.Check(newUsers, sale => sale == FirstOf(sale.User) ? 1 : 0);
+
+            var histograms = source
+                .PrivateDecayedHistogram(trial.Share(), decay, sale => sale.Shop, Sale.Shops, sale => sale.Amount, 1, 9)
+                .All();
             Assert.All(histograms, histogram => Assert.Equal(Sale.Shops, histogram.Keys));
             foreach (var shop in Sale.Shops)
-                trial.Check([.. histograms.Select(histogram => histogram[shop])], sale => sale.Shop == shop ? Math.Clamp(sale.Amount, 1, 9) : 0);
+            {
+                var ofShop = histograms.ConvertAll(histogram => histogram[shop]);
+                trial.Check(ofShop, sale => sale.Shop == shop ? Math.Clamp(sale.Amount, 1, 9) : 0);
+            }
 
             if (!trial.IsBanded)
-                trial.Check(source.PrivateDecayedSum(trial.Share(), decay, sale => sale.Amount, -2, 10).All(), sale => Math.Clamp(sale.Amount, -2, 10));
+            {
+                var mixedSigns = source.PrivateDecayedSum(trial.Share(), decay, sale => sale.Amount, -2, 10).All();
+                trial.Check(mixedSigns, sale => Math.Clamp(sale.Amount, -2, 10));
+            }
         }
     }
 
@@ -48,11 +64,13 @@ public sealed class OracleTests
 
             for (var tick = 0; tick < trial.Ticks; tick++)
             {
-                IEnumerable<Sale> Within(int length) => trial.Sales.Where(sale => tick - (int)sale.Minute is >= 0 and var age && age < length);
+                int AgeOf(Sale sale) => tick - (int)sale.Minute;
+                IEnumerable<Sale> Within(int length) => trial.Sales.Where(sale => AgeOf(sale) >= 0 && AgeOf(sale) < length);
+                int DistinctWithin(int length) => Within(length).DistinctBy(sale => (sale.User, sale.Shop)).Count();
                 Assert.All(lengths, length => Assert.Equal(Within(length).Count(), several[tick][length].Value, 1e-6));
                 Assert.Equal(Within(1 + (tick % lengths[0])).Count(), any[tick].Over(1 + (tick % lengths[0])).Value, 1e-6);
-                Assert.Equal(Within(trial.Window).DistinctBy(sale => (sale.User, sale.Shop)).Count(), distinct[tick].Value, 1e-6);
-                Assert.Equal(Within(int.MaxValue).DistinctBy(sale => (sale.User, sale.Shop)).Count(), ever[tick].Value, 1e-6);
+                Assert.Equal(DistinctWithin(trial.Window), distinct[tick].Value, 1e-6);
+                Assert.Equal(DistinctWithin(int.MaxValue), ever[tick].Value, 1e-6);
             }
         }
     }
@@ -61,7 +79,8 @@ public sealed class OracleTests
     public void HolisticPredicate_SeesEventsInOrderOfTime_WithFreshStateForEachSubscription()
     {
         var trial = new Trial(3, "halfLife", "tree");
-        var changes = trial.Sales.ToObservable().PrivateHolisticSum(trial.Share(), trial.Decay, IsChangeOfShop, sensitivity: 2, 0, 1);
+        var source = trial.Sales.ToObservable();
+        var changes = source.PrivateHolisticSum(trial.Share(), trial.Decay, IsChangeOfShop, sensitivity: 2, 0, 1);
         var ordered = trial.Sales.OrderBy(sale => sale.Minute).ToList();
 
         for (var subscription = 0; subscription < 2; subscription++)
@@ -85,17 +104,21 @@ public sealed class OracleTests
         for (var seed = 0; seed < 4; seed++)
         {
             var trial = new Trial(seed, decayName, "kernel", epsilon: 1e6);
-            var (source, decay) = (trial.Sales.ToObservable(), trial.Decay);
+            var source = trial.Sales.ToObservable();
+            var decay = trial.Decay;
             var found = source.PrivateDecayedHistogram(trial.Share(), decay, sale => sale.Shop).All();
             var means = source.PrivateMean(trial.Share(), decay, sale => sale.Amount, -3, 12).All();
             var variances = source.PrivateVariance(trial.Share(), decay, sale => sale.Amount, -3, 12).All();
-            var quantiles = source.PrivateQuantiles(trial.Share(), decay, sale => sale.Amount, -3, 12, [0.31], resolution: 1500).All();
+            var quantiles = source
+                .PrivateQuantiles(trial.Share(), decay, sale => sale.Amount, -3, 12, [0.31], resolution: 1500)
+                .All();
 
             Assert.Equal(["a", "b", "c", "d"], found[^1].Keys);
             Assert.Contains(quantiles, release => release[0.31].HasValue);
             for (var tick = 0; tick < trial.Ticks; tick++)
             {
-                Assert.All(found[tick], key => Assert.Equal(trial.Sum(tick, sale => sale.Shop == key.Key ? 1 : 0), key.Value.Value, 1e-3));
+                double CountOf(string shop) => trial.Sum(tick, sale => sale.Shop == shop ? 1 : 0);
+                Assert.All(found[tick], key => Assert.Equal(CountOf(key.Key), key.Value.Value, 1e-3));
 
                 var count = trial.Sum(tick, _ => 1);
                 var mean = trial.Sum(tick, sale => sale.Amount) / count;
@@ -104,8 +127,9 @@ public sealed class OracleTests
 
                 Assert.Equal(mean, means[tick].Value, 1e-3);
                 Assert.Equal(trial.Sum(tick, sale => Math.Pow(sale.Amount - mean, 2)) / count, variances[tick].Value, 1e-2);
+                double CountBelow(double amount) => trial.Sum(tick, sale => sale.Amount < amount ? 1 : 0);
                 if (quantiles[tick][0.31] is { HasValue: true, Value: var quantile })
-                    Assert.InRange(0.31 * count, trial.Sum(tick, sale => sale.Amount < quantile - 1e-9 ? 1 : 0) - 1e-3, trial.Sum(tick, sale => sale.Amount < quantile + 1e-9 ? 1 : 0) + 1e-3);
+                    Assert.InRange(0.31 * count, CountBelow(quantile - 1e-9) - 1e-3, CountBelow(quantile + 1e-9) + 1e-3);
             }
         }
     }
@@ -121,16 +145,18 @@ public sealed class OracleTests
         public Trial(int seed, string decayName, string method, double epsilon = 1)
         {
             var random = new Random(seed);
-            (Ticks, Window) = (random.Next(20, 260), random.Next(1, 130));
+            Ticks = random.Next(20, 260);
+            Window = random.Next(1, 130);
             Sales = Sale.Many(random, Ticks + 40, Ticks);
             var exponent = 0.1 + (3 * random.NextDouble());
+            Func<int, double> ramp = age => age < Window ? 1 - (age / (Window + 1.0)) : 0;
             (Decay, _weight) = decayName switch
             {
                 "none" => (Decay.None, _ => 1),
                 "window" => (Decay.Window((Sale.Tick * Window) - TimeSpan.FromSeconds(seed)), age => age < Window ? 1 : 0),
                 "halfLife" => (Decay.HalfLife(Sale.Tick * Window / 3), age => Math.Pow(2, -3.0 * age / Window)),
                 "polynomial" => (Decay.Polynomial(exponent), age => Math.Pow(age + 1, -exponent)),
-                _ => (Decay.Custom(age => 1 - (age / (Window + 1.0)), Window), (Func<int, double>)(age => age < Window ? 1 - (age / (Window + 1.0)) : 0)),
+                _ => (Decay.Custom(ramp, Window), ramp),
             };
             IsBanded = method == "dyadic" && decayName is "polynomial" or "custom";
             _mechanism = method == "dyadic" ? Mechanism.Dyadic(IsBanded ? Beta : null) : Mechanism.Auto;
@@ -149,7 +175,8 @@ public sealed class OracleTests
 
         public BudgetShare<Sale> Share() => _privacy.Share(0.2, mechanism: _mechanism);
 
-        public double Sum(int tick, Func<Sale, double> value) => Sales.Where(sale => sale.Minute < tick + 1).Sum(sale => value(sale) * _weight(tick - (int)sale.Minute));
+        public double Sum(int tick, Func<Sale, double> value) =>
+            Sales.Where(sale => sale.Minute < tick + 1).Sum(sale => value(sale) * _weight(tick - (int)sale.Minute));
 
         public void Check(List<PrivateValue> releases, Func<Sale, double> value)
         {
