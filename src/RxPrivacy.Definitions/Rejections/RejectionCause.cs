@@ -1,5 +1,4 @@
 using System.Text.Json;
-using RxPrivacy.Definitions.Values;
 using RxPrivacy.Guards;
 
 namespace RxPrivacy.Definitions.Rejections;
@@ -40,6 +39,10 @@ internal enum RejectionCause
 
 internal static class RejectionCauseExtensions
 {
+    /// <summary>What to do about <see cref="RejectionCause.CannotNormalize"/>.</summary>
+    public const string IcuRemedy =
+        "install ICU and turn off globalization-invariant mode (DOTNET_SYSTEM_GLOBALIZATION_INVARIANT)";
+
     /// <summary>Whether the whole event is passed over, and not only by the metrics that need one field.</summary>
     public static bool RejectsEvent(this RejectionCause cause) => cause < RejectionCause.MissingField;
 
@@ -61,7 +64,8 @@ internal static class RejectionCauseExtensions
         RejectionCause.ExtraFields => "more fields than the header has (is a separator in a value not quoted?)",
         RejectionCause.MissingTime => "no time (see input.time)",
         RejectionCause.InvalidTime => "a time that cannot be read (see input.time and input.timeFormat)",
-        RejectionCause.AmbiguousTime => "a date whose day and month could be swapped (set input.timeFormat, such as dd/MM/yyyy or MM/dd/yyyy)",
+        RejectionCause.AmbiguousTime =>
+            "a date whose day and month could be swapped (set input.timeFormat, such as dd/MM/yyyy or MM/dd/yyyy)",
         RejectionCause.BeforeStart => "a time before start",
         RejectionCause.AfterEnd => "a time at or after end",
         RejectionCause.Late => "arrived after its tick had closed (see grace)",
@@ -75,8 +79,8 @@ internal static class RejectionCauseExtensions
         RejectionCause.AmbiguousNumber => "a number with two readings (set input.decimalMark)",
         RejectionCause.KeyTooLong => $"a key longer than {Limits.KeyLength} characters",
         RejectionCause.UnlistedKey => "not among a histogram's \"keys\" (case matters)",
-        RejectionCause.TooManyMarks => $"text with more than {NormalForm.MostMarks} combining marks in a row",
-        RejectionCause.CannotNormalize => $"text whose Unicode spellings cannot be matched here ({NormalForm.Remedy})",
+        RejectionCause.TooManyMarks => $"text with more than {InputLimits.MarksInARow} combining marks in a row",
+        RejectionCause.CannotNormalize => $"text whose Unicode spellings cannot be matched here ({IcuRemedy})",
         _ => throw new ArgumentOutOfRangeException(nameof(cause)),
     };
 }

@@ -7,14 +7,8 @@ namespace RxPrivacy.Definitions.Values;
 /// <summary>Brings text to Unicode form C in time that grows with its length, or says why it cannot.</summary>
 internal static class NormalForm
 {
-    /// <summary>
-    /// The most combining marks in a row. Normalisation sorts each run in time that grows with its square.
-    /// Unicode's own stream-safe format allows 30.
-    /// </summary>
-    public const int MostMarks = 64;
-
-    /// <summary>How to let .NET normalise.</summary>
-    public const string Remedy = "install ICU and turn off globalization-invariant mode (DOTNET_SYSTEM_GLOBALIZATION_INVARIANT)";
+    /// <summary>What to tell the user when normalisation is needed and <see cref="IsAvailable"/> is false.</summary>
+    public const string Remedy = RejectionCauseExtensions.IcuRemedy;
 
     private const char FirstMark = '\u0300';
 
@@ -65,14 +59,14 @@ internal static class NormalForm
 
     private static bool HasTooManyMarks(ReadOnlySpan<char> text)
     {
-        if (text.Length <= MostMarks)
+        if (text.Length <= InputLimits.MarksInARow)
             return false;
 
         var run = 0;
         foreach (var rune in text.EnumerateRunes())
         {
             run = MayBeMark(rune) ? run + 1 : 0;
-            if (run > MostMarks)
+            if (run > InputLimits.MarksInARow)
                 return true;
         }
 

@@ -39,8 +39,8 @@ public sealed class NormalFormTests
     }
 
     [Theory]
-    [InlineData(NormalForm.MostMarks, null)]
-    [InlineData(NormalForm.MostMarks + 1, "too_many_marks")]
+    [InlineData(InputLimits.MarksInARow, null)]
+    [InlineData(InputLimits.MarksInARow + 1, "too_many_marks")]
     public void RunOfMarks_HasALimit(int marks, string? cause)
     {
         KeyText.Canonical($"e{new string('\u0301', marks)}", out var fault);
