@@ -2,7 +2,7 @@ using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Definitions.Events;
 
-/// <summary>One event as the core takes it. The decoder overwrites it with the next.</summary>
+/// <summary>One event as the engine takes it. <see cref="EventReader"/> overwrites it with the next.</summary>
 internal sealed class DecodedEvent(int metrics)
 {
     /// <summary>The event's time in UTC, as <see cref="DateTime.Ticks"/>.</summary>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 using System.Text;
 using RxPrivacy.Definitions.Values;
 
@@ -10,37 +9,31 @@ internal sealed class KeyTable
 {
     private readonly byte[][] _keys;
 
-    // Open addressing: a key's place in the list, plus one. Events only probe, so they cannot lengthen a chain.
+    // A hash table with open addressing. A slot holds a key's place in the list plus one, or 0 if it is free.
+    // Events only look keys up, so they cannot lengthen a search.
     private readonly int[] _slots;
 
     public KeyTable(IEnumerable<string> keys)
     {
         _keys = [.. keys.Select(key => Encoding.UTF8.GetBytes(KeyText.Canonical(key)))];
-        _slots = new int[BitOperations.RoundUpToPowerOf2((uint)(_keys.Length * 4) + 16)];
+
+        // At most a quarter full, so that searches are short.
+        var fewestSlots = (uint)(_keys.Length * 4) + 16;
+        _slots = new int[BitOperations.RoundUpToPowerOf2(fewestSlots)];
         for (var i = 0; i < _keys.Length; i++)
             _slots[SlotOf(_keys[i])] = i + 1;
     }
 
-    public static int Hash(ReadOnlySpan<byte> key)
-    {
-        const ulong Mixer = 0x9E3779B97F4A7C15;
-        var hash = (ulong)key.Length;
-        for (; key.Length >= 8; key = key[8..])
-            hash = BitOperations.RotateLeft((hash ^ MemoryMarshal.Read<ulong>(key)) * Mixer, 32);
-        foreach (var character in key)
-            hash = BitOperations.RotateLeft(hash, 8) ^ character;
-
-        return (int)(((hash ^ (hash >> 32)) * Mixer) >> 33);
-    }
-
-    /// <summary>The key's place in the list, or -1.</summary>
+    /// <summary>The place in the list of a key in its <see cref="KeyText"/> form, or -1.</summary>
     public int IndexOf(ReadOnlySpan<byte> key) => _slots[SlotOf(key)] - 1;
 
+    // The slot that holds the key, or the free one where it would go.
     private int SlotOf(ReadOnlySpan<byte> key)
     {
-        var slot = Hash(key) & (_slots.Length - 1);
+        var mask = _slots.Length - 1;
+        var slot = KeyHash.Of(key) & mask;
         while (_slots[slot] != 0 && !key.SequenceEqual(_keys[_slots[slot] - 1]))
-            slot = (slot + 1) & (_slots.Length - 1);
+            slot = (slot + 1) & mask;
 
         return slot;
     }

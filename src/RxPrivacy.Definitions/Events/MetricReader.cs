@@ -11,29 +11,47 @@ namespace RxPrivacy.Definitions.Events;
 /// <summary>Works out what the event being read offers to one metric. It looks at that metric's fields and no others.</summary>
 internal sealed class MetricReader
 {
-    private const int RememberedKeys = 1 << 15;
-
     private readonly FieldSet _fields;
     private readonly ItemHasher _hasher;
     private readonly ConditionTest[] _where;
     private readonly Field? _value;
     private readonly Field? _key;
-    private readonly KeyTable? _listed;
 
-    // Saves making a string for a key met lately. A miss costs time and changes nothing else.
-    private readonly string?[]? _recentKeys;
+    // A histogram has one of these two, as its keys are listed or not. For any other metric a key is an item to count.
+    private readonly KeyTable? _listedKeys;
+    private readonly RecentKeys? _unlistedKeys;
 
+    /// <param name="metric">The metric.</param>
+    /// <param name="path">Its place in the pipeline file, such as <c>metrics[2]</c>.</param>
+    /// <param name="fields">The pipeline's fields, to which the metric's are added.</param>
+    /// <param name="hasher">Hashes the items of a distinct or first-seen count.</param>
+    /// <exception cref="SettingException">A listed key has no canonical form.</exception>
     public MetricReader(MetricDefinition metric, string path, FieldSet fields, ItemHasher hasher)
     {
-        (Metric, _fields, _hasher) = (metric, fields, hasher);
-        _where = [.. metric.Where.Select((condition, i) => new ConditionTest(condition, fields.Named(condition.Field, $"{path}.where[{i}].field"), fields))];
-        _value = metric.ValueField is { } value ? fields.Named(value, $"{path}.value") : null;
-        _key = metric.KeyField is { } key && !metric.Spec.CountsUsers ? fields.Named(key, $"{path}.key") : null;
+        Metric = metric;
+        _fields = fields;
+        _hasher = hasher;
+        _where = new ConditionTest[metric.Where.Count];
+        foreach (var (index, condition) in metric.Where.Index())
+        {
+            var tested = fields.Named(condition.Field, $"{path}.where[{index}].field");
+            _where[index] = new(condition, tested, fields);
+        }
+
+        if (metric.ValueField is { } value)
+            _value = fields.Named(value, $"{path}.value");
+
+        // A count of users takes its items from the event's user.
+        if (metric.KeyField is { } key && !metric.Spec.CountsUsers)
+            _key = fields.Named(key, $"{path}.key");
+
         foreach (var (index, listed) in metric.Keys.Index())
             Condition.RequireComparable(listed, $"{path}.keys[{index}]");
 
-        _listed = metric.Keys.Count > 0 ? new(metric.Keys) : null;
-        _recentKeys = metric.Spec is { Kind: MetricKind.Histogram, KeyCount: null } ? new string?[RememberedKeys] : null;
+        if (metric.Keys.Count > 0)
+            _listedKeys = new(metric.Keys);
+        else if (metric.Spec.Kind == MetricKind.Histogram)
+            _unlistedKeys = new();
     }
 
     public MetricDefinition Metric { get; }
@@ -41,9 +59,10 @@ internal sealed class MetricReader
     /// <summary>Whether any event has passed the conditions.</summary>
     public bool AnyPassed { get; private set; }
 
-    /// <summary>Whether any event has taken part.</summary>
+    /// <summary>Whether any event has passed them, and had the key and the value that the metric needs.</summary>
     public bool AnyTaken { get; private set; }
 
+    /// <summary>Overwrites the offer. It is empty if the event fails a condition, or lacks a usable key or value.</summary>
     public void Read(ref Contribution offer)
     {
         offer = default;
@@ -54,41 +73,51 @@ internal sealed class MetricReader
         }
 
         AnyPassed = true;
-        if ((_key is null || ReadKey(_key, ref offer)) && (_value is null || _fields.TryNumber(_value, out offer.Value)))
-            AnyTaken = offer.Present = true;
-        else
+        if (!TryKey(ref offer) || !TryValue(ref offer))
+        {
             offer = default;
+            return;
+        }
+
+        offer.Present = true;
+        AnyTaken = true;
     }
 
-    private bool ReadKey(Field field, ref Contribution offer)
-    {
-        if (_listed is null && _recentKeys is null)
-            return field.TryId(_hasher, out offer.Item) || _fields.Fault(field, field.Absence);
+    private bool TryValue(ref Contribution offer) => _value is null || _fields.TryNumber(_value, out offer.Value);
 
+    private bool TryKey(ref Contribution offer)
+    {
+        if (_key is null)
+            return true;
+        if (_listedKeys is not null)
+            return TryListedKey(_key, _listedKeys, ref offer);
+        if (_unlistedKeys is not null)
+            return TryUnlistedKey(_key, _unlistedKeys, ref offer);
+
+        return _key.TryId(_hasher, out offer.Item) || _fields.Fault(_key, _key.Absence);
+    }
+
+    private bool TryListedKey(Field field, KeyTable listed, ref Contribution offer)
+    {
         var key = field.Key;
         if (key.IsEmpty)
             return _fields.Fault(field, field.Absence);
 
-        if (_listed is not null)
-            return (offer.Bin = _listed.IndexOf(key)) >= 0 || _fields.Fault(field, RejectionCause.UnlistedKey);
+        offer.Bin = listed.IndexOf(key);
+        return offer.Bin >= 0 || _fields.Fault(field, RejectionCause.UnlistedKey);
+    }
+
+    private bool TryUnlistedKey(Field field, RecentKeys recent, ref Contribution offer)
+    {
+        var key = field.Key;
+        if (key.IsEmpty)
+            return _fields.Fault(field, field.Absence);
+
+        // A key has no more characters than bytes, so most need no counting.
         if (key.Length > Limits.KeyLength && Encoding.UTF8.GetCharCount(key) > Limits.KeyLength)
             return _fields.Fault(field, RejectionCause.KeyTooLong);
 
-        ref var recent = ref _recentKeys![KeyTable.Hash(key) & (RememberedKeys - 1)];
-        if (recent is null || !Spells(key, recent))
-            recent = Encoding.UTF8.GetString(key);
-
-        offer.Payload = recent;
+        offer.Payload = recent.StringOf(key);
         return true;
-    }
-
-    private static bool Spells(ReadOnlySpan<byte> key, string text) => key.Length == text.Length
-        ? Ascii.Equals(key, text)
-        : SpellsBeyondAscii(key, text);
-
-    private static bool SpellsBeyondAscii(ReadOnlySpan<byte> key, string text)
-    {
-        Span<byte> bytes = stackalloc byte[key.Length];
-        return Encoding.UTF8.TryGetBytes(text, bytes, out var length) && key.SequenceEqual(bytes[..length]);
     }
 }

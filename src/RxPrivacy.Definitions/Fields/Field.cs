@@ -20,23 +20,29 @@ internal sealed class Field(string name, string setting)
     private double _number;
     private ItemId _id;
 
+    /// <summary>What is known of the present value. A new value resets all of it at once.</summary>
     [Flags]
     private enum Known
     {
+        Nothing = 0,
         JsonNumber = 1,
         ExactName = 2,
+
+        // The number, or the id, has been worked out.
         Number = 4,
         Id = 8,
+
         DoubtfulName = 16,
 
-        // The first of one bit for each cause that concerns a field.
-        Reported = 32,
+        // MissingField has been reported. Each later cause of rejection has the next bit.
+        FirstReported = 32,
     }
 
     public string Name => name;
 
     public string Setting => setting;
 
+    /// <summary>How to read 1,234 or 1.234 when it comes as text.</summary>
     public NumberStyle Style { get; set; }
 
     public ReadOnlySpan<byte> Text => _bytes.AsSpan(0, _length);
@@ -50,14 +56,25 @@ internal sealed class Field(string name, string setting)
         get
         {
             KeyText.Canonical(Text, Has(Known.JsonNumber), Style, out var fault);
-            return fault ?? (Has(Known.DoubtfulName) ? RejectionCause.CannotNormalize : RejectionCause.MissingField);
+            if (fault is { } cause)
+                return cause;
+
+            return Has(Known.DoubtfulName) ? RejectionCause.CannotNormalize : RejectionCause.MissingField;
         }
     }
 
     /// <summary>Whether the value came under the very name of the field, and not under one in another case.</summary>
     public bool HasExactName => Has(Known.ExactName);
 
-    public void Clear() => (_length, _known) = (0, 0);
+    /// <summary>Whether a value found under such a name replaces the present one. The exact name wins over any other.</summary>
+    public bool Accepts(bool isExactName) => isExactName || !HasExactName;
+
+    /// <summary>Makes the field missing.</summary>
+    public void Clear()
+    {
+        _length = 0;
+        _known = Known.Nothing;
+    }
 
     /// <summary>Notes that the event has a name which may be this field's in another Unicode spelling.</summary>
     public void DoubtName() => _known |= Known.DoubtfulName;
@@ -70,38 +87,61 @@ internal sealed class Field(string name, string setting)
 
     /// <summary>Room for a value, to be followed by <see cref="Commit"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Span<byte> Reserve(int length) => length <= _bytes.Length ? _bytes : _bytes = new byte[Math.Max(length, _bytes.Length * 2)];
+    public Span<byte> Reserve(int length)
+    {
+        if (length > _bytes.Length)
+            _bytes = new byte[Math.Max(length, _bytes.Length * 2)];
 
-    public void Commit(int length, bool isJsonNumber = false, bool hasExactName = true) =>
-        (_length, _known) = (length, (isJsonNumber ? Known.JsonNumber : 0) | (hasExactName ? Known.ExactName : 0));
+        return _bytes;
+    }
+
+    /// <summary>Makes the first bytes of the room from <see cref="Reserve"/> the value.</summary>
+    public void Commit(int length, bool isJsonNumber = false, bool hasExactName = true)
+    {
+        _length = length;
+        _known = isJsonNumber ? Known.JsonNumber : Known.Nothing;
+        _known |= hasExactName ? Known.ExactName : Known.Nothing;
+    }
 
     public ValueStatus Number(out double number)
     {
-        if (IsFirst(Known.Number))
-            _numberStatus = NumberReader.Read(Text, Has(Known.JsonNumber) ? NumberStyle.Point : Style, out _number);
+        if (Learn(Known.Number))
+        {
+            var style = Has(Known.JsonNumber) ? NumberStyle.Point : Style;
+            _numberStatus = NumberReader.Read(Text, style, out _number);
+        }
 
         number = _number;
         return _numberStatus;
     }
 
+    /// <summary>The hash of <see cref="Key"/>; false when that is empty.</summary>
     public bool TryId(ItemHasher hasher, out ItemId id)
     {
         if (!Has(Known.Id) && Key is { IsEmpty: false } key)
-            (_id, _known) = (hasher.Hash(key), _known | Known.Id);
+        {
+            _id = hasher.Hash(key);
+            _known |= Known.Id;
+        }
 
         id = _id;
         return Has(Known.Id);
     }
 
     /// <summary>True once per event and cause, so that a fault is counted once however many metrics meet it.</summary>
-    public bool IsFirstReport(RejectionCause cause) => IsFirst((Known)((int)Known.Reported << (cause - RejectionCause.MissingField)));
+    public bool IsFirstReport(RejectionCause cause)
+    {
+        var place = cause - RejectionCause.MissingField;
+        return Learn((Known)((int)Known.FirstReported << place));
+    }
 
     private bool Has(Known fact) => (_known & fact) != 0;
 
-    private bool IsFirst(Known fact)
+    // Notes a fact, and says whether it is new.
+    private bool Learn(Known fact)
     {
-        var first = !Has(fact);
+        var isNew = !Has(fact);
         _known |= fact;
-        return first;
+        return isNew;
     }
 }

@@ -11,8 +11,8 @@ internal sealed class FieldSet(RejectionCounts rejections)
     public IReadOnlyList<Field> All => _fields;
 
     /// <summary>
-    /// The last value that had two readings, or that needed ICU to be read. On a topic that is one bad event; a file is
-    /// refused for it.
+    /// The last field whose value had two readings, or needed ICU to be read. It is counted like any other fault; this is
+    /// for a caller that would rather refuse its whole input.
     /// </summary>
     public (Field Field, RejectionCause Cause)? Ambiguity { get; set; }
 
@@ -33,6 +33,7 @@ internal sealed class FieldSet(RejectionCounts rejections)
             field.Clear();
     }
 
+    /// <summary>Reads a field as a number, or counts its fault and returns false.</summary>
     public bool TryNumber(Field field, out double number) => field.Number(out number) switch
     {
         ValueStatus.Read => true,

@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text.Json;
+using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Rejections;
 
 namespace RxPrivacy.Definitions.Json;
@@ -13,6 +15,7 @@ internal sealed class JsonFields(PathNode root)
         CommentHandling = JsonCommentHandling.Skip,
     };
 
+    // Room for a property's name without its escapes, or for an item's index as a name.
     private byte[] _name = new byte[64];
 
     /// <summary>Reads valid UTF-8, and returns why it is not an event, or null.</summary>
@@ -21,7 +24,7 @@ internal sealed class JsonFields(PathNode root)
         if (PlainJson.TryRead(json, root))
             return null;
 
-        // The scanner has filled fields as far as it came, which the full parser now fills again in the same way.
+        // The quick pass has filled fields as far as it came. The full parser fills them again in the same way.
         if (NonFiniteJson.MayBeIn(json))
         {
             var copy = json.ToArray();
@@ -33,8 +36,10 @@ internal sealed class JsonFields(PathNode root)
         try
         {
             reader.Read();
+
+            // A value other than an object is of use only to a field that names the whole value.
             var isUsable = reader.TokenType == JsonTokenType.StartObject || root.Field is not null;
-            Value(ref reader, root, isExact: true);
+            ReadValue(ref reader, root, isExact: true);
 
             // Throws if anything follows the value.
             reader.Read();
@@ -48,7 +53,8 @@ internal sealed class JsonFields(PathNode root)
 
     private static bool IsTooDeep(ReadOnlySpan<byte> json)
     {
-        if (json.Count((byte)'{') + json.Count((byte)'[') <= InputLimits.Depth)
+        var openings = json.Count((byte)'{') + json.Count((byte)'[');
+        if (openings <= InputLimits.Depth)
             return false;
 
         try
@@ -56,7 +62,7 @@ internal sealed class JsonFields(PathNode root)
             var reader = new Utf8JsonReader(json, Options with { MaxDepth = InputLimits.Depth + 1 });
             while (reader.Read())
             {
-                if (reader is { CurrentDepth: InputLimits.Depth, TokenType: JsonTokenType.StartObject or JsonTokenType.StartArray })
+                if (reader.CurrentDepth == InputLimits.Depth && IsOpening(reader.TokenType))
                     return true;
             }
         }
@@ -66,6 +72,24 @@ internal sealed class JsonFields(PathNode root)
         }
 
         return false;
+    }
+
+    private static bool IsOpening(JsonTokenType token) => token is JsonTokenType.StartObject or JsonTokenType.StartArray;
+
+    private static void Fill(Field field, ref Utf8JsonReader reader, bool isExact)
+    {
+        var token = reader.TokenType;
+        if (token == JsonTokenType.String && reader.ValueIsEscaped)
+        {
+            var room = field.Reserve(reader.ValueSpan.Length);
+            var length = Unescape(ref reader, room);
+            field.Commit(length, isJsonNumber: false, isExact);
+        }
+        else
+        {
+            var text = token == JsonTokenType.Null ? [] : reader.ValueSpan;
+            field.Set(text, isJsonNumber: token == JsonTokenType.Number, isExact);
+        }
     }
 
     // Half of a surrogate pair, as a cut in JavaScript leaves it, is valid JSON but not text: it reads as empty.
@@ -81,50 +105,53 @@ internal sealed class JsonFields(PathNode root)
         }
     }
 
-    private void Value(ref Utf8JsonReader reader, PathNode? node, bool isExact)
+    // The node is null where nothing is wanted. A path is exact while each name on it is spelt as the pipeline spells it.
+    private void ReadValue(ref Utf8JsonReader reader, PathNode? node, bool isExact)
     {
         var token = reader.TokenType;
-        if (token is JsonTokenType.StartObject or JsonTokenType.StartArray)
+        if (IsOpening(token))
         {
             if (node is not { HasChildren: true })
                 reader.Skip();
             else if (token == JsonTokenType.StartObject)
-                Properties(ref reader, node, isExact);
+                ReadProperties(ref reader, node, isExact);
             else
-                Items(ref reader, node, isExact);
+                ReadItems(ref reader, node, isExact);
         }
-        else if (node?.Field is { } field && (isExact || !field.HasExactName))
+        else if (node?.Field is { } field && field.Accepts(isExact))
         {
-            if (token == JsonTokenType.String && reader.ValueIsEscaped)
-                field.Commit(Unescape(ref reader, field.Reserve(reader.ValueSpan.Length)), hasExactName: isExact);
-            else
-                field.Set(token == JsonTokenType.Null ? [] : reader.ValueSpan, token == JsonTokenType.Number, isExact);
+            Fill(field, ref reader, isExact);
         }
     }
 
-    private void Properties(ref Utf8JsonReader reader, PathNode node, bool isExact)
+    private void ReadProperties(ref Utf8JsonReader reader, PathNode node, bool isExact)
     {
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            var name = reader.ValueSpan;
-            if (reader.ValueIsEscaped)
-            {
-                _name = _name.Length < name.Length ? new byte[name.Length] : _name;
-                name = _name.AsSpan(0, Unescape(ref reader, _name));
-            }
-
+            var name = reader.ValueIsEscaped ? UnescapeName(ref reader) : reader.ValueSpan;
             var child = node.Find(name, out var isExactChild);
             reader.Read();
-            Value(ref reader, child, isExact && isExactChild);
+            ReadValue(ref reader, child, isExact && isExactChild);
         }
     }
 
-    private void Items(ref Utf8JsonReader reader, PathNode node, bool isExact)
+    // An item's name is its index, as in the path items.0.price.
+    private void ReadItems(ref Utf8JsonReader reader, PathNode node, bool isExact)
     {
         for (var index = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
         {
-            index.TryFormat(_name, out var length, provider: System.Globalization.CultureInfo.InvariantCulture);
-            Value(ref reader, node.Find(_name.AsSpan(0, length), out _), isExact);
+            index.TryFormat(_name, out var length, provider: CultureInfo.InvariantCulture);
+            var child = node.Find(_name.AsSpan(0, length), out _);
+            ReadValue(ref reader, child, isExact);
         }
+    }
+
+    private ReadOnlySpan<byte> UnescapeName(scoped ref Utf8JsonReader reader)
+    {
+        if (_name.Length < reader.ValueSpan.Length)
+            _name = new byte[reader.ValueSpan.Length];
+
+        var length = Unescape(ref reader, _name);
+        return _name.AsSpan(0, length);
     }
 }

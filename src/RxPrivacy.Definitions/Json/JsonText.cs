@@ -3,6 +3,8 @@ namespace RxPrivacy.Definitions.Json;
 /// <summary>Finds the strings and comments in JSON without parsing it. Text that is cut short ends them.</summary>
 internal static class JsonText
 {
+    private const int CommentMarkLength = 2;
+
     /// <summary>The length of the string that the text begins with, quotes included; 0 if it begins with none.</summary>
     public static int StringLength(ReadOnlySpan<byte> json)
     {
@@ -23,28 +25,35 @@ internal static class JsonText
     /// <summary>The length of the comment that the text begins with; 0 if it begins with none.</summary>
     public static int CommentLength(ReadOnlySpan<byte> json)
     {
-        if (json is not [(byte)'/', (byte)'/' or (byte)'*', ..])
+        if (!StartsComment(json))
             return 0;
 
+        // The end of a line is no part of its comment.
         var isBlock = json[1] == '*';
-        var end = isBlock ? json[2..].IndexOf("*/"u8) : json[2..].IndexOfAny("\r\n"u8);
-        if (end < 0)
+        var body = json[CommentMarkLength..];
+        var bodyLength = isBlock ? body.IndexOf("*/"u8) : body.IndexOfAny("\r\n"u8);
+        if (bodyLength < 0)
             return json.Length;
 
-        return 2 + end + (isBlock ? 2 : 0);
+        var closingLength = isBlock ? CommentMarkLength : 0;
+        return CommentMarkLength + bodyLength + closingLength;
     }
 
     /// <summary>Where the first object with a member begins, in text of any kind; -1 if none does.</summary>
     public static int IndexOfObject(ReadOnlySpan<byte> text)
     {
-        var at = 0;
-        while (text[at..].IndexOf((byte)'{') is >= 0 and var brace)
+        var from = 0;
+        while (text[from..].IndexOf((byte)'{') is >= 0 and var distance)
         {
-            at += brace + 1;
-            if (text[at..].TrimStart(" \t\r\n"u8) is [(byte)'"', ..] or [(byte)'/', (byte)'/' or (byte)'*', ..])
-                return at - 1;
+            var brace = from + distance;
+            from = brace + 1;
+            var inside = text[from..].TrimStart(" \t\r\n"u8);
+            if (inside is [(byte)'"', ..] || StartsComment(inside))
+                return brace;
         }
 
         return -1;
     }
+
+    private static bool StartsComment(ReadOnlySpan<byte> text) => text is [(byte)'/', (byte)'/' or (byte)'*', ..];
 }

@@ -10,6 +10,8 @@ internal sealed class PathNode
 {
     private readonly byte[] _name;
     private readonly string _folded;
+
+    // Whether the name could not be brought to Unicode form C, for want of ICU.
     private readonly bool _needsIcu;
     private PathNode[] _children = [];
 
@@ -29,17 +31,7 @@ internal sealed class PathNode
     {
         var root = new PathNode("");
         foreach (var (path, field) in fields)
-        {
-            // A name may itself hold dots, so what is left of the path is also looked for as one name.
-            var (node, parts) = (root, path.Length == 0 ? [] : path.Split('.'));
-            for (var i = 0; i < parts.Length; i++)
-            {
-                node.Child(string.Join('.', parts[i..])).Field = field;
-                node = node.Child(parts[i]);
-            }
-
-            node.Field = field;
-        }
+            root.Add(path, field);
 
         return root;
     }
@@ -104,9 +96,25 @@ internal sealed class PathNode
             child.DoubtNames();
     }
 
-    private PathNode Child(string name)
+    private void Add(string path, Field field)
     {
-        if (Find(Encoding.UTF8.GetBytes(name), out var isExact) is { } known && isExact)
+        var parts = path.Length == 0 ? [] : path.Split('.');
+        var node = this;
+        for (var i = 0; i < parts.Length; i++)
+        {
+            // A name may itself hold dots, so what is left of the path is also looked for as one name.
+            var restAsOneName = string.Join('.', parts[i..]);
+            node.FindOrAdd(restAsOneName).Field = field;
+            node = node.FindOrAdd(parts[i]);
+        }
+
+        node.Field = field;
+    }
+
+    private PathNode FindOrAdd(string name)
+    {
+        var known = Find(Encoding.UTF8.GetBytes(name), out var isExact);
+        if (known is not null && isExact)
             return known;
 
         _children = [.. _children, new(name)];

@@ -6,6 +6,7 @@ namespace RxPrivacy.Definitions.Rejections;
 /// <summary>Why an event, or one of its fields, contributed nothing.</summary>
 internal enum RejectionCause
 {
+    // The whole event is passed over. RejectsEvent tells the two groups apart by their order.
     Tombstone,
     TooLarge,
     TooDeep,

@@ -2,16 +2,8 @@ using System.Collections.Concurrent;
 
 namespace RxPrivacy.Definitions.Rejections;
 
-/// <summary>How often one cause has struck.</summary>
-/// <param name="Cause">The cause.</param>
-/// <param name="Field">The field, for a cause that leaves the rest of the event usable.</param>
-/// <param name="Count">The number of events.</param>
-/// <param name="File">The file of the first, if it came from one.</param>
-/// <param name="Line">Its line.</param>
-internal readonly record struct Rejection(RejectionCause Cause, string? Field, long Count, string? File, long Line);
-
 /// <summary>
-/// Counts what was passed over. These are exact facts about the data, for the operator alone.
+/// Counts what was passed over. These are exact facts about the data: only whoever runs the pipeline may see them.
 /// One thread adds, and any thread may read.
 /// </summary>
 internal sealed class RejectionCounts
@@ -28,23 +20,42 @@ internal sealed class RejectionCounts
     public long Line { get; set; }
 
     /// <summary>Every cause that has struck, in the order of <see cref="RejectionCause"/>.</summary>
-    public IEnumerable<Rejection> All =>
-        from pair in _tallies
-        orderby pair.Key.Cause, pair.Value.Line
-        select new Rejection(pair.Key.Cause, pair.Key.Field, Volatile.Read(ref pair.Value.Count), pair.Value.File, pair.Value.Line);
+    public IEnumerable<Rejection> All => _tallies
+        .Select(pair => pair.Value.Snapshot())
+        .OrderBy(rejection => rejection.Cause)
+        .ThenBy(rejection => rejection.Line);
 
+    /// <summary>How often a cause has struck, in all fields together.</summary>
     public long this[RejectionCause cause] => All.Where(rejection => rejection.Cause == cause).Sum(rejection => rejection.Count);
 
     public void Add(RejectionCause cause, string? field = null)
     {
-        if (_latest[(int)cause] is not { } tally || !ReferenceEquals(tally.Field, field))
-            _latest[(int)cause] = tally = _tallies.GetOrAdd((cause, field), static (key, counts) => new Tally(key.Field, counts.File, counts.Line), this);
+        ref var tally = ref _latest[(int)cause];
+        if (tally is null || !ReferenceEquals(tally.Field, field))
+            tally = TallyOf(cause, field);
 
-        Volatile.Write(ref tally.Count, tally.Count + 1);
+        tally.Increment();
     }
 
-    private sealed record Tally(string? Field, string? File, long Line)
+    private Tally TallyOf(RejectionCause cause, string? field)
     {
-        public long Count;
+        if (!_tallies.TryGetValue((cause, field), out var tally))
+        {
+            tally = new(cause, field, File, Line);
+            _tallies[(cause, field)] = tally;
+        }
+
+        return tally;
+    }
+
+    private sealed class Tally(RejectionCause cause, string? fieldName, string? firstFile, long firstLine)
+    {
+        private long _count;
+
+        public string? Field => fieldName;
+
+        public void Increment() => Volatile.Write(ref _count, _count + 1);
+
+        public Rejection Snapshot() => new(cause, fieldName, Volatile.Read(ref _count), firstFile, firstLine);
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
+// The namespace is part of the released API, and so does not follow the folder.
 namespace RxPrivacy.Kafka;
 
 /// <summary>One record of a pipeline's output topic: a private value for one metric, key and tick.</summary>
@@ -24,7 +25,9 @@ public sealed record PublishedRelease
     /// <summary>The end of the tick.</summary>
     public required DateTimeOffset Time { get; init; }
 
-    /// <summary>The private value; a small count can be negative. Null, like the three that follow, when there is too little data.</summary>
+    /// <summary>
+    /// The private value; a small count can be negative. Null, like the three that follow, when there is too little data.
+    /// </summary>
     public double? Value { get; init; }
 
     /// <summary>The standard deviation of its noise.</summary>
@@ -36,7 +39,8 @@ public sealed record PublishedRelease
     /// <summary>The upper end of its interval.</summary>
     public double? High { get; init; }
 
-    internal static PublishedRelease Parse(ReadOnlySpan<byte> json) => JsonSerializer.Deserialize(json, ReleaseJson.Default.PublishedRelease)!;
+    internal static PublishedRelease Parse(ReadOnlySpan<byte> json) =>
+        JsonSerializer.Deserialize(json, ReleaseJson.Default.PublishedRelease)!;
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]

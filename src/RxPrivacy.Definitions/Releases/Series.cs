@@ -12,11 +12,19 @@ namespace RxPrivacy.Definitions.Releases;
 /// <param name="Rank">A quantile's rank.</param>
 internal readonly record struct Series(string Metric, string? Key, string? Window, double? Rank)
 {
-    public static Series Of(MetricDefinition metric, in Figure figure) => new(
-        metric.Name,
-        metric.Keys.Count > 0 ? metric.Keys[figure.Index] : figure.Key,
-        metric.WindowNames.Count > 0 ? metric.WindowNames[figure.View] : null,
-        metric.Spec.Kind == MetricKind.Quantiles ? metric.Spec.Ranks[figure.Index] : null);
+    public static Series Of(MetricDefinition metric, in Figure figure)
+    {
+        // A figure's index is a place among the listed keys, or among the ranks. An unlisted key comes with the figure.
+        var key = metric.Keys.Count > 0 ? metric.Keys[figure.Index] : figure.Key;
+        var window = metric.WindowNames.Count > 0 ? metric.WindowNames[figure.View] : null;
+        double? rank = metric.Spec.Kind == MetricKind.Quantiles ? metric.Spec.Ranks[figure.Index] : null;
+        return new(metric.Name, key, window, rank);
+    }
 
-    public override string ToString() => string.Join('/', new[] { Metric, Key, Window, Rank?.ToString(CultureInfo.InvariantCulture) }.OfType<string>());
+    /// <summary>The series as <c>metric[/key][/window][/rank]</c>.</summary>
+    public override string ToString()
+    {
+        string?[] parts = [Metric, Key, Window, Rank?.ToString(CultureInfo.InvariantCulture)];
+        return string.Join('/', parts.Where(part => part is not null));
+    }
 }

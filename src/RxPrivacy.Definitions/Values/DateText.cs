@@ -8,190 +8,175 @@ namespace RxPrivacy.Definitions.Values;
 /// </summary>
 internal static class DateText
 {
+    private const int CompactDigits = 8;
+
     private static readonly string[] Months = CultureInfo.InvariantCulture.DateTimeFormat.MonthNames;
     private static readonly string[] Weekdays = CultureInfo.InvariantCulture.DateTimeFormat.DayNames;
 
     /// <summary>Gives the time as written, and its offset from UTC if it has one, both in ticks.</summary>
     public static ValueStatus Parse(ReadOnlySpan<byte> text, DateOrder order, out long local, out long? offset)
     {
-        (local, offset) = (0, null);
+        local = 0;
+        offset = null;
         var cursor = new TextCursor(text);
         if (char.IsAsciiLetter(cursor.Next) && cursor.TakeName(Weekdays) >= 0)
             cursor.Skip(",."u8);
 
-        var status = Date(ref cursor, order, out var year, out var month, out var day);
-        if (status == ValueStatus.Malformed || !Clock(ref cursor, out var clock) || !Zone(ref cursor, out offset))
+        var status = TakeDate(ref cursor, order, out var date);
+        if (status == ValueStatus.Malformed)
+            return status;
+        if (!ClockText.TakeTimeOfDay(ref cursor, out var timeOfDay) || !ClockText.TakeZone(ref cursor, out offset))
             return ValueStatus.Malformed;
         if (status == ValueStatus.Ambiguous)
             return status;
-        if (year is < 1 or > 9999 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
+        if (!date.IsInCalendar)
             return ValueStatus.Malformed;
 
-        local = new DateTime(year, month, day).Ticks + clock;
+        local = new DateTime(date.Year, date.Month, date.Day).Ticks + timeOfDay;
         return ValueStatus.Read;
     }
 
-    private static ValueStatus Date(ref TextCursor cursor, DateOrder order, out int year, out int month, out int day)
+    // The number that the date begins with, if any, and what follows it tell the three forms apart.
+    private static ValueStatus TakeDate(ref TextCursor cursor, DateOrder order, out Date date)
     {
-        (year, month, day) = (0, 0, 0);
-        var firstDigits = cursor.TakeDigits(8, out var first);
-        if (firstDigits == 8)
-        {
-            (year, month, day) = (first / 10_000, first / 100 % 100, first % 100);
+        var firstDigits = cursor.TakeDigits(CompactDigits, out var first);
+        if (firstDigits == CompactDigits)
+            return ReadCompact(first, cursor, order, out date);
 
-            // Other runs of digits, as in 1706745599.25, are epochs.
-            var isDate = cursor.Next is '\0' or 'T' or ' ' or '_' || (cursor.Rest.Length >= 6 && !cursor.Rest[..6].ContainsAnyExceptInRange((byte)'0', (byte)'9') && cursor.Rest[6..] is [] or [(byte)'Z']);
-            return Status(isDate && order is not (DateOrder.DayMonthYear or DateOrder.MonthDayYear));
-        }
+        var numberFollows = cursor.Rest is [(byte)'-' or (byte)'/' or (byte)'.', >= (byte)'0' and <= (byte)'9', ..];
+        if (numberFollows && firstDigits is 1 or 2 or 4)
+            return TakeNumeric(ref cursor, first, firstDigits, order, out date);
 
-        var mark = cursor.Next;
-        var numeric = cursor;
-        if (firstDigits is 1 or 2 or 4 && mark is '-' or '/' or '.' && numeric.Take(mark) && numeric.TakeDigits(2, out var second) > 0)
-        {
-            var thirdDigits = numeric.Take(mark) ? numeric.TakeDigits(4, out day) : 0;
-            cursor = numeric;
-            (year, month) = (first, second);
-            return firstDigits == 4 ? Status(thirdDigits is 1 or 2)
-                : thirdDigits is 2 or 4 ? Reorder(mark, order, thirdDigits == 4, ref year, ref month, ref day)
-                : ValueStatus.Malformed;
-        }
-
-        SkipSeparator(ref cursor);
-        month = cursor.TakeName(Months) + 1;
-        SkipSeparator(ref cursor);
-        if (firstDigits == 4 || (firstDigits == 2 && order == DateOrder.YearMonthDay))
-        {
-            year = firstDigits == 4 ? first : FullYear(first);
-            return Status(month > 0 && cursor.TakeDigits(2, out day) > 0);
-        }
-
-        day = first;
-        if (firstDigits == 0 && cursor.TakeDigits(2, out day) > 0)
-            SkipSeparator(ref cursor);
-
-        var yearDigits = cursor.TakeDigits(4, out year);
-        year = yearDigits == 2 ? FullYear(year) : year;
-
-        // In "Jan 31 10:00" the 10 is no year.
-        return Status(month > 0 && firstDigits <= 2 && (yearDigits == 4 || (yearDigits == 2 && cursor.Next != ':')));
+        return TakeWithMonthName(ref cursor, first, firstDigits, order, out date);
     }
 
-    // The three numbers arrive as written, and leave as year, month and day.
-    private static ValueStatus Reorder(char mark, DateOrder order, bool endsInFullYear, ref int a, ref int b, ref int c)
+    // 20240131, alone or before a time of day. Other runs of digits, as in 1706745599.25, are epochs.
+    private static ValueStatus ReadCompact(int digits, TextCursor after, DateOrder order, out Date date)
     {
-        if (order == DateOrder.Unknown)
+        date = new(Year: digits / 10_000, Month: digits / 100 % 100, Day: digits % 100);
+        var endsHere = after.Next is '\0' or 'T' or ' ' or '_' || IsCompactTime(after.Rest);
+        var mayStartWithYear = order is not (DateOrder.DayMonthYear or DateOrder.MonthDayYear);
+        return Status(endsHere && mayStartWithYear);
+    }
+
+    // 235959 or 235959Z.
+    private static bool IsCompactTime(ReadOnlySpan<byte> text)
+    {
+        const int Digits = 6;
+        return text.Length >= Digits && AsciiText.IsDigits(text[..Digits]) && text[Digits..] is [] or [(byte)'Z'];
+    }
+
+    // 2024-01-31, 31.01.2024 or 1/31/24. The cursor stands on the mark after the first number.
+    private static ValueStatus TakeNumeric(ref TextCursor cursor, int first, int firstDigits, DateOrder order, out Date date)
+    {
+        date = default;
+        var mark = cursor.Next;
+        cursor.Take(mark);
+        cursor.TakeDigits(2, out var second);
+        if (!cursor.Take(mark))
+            return ValueStatus.Malformed;
+
+        var thirdDigits = cursor.TakeDigits(4, out var third);
+        if (firstDigits == 4)
         {
-            if (a is 0 or > 31 && endsInFullYear || b is 0 or > 31 || (a > 12 && b > 12))
-                return ValueStatus.Malformed;
-
-            // With dots the day comes first wherever they are used. A value that says otherwise casts doubt on its file.
-            var dayFirst = mark == '.' || a > 12 || a == b;
-            if (!endsInFullYear || dayFirst == b > 12)
-                return ValueStatus.Ambiguous;
-
-            order = dayFirst ? DateOrder.DayMonthYear : DateOrder.MonthDayYear;
+            date = new(Year: first, Month: second, Day: third);
+            return Status(thirdDigits is 1 or 2);
         }
 
-        var lastAsYear = endsInFullYear ? c : FullYear(c);
-        (a, b, c) = order switch
+        if (thirdDigits is not (2 or 4))
+            return ValueStatus.Malformed;
+
+        var endsInFullYear = thirdDigits == 4;
+        if (order == DateOrder.Unknown)
         {
-            DateOrder.DayMonthYear => (lastAsYear, b, a),
-            DateOrder.MonthDayYear => (lastAsYear, a, b),
-            _ => (FullYear(a), b, c),
+            var status = InferOrder(first, second, mark, endsInFullYear, out order);
+            if (status != ValueStatus.Read)
+                return status;
+        }
+
+        var thirdAsYear = endsInFullYear ? third : FullYear(third);
+        date = order switch
+        {
+            DateOrder.DayMonthYear => new(Year: thirdAsYear, Month: second, Day: first),
+            DateOrder.MonthDayYear => new(Year: thirdAsYear, Month: first, Day: second),
+            _ => new(Year: FullYear(first), Month: second, Day: third),
         };
         return ValueStatus.Read;
     }
 
-    private static bool Clock(ref TextCursor cursor, out long ticks)
+    // Finds the order from this one date, if it has only one reading.
+    private static ValueStatus InferOrder(int first, int second, char mark, bool endsInFullYear, out DateOrder order)
     {
-        ticks = 0;
-        if (!cursor.Take('T'))
-        {
-            cursor.Skip(",:_t"u8);
-            if (cursor.Take("at "u8))
-                cursor.Skip();
-        }
+        order = DateOrder.Unknown;
+        var firstFits = MayBeDay(first) || !endsInFullYear;
+        var hasMonth = first <= 12 || second <= 12;
+        if (!firstFits || !MayBeDay(second) || !hasMonth)
+            return ValueStatus.Malformed;
 
-        var hourDigits = cursor.TakeDigits(2, out var hour);
-        if (hourDigits == 0)
-            return true;
+        // In 13/02/24 the year may be at either end.
+        if (!endsInFullYear)
+            return ValueStatus.Ambiguous;
 
-        var mark = cursor.Next;
-        var marked = cursor.Take(':') || cursor.Take('.');
-        var second = 0;
-        var minuteDigits = cursor.TakeDigits(2, out var minute);
-        if (minuteDigits == 0 ? marked : !marked && minuteDigits != 2)
-            return false;
+        // Wherever dots are used the day comes first, so 02.13.2024 points both ways, as 01/02/2024 points neither.
+        var saysDayFirst = mark == '.' || first > 12 || first == second;
+        var saysMonthFirst = second > 12;
+        if (saysDayFirst == saysMonthFirst)
+            return ValueStatus.Ambiguous;
 
-        if (minuteDigits > 0 && (marked ? cursor.Take(mark) : char.IsAsciiDigit(cursor.Next)))
-        {
-            if (cursor.TakeDigits(2, out second) == 0)
-                return false;
-            if (cursor.Take('.') || cursor.Take(','))
-                ticks = Fraction(ref cursor);
-        }
-
-        cursor.Skip();
-        if (cursor.Next is 'a' or 'A' or 'p' or 'P')
-        {
-            var afternoon = cursor.Take("pm"u8) || cursor.Take("p.m."u8);
-            if (hour > 12 || !(afternoon || cursor.Take("am"u8) || cursor.Take("a.m."u8)))
-                return false;
-
-            hour = (hour % 12) + (afternoon ? 12 : 0);
-        }
-
-        // A leap second stays in its minute.
-        ticks += ((hour * 3600L) + (minute * 60) + Math.Min(second, 59)) * TimeSpan.TicksPerSecond;
-        return minute < 60 && second <= 60 && ticks <= TimeSpan.TicksPerDay;
+        order = saysDayFirst ? DateOrder.DayMonthYear : DateOrder.MonthDayYear;
+        return ValueStatus.Read;
     }
 
-    private static long Fraction(ref TextCursor cursor)
+    // 2024-Jan-31, 31 January 2024 or Jan 31st, 2024. The cursor stands after the first number, if that leads.
+    private static ValueStatus TakeWithMonthName(
+        ref TextCursor cursor, int first, int firstDigits, DateOrder order, out Date date)
     {
-        var digits = cursor.TakeDigits(7, out var ticks);
-        for (; digits < 7; digits++)
-            ticks *= 10;
+        date = default;
+        SkipSeparator(ref cursor);
+        var month = cursor.TakeName(Months) + 1;
+        if (month == 0)
+            return ValueStatus.Malformed;
 
-        while (cursor.TakeDigits(1, out _) > 0)
-            continue;
-
-        return ticks;
-    }
-
-    private static bool Zone(ref TextCursor cursor, out long? offset)
-    {
-        offset = null;
-        cursor.Skip();
-        if (cursor.Take('Z') || cursor.Take('z') || cursor.Take("UTC"u8) || cursor.Take("GMT"u8))
-            offset = 0;
-
-        cursor.Skip();
-        var sign = cursor.Take('+') ? 1 : cursor.Take('-') ? -1 : 0;
-        if (sign != 0)
+        SkipSeparator(ref cursor);
+        var startsWithYear = firstDigits == 4 || (firstDigits == 2 && order == DateOrder.YearMonthDay);
+        if (startsWithYear)
         {
-            var hourDigits = cursor.TakeDigits(2, out var hours);
-            cursor.Take(':');
-            if (cursor.TakeDigits(2, out var minutes) is 1 || hourDigits == 0 || hours > 18 || minutes > 59)
-                return false;
-
-            offset = sign * ((hours * 60L) + minutes) * TimeSpan.TicksPerMinute;
-            cursor.Skip();
-
-            // Go, Java and JavaScript name the zone after its offset.
-            if (cursor.Rest is [(byte)'[', .., (byte)']'] or [(byte)'(', .., (byte)')'] || !cursor.Rest.ContainsAnyExceptInRange((byte)'A', (byte)'Z'))
-                return true;
+            var dayDigits = cursor.TakeDigits(2, out var last);
+            date = new(YearOf(first, firstDigits), month, Day: last);
+            return Status(dayDigits > 0);
         }
 
-        return cursor.Rest.IsEmpty || (offset == 0 && cursor.Rest.SequenceEqual("[UTC]"u8));
+        var day = first;
+        if (firstDigits == 0 && cursor.TakeDigits(2, out day) > 0)
+            SkipSeparator(ref cursor);
+
+        var yearDigits = cursor.TakeDigits(4, out var year);
+        date = new(YearOf(year, yearDigits), month, day);
+
+        // In "Jan 31 10:00" the 10 is no year.
+        var hasYear = yearDigits == 4 || (yearDigits == 2 && cursor.Next != ':');
+        return Status(firstDigits <= 2 && hasYear);
     }
 
+    // An ordinal's ending, as in 31st, and then any marks and spaces.
     private static void SkipSeparator(ref TextCursor cursor)
     {
         _ = cursor.Take("st"u8) || cursor.Take("nd"u8) || cursor.Take("rd"u8) || cursor.Take("th"u8);
         cursor.Skip(",.-/"u8);
     }
 
+    private static bool MayBeDay(int number) => number is >= 1 and <= 31;
+
+    private static int YearOf(int number, int digits) => digits == 2 ? FullYear(number) : number;
+
     private static int FullYear(int twoDigits) => CultureInfo.InvariantCulture.Calendar.ToFourDigitYear(twoDigits);
 
-    private static ValueStatus Status(bool wellFormed) => wellFormed ? ValueStatus.Read : ValueStatus.Malformed;
+    private static ValueStatus Status(bool isWellFormed) => isWellFormed ? ValueStatus.Read : ValueStatus.Malformed;
+
+    /// <summary>A date's three numbers, not yet checked.</summary>
+    private readonly record struct Date(int Year, int Month, int Day)
+    {
+        public bool IsInCalendar =>
+            Year is >= 1 and <= 9999 && Month is >= 1 and <= 12 && Day >= 1 && Day <= DateTime.DaysInMonth(Year, Month);
+    }
 }

@@ -11,6 +11,8 @@ namespace RxPrivacy.Definitions.Values;
 /// </summary>
 internal static class KeyText
 {
+    private const int MostCharsOnStack = 256;
+
     /// <summary>The one form of a text or, if it has none that <see cref="NormalForm"/> can find, the text itself.</summary>
     public static string Canonical(string text) => Canonical(text, out _);
 
@@ -25,6 +27,10 @@ internal static class KeyText
     /// The one form of valid UTF-8 text. Plain ASCII costs no allocation. Text that cannot be brought to form C gives a
     /// fault and an empty key: taken as it stands, it would give one user a cap for each spelling of their id.
     /// </summary>
+    /// <param name="text">The id or key.</param>
+    /// <param name="isNumber">Whether it was a JSON number, and not a string. Only then is 1e3 the same as 1000.</param>
+    /// <param name="style">Decides whether 17.000 is 17, or may be seventeen thousand and stays as it is.</param>
+    /// <param name="fault">Why the text has no such form, or null.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<byte> Canonical(
         ReadOnlySpan<byte> text, bool isNumber, NumberStyle style, out RejectionCause? fault)
@@ -57,36 +63,56 @@ internal static class KeyText
 
     private static ReadOnlySpan<byte> Normalized(ReadOnlySpan<byte> text, out RejectionCause? fault)
     {
-        var chars = text.Length <= 256 ? stackalloc char[256] : new char[text.Length];
-        ReadOnlySpan<char> whole = chars[..Encoding.UTF8.GetChars(text, chars)];
-        var trimmed = whole;
-        while (!trimmed.IsEmpty && IsBlank(trimmed[0]))
-            trimmed = trimmed[1..];
-        while (!trimmed.IsEmpty && IsBlank(trimmed[^1]))
-            trimmed = trimmed[..^1];
-
-        fault = NormalForm.Compose(trimmed, out var composed);
+        var chars = text.Length <= MostCharsOnStack ? stackalloc char[MostCharsOnStack] : new char[text.Length];
+        var length = Encoding.UTF8.GetChars(text, chars);
+        ReadOnlySpan<char> whole = chars[..length];
+        fault = NormalForm.Compose(TrimBlanks(whole), out var composed);
         if (fault is not null)
             return [];
 
-        return composed == whole ? text : Encoding.UTF8.GetBytes(composed.ToString());
+        // Spans are equal when they are the same memory: nothing was trimmed or composed.
+        var isUnchanged = composed == whole;
+        return isUnchanged ? text : Encoding.UTF8.GetBytes(composed.ToString());
     }
 
+    private static ReadOnlySpan<char> TrimBlanks(ReadOnlySpan<char> text)
+    {
+        while (!text.IsEmpty && IsBlank(text[0]))
+            text = text[1..];
+        while (!text.IsEmpty && IsBlank(text[^1]))
+            text = text[..^1];
+
+        return text;
+    }
+
+    // Control characters, the byte-order mark and the zero-width space are blank too.
     private static bool IsBlank(char c) => c is <= ' ' or '\uFEFF' or '\u200B' || char.IsWhiteSpace(c);
 
+    // 17850 for 17850.0 or 17850,00. Any other text stays as it is.
     private static ReadOnlySpan<byte> WithoutZeroFraction(ReadOnlySpan<byte> text, NumberStyle style)
     {
         var mark = text.LastIndexOfAnyExcept((byte)'0');
         if (mark <= 0 || text[mark] is not ((byte)'.' or (byte)','))
             return text;
 
-        var digits = text[(text[0] == '-' ? 1 : 0)..mark];
-        var mayBeThousands = digits.Length <= 3 && text.Length - mark == 4 && style.IsDecimalMark(text[mark]) != true;
-        return digits.IsEmpty || digits.ContainsAnyExceptInRange((byte)'0', (byte)'9') || mayBeThousands ? text : text[..mark];
+        var whole = text[..mark];
+        var digits = whole[0] == '-' ? whole[1..] : whole;
+        if (digits.IsEmpty || !AsciiText.IsDigits(digits))
+            return text;
+
+        var zeros = text.Length - mark - 1;
+        var mayBeThousands = digits.Length <= 3 && zeros == 3 && style.IsDecimalMark(text[mark]) != true;
+        return mayBeThousands ? text : whole;
     }
 
-    private static ReadOnlySpan<byte> WithoutExponent(ReadOnlySpan<byte> number) =>
-        decimal.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && decimal.IsInteger(value) && value != 0
-            ? Encoding.UTF8.GetBytes(value.ToString("0", CultureInfo.InvariantCulture))
-            : number;
+    // 1000 for 1e3. Zero stays as it is, because a number too small for a decimal also parses as zero.
+    private static ReadOnlySpan<byte> WithoutExponent(ReadOnlySpan<byte> number)
+    {
+        if (!decimal.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out var value))
+            return number;
+        if (!decimal.IsInteger(value) || value == 0)
+            return number;
+
+        return Encoding.UTF8.GetBytes(value.ToString("0", CultureInfo.InvariantCulture));
+    }
 }

@@ -12,7 +12,7 @@ internal static class NormalForm
 
     private const char FirstMark = '\u0300';
 
-    // Ranges around the characters, other than marks, that form C replaces or joins to the one before.
+    // Ranges around the characters, other than marks, that form C replaces or joins to the one before. In rising order.
     private static readonly (int First, int Last)[] Unstable =
     [
         (0x0374, 0x0374), (0x037E, 0x037E), (0x0387, 0x0387), (0x0958, 0x095F), (0x09DC, 0x09DF), (0x0A33, 0x0A36),
@@ -29,9 +29,14 @@ internal static class NormalForm
     {
         composed = text;
 
-        // Normalisation throws on U+FFFE, which is valid in UTF-8. Stored hashes have such text as it stands.
-        if (!text.ContainsAnyInRange(FirstMark, char.MaxValue) || text.Contains('\uFFFE'))
+        // No character below the first mark ever changes.
+        if (!text.ContainsAnyInRange(FirstMark, char.MaxValue))
             return null;
+
+        // Normalisation throws on U+FFFE, which is valid in UTF-8. Stored hashes have such text as it stands.
+        if (text.Contains('\uFFFE'))
+            return null;
+
         if (HasTooManyMarks(text))
             return RejectionCause.TooManyMarks;
         if (!IsAvailable)

@@ -7,8 +7,11 @@ namespace RxPrivacy.Definitions.Values;
 internal static class NumberReader
 {
     private const int Longest = 400;
+    private const int LongestPlain = 15;
+    private const int NoMark = -1;
 
-    private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static readonly double[] PowersOfTen =
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>Reads a finite number.</summary>
     public static ValueStatus Read(ReadOnlySpan<byte> text, NumberStyle style, out double number)
@@ -24,46 +27,46 @@ internal static class NumberReader
 
         Span<byte> plain = stackalloc byte[text.Length];
         var status = ToInvariant(text, style, plain, out var length);
-        return status != ValueStatus.Read || (double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out number) && double.IsFinite(number))
-            ? status
-            : ValueStatus.Malformed;
+        if (status != ValueStatus.Read)
+            return status;
+
+        var isNumber = double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out number);
+        return isNumber && double.IsFinite(number) ? ValueStatus.Read : ValueStatus.Malformed;
     }
 
-    /// <summary>Rewrites a number with no grouping and with a decimal point. The result is never longer than the text.</summary>
+    /// <summary>
+    /// Rewrites a number with no grouping and with a decimal point. The result is never longer than the text.
+    /// An exponent is copied unchecked.
+    /// </summary>
     public static ValueStatus ToInvariant(ReadOnlySpan<byte> text, NumberStyle style, Span<byte> plain, out int length)
     {
         length = 0;
         Span<byte> ascii = stackalloc byte[text.Length];
-        var body = KeyText.Trim(ascii[..ToAscii(text, ascii)]);
+        var asciiLength = ToAscii(text, ascii);
+        var body = KeyText.Trim(ascii[..asciiLength]);
         if (body is [(byte)'-' or (byte)'+', ..])
         {
             plain[length++] = body[0];
             body = KeyText.Trim(body[1..]);
         }
 
-        var exponent = body.IndexOfAny((byte)'e', (byte)'E') is >= 0 and var at ? body[at..] : [];
+        var exponentAt = body.IndexOfAny((byte)'e', (byte)'E');
+        var exponent = exponentAt < 0 ? [] : body[exponentAt..];
         body = body[..^exponent.Length];
-        var mark = body.LastIndexOfAny((byte)'.', (byte)',');
-        if (mark >= 0)
-        {
-            var before = body[..mark];
-            var looksGrouped = body.Length - mark == 4 && exponent.IsEmpty && before is [>= (byte)'1' and <= (byte)'9', ..] and { Length: <= 3 } && IsDigits(before) && IsDigits(body[(mark + 1)..]);
-            var isDecimal = looksGrouped ? style.IsDecimalMark(body[mark]) : !before.Contains(body[mark]);
-            if (isDecimal is null)
-                return ValueStatus.Ambiguous;
+        if (FindDecimalMark(body, hasExponent: !exponent.IsEmpty, style) is not { } mark)
+            return ValueStatus.Ambiguous;
 
-            mark = isDecimal.Value ? mark : -1;
-        }
-
-        var whole = mark < 0 ? body : body[..mark];
-        var fraction = mark < 0 ? [] : body[(mark + 1)..];
-        if (whole.Length + fraction.Length == 0 || !IsDigits(fraction) || !IsWellGrouped(whole))
+        var whole = mark == NoMark ? body : body[..mark];
+        var fraction = mark == NoMark ? [] : body[(mark + 1)..];
+        if (whole.Length + fraction.Length == 0 || !AsciiText.IsDigits(fraction) || !IsWellGrouped(whole))
             return ValueStatus.Malformed;
 
         for (var i = 0; i < body.Length; i++)
         {
-            if (i == mark || char.IsAsciiDigit((char)body[i]))
-                plain[length++] = i == mark ? (byte)'.' : body[i];
+            if (i == mark)
+                plain[length++] = (byte)'.';
+            else if (char.IsAsciiDigit((char)body[i]))
+                plain[length++] = body[i];
         }
 
         exponent.CopyTo(plain[length..]);
@@ -71,16 +74,19 @@ internal static class NumberReader
         return ValueStatus.Read;
     }
 
-    // Up to 15 digits and a power of ten are both exact, so their quotient is the nearest double.
+    // The quick way, for a number such as -12.5. Up to 15 digits and a power of ten are both exact as doubles, so their
+    // quotient is the nearest double.
     private static bool TryPlain(ReadOnlySpan<byte> text, NumberStyle style, out double number)
     {
         number = 0;
-        var negative = text is [(byte)'-', ..];
-        text = negative ? text[1..] : text;
-        if (text.Length is 0 or > 15)
+        var isNegative = text is [(byte)'-', ..];
+        if (isNegative)
+            text = text[1..];
+        if (text.Length is 0 or > LongestPlain)
             return false;
 
-        var (digits, decimals) = (0L, 0);
+        var digits = 0L;
+        var decimals = 0;
         for (var i = 0; i < text.Length; i++)
         {
             var digit = (uint)(text[i] - '0');
@@ -92,12 +98,44 @@ internal static class NumberReader
                 return false;
         }
 
-        number = decimals == 0 ? digits : digits / PowersOfTen[decimals];
-        number = negative ? -number : number;
+        var size = decimals == 0 ? digits : digits / PowersOfTen[decimals];
+        number = isNegative ? -size : size;
+
+        // In the other styles, a point before three digits may group thousands.
         return decimals != 3 || style is NumberStyle.Json or NumberStyle.Point;
     }
 
-    // Typographic minus signs, spaces and apostrophes become ASCII ones, and a currency sign becomes a space.
+    // The place of the decimal mark, or NoMark; null when the number has two readings.
+    private static int? FindDecimalMark(ReadOnlySpan<byte> body, bool hasExponent, NumberStyle style)
+    {
+        var last = body.LastIndexOfAny((byte)'.', (byte)',');
+        if (last < 0)
+            return NoMark;
+
+        var mark = body[last];
+        var before = body[..last];
+        if (hasExponent || !MayGroupThousands(before, after: body[(last + 1)..]))
+        {
+            // A mark that comes twice can only group digits.
+            return before.Contains(mark) ? NoMark : last;
+        }
+
+        return style.IsDecimalMark(mark) switch
+        {
+            true => last,
+            false => NoMark,
+            null => null,
+        };
+    }
+
+    // Whether a mark between these could be that of 1,234 or 123.456.
+    private static bool MayGroupThousands(ReadOnlySpan<byte> before, ReadOnlySpan<byte> after)
+    {
+        var lengthsFit = after.Length == 3 && before.Length is >= 1 and <= 3;
+        return lengthsFit && before[0] != '0' && AsciiText.IsDigits(before) && AsciiText.IsDigits(after);
+    }
+
+    // Writes one byte for each character, and returns how many.
     private static int ToAscii(ReadOnlySpan<byte> text, Span<byte> ascii)
     {
         var length = 0;
@@ -105,37 +143,43 @@ internal static class NumberReader
         {
             Rune.DecodeFromUtf8(text, out var rune, out var size);
             text = text[size..];
-            ascii[length++] = (byte)(rune.Value switch
-            {
-                '\u2212' => '-',
-                '\u2019' => '\'',
-                _ when Rune.IsWhiteSpace(rune) || Rune.GetUnicodeCategory(rune) == UnicodeCategory.CurrencySymbol => ' ',
-                _ => rune.IsAscii ? rune.Value : '?',
-            });
+            ascii[length++] = (byte)AsciiOf(rune);
         }
 
         return length;
     }
 
-    // One separator throughout, before groups of three digits; in India all but the last have two.
+    // Typographic minus signs, apostrophes and spaces become ASCII ones, and a currency sign becomes a space.
+    private static char AsciiOf(Rune rune) => rune.Value switch
+    {
+        '\u2212' => '-',
+        '\u2019' => '\'',
+        _ when Rune.IsWhiteSpace(rune) || Rune.GetUnicodeCategory(rune) == UnicodeCategory.CurrencySymbol => ' ',
+        _ when rune.IsAscii => (char)rune.Value,
+        _ => '?',
+    };
+
+    // Digits alone, or one separator throughout, before groups of three digits. In India all but the last have two.
     private static bool IsWellGrouped(ReadOnlySpan<byte> whole)
     {
-        var first = whole.IndexOfAnyExceptInRange((byte)'0', (byte)'9');
-        if (first < 0)
+        var leadingDigits = whole.IndexOfAnyExceptInRange((byte)'0', (byte)'9');
+        if (leadingDigits < 0)
             return true;
-        if (first is 0 or > 3 || whole[0] == '0' || !",. '"u8.Contains(whole[first]))
+
+        var separator = whole[leadingDigits];
+        if (leadingDigits is 0 or > 3 || whole[0] == '0' || !",. '"u8.Contains(separator))
             return false;
 
-        var groups = whole[(first + 1)..];
-        foreach (var range in groups.Split(whole[first]))
+        var groups = whole[(leadingDigits + 1)..];
+        foreach (var range in groups.Split(separator))
         {
-            var mayBeShort = whole[first] == ',' && range.End.Value < groups.Length;
-            if (!IsDigits(groups[range]) || (groups[range].Length != 3 && !(mayBeShort && groups[range].Length == 2)))
+            var group = groups[range];
+            var isLast = range.End.Value == groups.Length;
+            var isIndian = group.Length == 2 && separator == ',' && !isLast;
+            if (!AsciiText.IsDigits(group) || (group.Length != 3 && !isIndian))
                 return false;
         }
 
         return true;
     }
-
-    private static bool IsDigits(ReadOnlySpan<byte> text) => !text.ContainsAnyExceptInRange((byte)'0', (byte)'9');
 }

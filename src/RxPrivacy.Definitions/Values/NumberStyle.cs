@@ -19,10 +19,16 @@ internal enum NumberStyle
 internal static class NumberStyleExtensions
 {
     /// <summary>Whether a lone point or comma before three digits is the decimal mark; null when the style cannot say.</summary>
-    public static bool? IsDecimalMark(this NumberStyle style, byte mark) => (style, mark == '.') switch
+    public static bool? IsDecimalMark(this NumberStyle style, byte mark)
     {
-        (NumberStyle.Json or NumberStyle.Point, true) or (NumberStyle.Semicolons or NumberStyle.Comma, false) => true,
-        (NumberStyle.Point or NumberStyle.Comma, _) => false,
-        _ => null,
-    };
+        var isPoint = mark == '.';
+        return style switch
+        {
+            NumberStyle.Point => isPoint,
+            NumberStyle.Comma => !isPoint,
+            NumberStyle.Json when isPoint => true,
+            NumberStyle.Semicolons when !isPoint => true,
+            _ => null,
+        };
+    }
 }

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace RxPrivacy.Definitions.Values;
 
-/// <summary>Takes digits, words and marks off the front of a text. What does not match is left in place.</summary>
+/// <summary>Takes digits, words and marks off the front of UTF-8 text. What does not match is left in place.</summary>
 internal ref struct TextCursor(ReadOnlySpan<byte> text)
 {
     public ReadOnlySpan<byte> Rest { get; private set; } = text;
@@ -12,40 +12,51 @@ internal ref struct TextCursor(ReadOnlySpan<byte> text)
 
     public bool Take(char mark)
     {
-        var found = Next == mark;
-        Rest = found ? Rest[1..] : Rest;
-        return found;
+        if (Next != mark)
+            return false;
+
+        Rest = Rest[1..];
+        return true;
     }
 
     /// <summary>Takes a word in any case.</summary>
     public bool Take(ReadOnlySpan<byte> word)
     {
-        var found = Rest.Length >= word.Length && Ascii.EqualsIgnoreCase(Rest[..word.Length], word);
-        Rest = found ? Rest[word.Length..] : Rest;
-        return found;
+        if (Rest.Length < word.Length || !Ascii.EqualsIgnoreCase(Rest[..word.Length], word))
+            return false;
+
+        Rest = Rest[word.Length..];
+        return true;
     }
 
-    /// <summary>Takes up to so many digits, and returns how many there were.</summary>
+    /// <summary>Takes up to so many digits, and returns how many there were. With none, the number is 0.</summary>
     public int TakeDigits(int most, out int number)
     {
         var rest = Rest;
-        var (count, value) = (0, 0);
-        for (; count < most && count < rest.Length && (uint)(rest[count] - '0') <= 9; count++)
+        var count = 0;
+        var value = 0;
+        while (count < most && count < rest.Length && char.IsAsciiDigit((char)rest[count]))
+        {
             value = (value * 10) + (rest[count] - '0');
+            count++;
+        }
 
         Rest = rest[count..];
         number = value;
         return count;
     }
 
-    /// <summary>Takes a whole word that is three or more letters of one of the names, and returns that name's place, or -1.</summary>
+    /// <summary>Takes a word that is one of the names, or its first three letters or more. Returns its place, or -1.</summary>
     public int TakeName(string[] names)
     {
         var length = 0;
         while (length < Rest.Length && char.IsAsciiLetter((char)Rest[length]))
             length++;
 
-        for (var i = 0; length >= 3 && i < names.Length; i++)
+        if (length < 3)
+            return -1;
+
+        for (var i = 0; i < names.Length; i++)
         {
             if (names[i].Length >= length && Ascii.EqualsIgnoreCase(Rest[..length], names[i].AsSpan(0, length)))
             {
@@ -64,6 +75,7 @@ internal ref struct TextCursor(ReadOnlySpan<byte> text)
         {
             var size = Rest switch
             {
+                // U+00A0 and U+202F, the no-break space and the narrow one.
                 [0xC2, 0xA0, ..] => 2,
                 [0xE2, 0x80, 0xAF, ..] => 3,
                 [var first, ..] when first == ' ' || marks.Contains(first) => 1,

@@ -9,21 +9,12 @@ internal static class TextEncodings
 {
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
-    /// <summary>The encoding that a file's first bytes declare, by a byte-order mark or by the zero bytes of UTF-16; else null.</summary>
+    /// <summary>The encoding that a file's first bytes show, or null; and the length of its byte-order mark, or 0.</summary>
     public static Encoding? Detect(ReadOnlySpan<byte> head, out int markLength)
     {
-        (var encoding, markLength) = head switch
-        {
-            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
-            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-            [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
-            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-            [not 0, 0, not 0, 0, ..] => (Encoding.Unicode, 0),
-            [0, not 0, 0, not 0, ..] => (Encoding.BigEndianUnicode, 0),
-            _ => ((Encoding?)null, 0),
-        };
-        return encoding;
+        var mark = MarkOf(head);
+        markLength = mark.Length;
+        return mark.Encoding ?? ByZeroBytes(head);
     }
 
     /// <summary>One field as UTF-8: itself if it is valid, or else read as Windows-1252.</summary>
@@ -43,6 +34,26 @@ internal static class TextEncodings
             repaired.Write("\""u8);
         }
 
+        // No quote followed the last part.
         return repaired.WrittenSpan[..^1];
     }
+
+    // The mark of UTF-32 begins with that of UTF-16, so it is tried first.
+    private static (Encoding? Encoding, int Length) MarkOf(ReadOnlySpan<byte> head) => head switch
+    {
+        [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+        [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
+        [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+        [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+        _ => (null, 0),
+    };
+
+    // In UTF-16, every other byte of ASCII text is zero.
+    private static Encoding? ByZeroBytes(ReadOnlySpan<byte> head) => head switch
+    {
+        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
 }

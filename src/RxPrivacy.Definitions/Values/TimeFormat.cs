@@ -5,23 +5,13 @@ using RxPrivacy.Guards;
 
 namespace RxPrivacy.Definitions.Values;
 
-/// <summary>The order of a date's numbers.</summary>
-internal enum DateOrder
-{
-    Unknown,
-    DayMonthYear,
-    MonthDayYear,
-    YearMonthDay,
-
-    /// <summary>Any other: only the format itself can read it.</summary>
-    Unusual,
-}
-
 /// <summary>The setting <c>input.timeFormat</c>: a .NET format string, or the name of an epoch's unit.</summary>
 internal sealed partial class TimeFormat
 {
-    private const int Longest = 128;
+    private const int LongestTime = 128;
+    private const DateTimeStyles Styles = DateTimeStyles.AdjustToUniversal | DateTimeStyles.AllowWhiteSpaces;
 
+    // Each unit's length in nanoseconds.
     private static readonly Dictionary<string, long> EpochUnits = new(StringComparer.OrdinalIgnoreCase)
     {
         ["epochSeconds"] = 1_000_000_000,
@@ -30,6 +20,7 @@ internal sealed partial class TimeFormat
         ["epochNanoseconds"] = 1,
     };
 
+    /// <exception cref="ArgumentException">The text is neither a format with a whole date nor the name of a unit.</exception>
     public TimeFormat(string text)
     {
         Text = text;
@@ -39,23 +30,23 @@ internal sealed partial class TimeFormat
             return;
         }
 
+        var specifiers = SpecifiersOf(text);
+        var day = specifiers.IndexOf('d');
+        var month = specifiers.IndexOf('M');
+        var year = specifiers.IndexOf('y');
+
         // Without a year, a month or a day, .NET would fill in the machine's own date.
-        var pattern = text switch
-        {
-            "o" or "O" or "s" or "u" => "yyyy-MM-dd",
-            "r" or "R" => "dd MMM yyyy",
-            _ => LiteralsAndWeekdays().Replace(text, ""),
-        };
-        var (day, month, year) = (pattern.IndexOf('d'), pattern.IndexOf('M'), pattern.IndexOf('y'));
+        var hasWholeDate = day >= 0 && month >= 0 && year >= 0;
         Require.That(
-            day >= 0 && month >= 0 && year >= 0 && CanFormat(text),
+            hasWholeDate && ReadsWhatItWrites(text),
             nameof(text),
-            $"\"{text}\" is neither a .NET format with a year (yyyy), a month (MM) and a day (dd), as in \"dd/MM/yyyy HH:mm\", nor one of {string.Join(", ", EpochUnits.Keys)}.");
-        Require.That(!pattern.Contains('h') || pattern.Contains('t'), nameof(text), "hh is the 12-hour clock and needs tt for AM or PM. Write HH for the 24-hour clock.");
-        Order = day < month && month < year ? DateOrder.DayMonthYear
-            : month < day && day < year ? DateOrder.MonthDayYear
-            : year < month && month < day ? DateOrder.YearMonthDay
-            : DateOrder.Unusual;
+            $"\"{text}\" is neither a .NET format with a year (yyyy), a month (MM) and a day (dd), as in \"dd/MM/yyyy HH:mm\", "
+            + $"nor one of {string.Join(", ", EpochUnits.Keys)}.");
+        Require.That(
+            !specifiers.Contains('h') || specifiers.Contains('t'),
+            nameof(text),
+            "hh is the 12-hour clock and needs tt for AM or PM. Write HH for the 24-hour clock.");
+        Order = OrderOf(day, month, year);
     }
 
     public string Text { get; }
@@ -69,13 +60,34 @@ internal sealed partial class TimeFormat
     public bool TryParse(ReadOnlySpan<byte> text, out DateTime time)
     {
         time = default;
-        Span<char> chars = stackalloc char[Longest];
-        return EpochUnit == 0
-            && Encoding.UTF8.TryGetChars(text, chars, out var length)
-            && DateTime.TryParseExact(chars[..length], Text, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal | DateTimeStyles.AllowWhiteSpaces, out time);
+        Span<char> chars = stackalloc char[LongestTime];
+        if (EpochUnit != 0 || !Encoding.UTF8.TryGetChars(text, chars, out var length))
+            return false;
+
+        return DateTime.TryParseExact(chars[..length], Text, CultureInfo.InvariantCulture, Styles, out time);
     }
 
-    private static bool CanFormat(string format)
+    // The format without what could be mistaken for a day, a month or a year. A standard format gives its date.
+    private static string SpecifiersOf(string format) => format switch
+    {
+        "o" or "O" or "s" or "u" => "yyyy-MM-dd",
+        "r" or "R" => "dd MMM yyyy",
+        _ => LiteralsAndWeekdays().Replace(format, ""),
+    };
+
+    private static DateOrder OrderOf(int dayAt, int monthAt, int yearAt)
+    {
+        if (dayAt < monthAt && monthAt < yearAt)
+            return DateOrder.DayMonthYear;
+        if (monthAt < dayAt && dayAt < yearAt)
+            return DateOrder.MonthDayYear;
+        if (yearAt < monthAt && monthAt < dayAt)
+            return DateOrder.YearMonthDay;
+
+        return DateOrder.Unusual;
+    }
+
+    private static bool ReadsWhatItWrites(string format)
     {
         try
         {

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace RxPrivacy.Definitions.Values;
 
 /// <summary>Reads one time, from the value and the settings alone, as <see cref="DateTime.Ticks"/> in UTC.</summary>
@@ -9,16 +7,17 @@ namespace RxPrivacy.Definitions.Values;
 internal sealed class TimeReader(TimeFormat? format, TimeZoneInfo zone, DateTime? rangeStart = null)
 {
     private const int Longest = 128;
-    private const long Second = 1_000_000_000;
+    private const int DigitsInLong = 19;
 
-    private readonly bool _isUtc = zone.Equals(TimeZoneInfo.Utc);
-    private readonly bool _digitsMayBeDate = format is not { EpochUnit: > 0 } && !(rangeStart?.Year < 1974);
-    private readonly long _epochUnit = format?.EpochUnit ?? 0;
+    private readonly LocalZone _zone = new(zone);
+    private readonly Epochs _epochs = new(format?.EpochUnit ?? 0);
     private readonly DateOrder _order = format?.Order ?? DateOrder.Unknown;
+    private readonly bool _digitsAreAlwaysEpochs = format is { EpochUnit: > 0 } || rangeStart is { Year: < 1974 };
 
-    /// <summary>How many local times fell in an hour that a clock change repeats. Each was read as its first occurrence.</summary>
-    public long RepeatedLocalTimes { get; private set; }
+    /// <summary>How many local times fell in an hour that a clock change repeats. Each was read as the earlier.</summary>
+    public long RepeatedLocalTimes => _zone.RepeatedTimes;
 
+    /// <summary>Tries the format, then a whole epoch, then a date in any common spelling, and last any other epoch.</summary>
     public ValueStatus Read(ReadOnlySpan<byte> text, out long time)
     {
         time = 0;
@@ -27,26 +26,57 @@ internal sealed class TimeReader(TimeFormat? format, TimeZoneInfo zone, DateTime
             return ValueStatus.Missing;
         if (text.Length > Longest)
             return ValueStatus.Malformed;
+
         if (format is not null && format.TryParse(text, out var exact))
-            return Finish(exact.Ticks, exact.Kind == DateTimeKind.Utc ? 0 : null, out time);
+        {
+            long? statedOffset = exact.Kind == DateTimeKind.Utc ? 0 : null;
+            return ToUtc(exact.Ticks, statedOffset, out time);
+        }
+
         if (_order == DateOrder.Unusual)
             return ValueStatus.Malformed;
-
-        if (TryWhole(text, out var count))
-        {
-            // Read as an epoch, these would lie in 1970 or after the year 2500.
-            var mayBeDate = _digitsMayBeDate && text.Length is 8 or 14 && text is [(byte)'1', (byte)'9', ..] or [(byte)'2', (byte)'0', ..];
-            if (!mayBeDate)
-                return FromEpoch(count, out time);
-        }
+        if (TryWhole(text, out var count) && (_digitsAreAlwaysEpochs || !LooksLikeCompactDate(text)))
+            return InCalendar(_epochs.TicksOf(count), out time);
 
         var status = DateText.Parse(text, _order, out var local, out var offset);
         return status switch
         {
-            ValueStatus.Read => Finish(local, offset, out time),
-            ValueStatus.Malformed => FromDecimalEpoch(text, out time),
+            ValueStatus.Read => ToUtc(local, offset, out time),
+            ValueStatus.Malformed => InCalendar(_epochs.TicksOf(text), out time),
             _ => status,
         };
+    }
+
+    /// <summary>Reads a date and a time of day that come apart, as if a space joined them.</summary>
+    public ValueStatus Read(ReadOnlySpan<byte> date, ReadOnlySpan<byte> timeOfDay, out long time)
+    {
+        time = 0;
+        date = KeyText.Trim(date);
+        timeOfDay = KeyText.Trim(timeOfDay);
+        if (date.IsEmpty || timeOfDay.IsEmpty)
+            return ValueStatus.Missing;
+
+        date = WithoutMidnight(date);
+        var length = date.Length + 1 + timeOfDay.Length;
+        if (length > Longest)
+            return ValueStatus.Malformed;
+
+        Span<byte> joined = stackalloc byte[Longest];
+        date.CopyTo(joined);
+        joined[date.Length] = (byte)' ';
+        timeOfDay.CopyTo(joined[(date.Length + 1)..]);
+        return Read(joined[..length], out time);
+    }
+
+    // A spreadsheet or a data frame gives a date the time of midnight.
+    private static ReadOnlySpan<byte> WithoutMidnight(ReadOnlySpan<byte> date)
+    {
+        var midnight = "00:00:00"u8;
+        if (!date.EndsWith(midnight))
+            return date;
+
+        var before = date[..^midnight.Length];
+        return before is [.., (byte)' ' or (byte)'T'] ? before[..^1] : date;
     }
 
     private static bool TryWhole(ReadOnlySpan<byte> text, out long count)
@@ -61,63 +91,23 @@ internal sealed class TimeReader(TimeFormat? format, TimeZoneInfo zone, DateTime
             count = (count * 10) + digit;
         }
 
-        return text.Length <= 19 && count >= 0;
+        // With no more digits than a long has, a count that overflowed is negative.
+        return text.Length <= DigitsInLong && count >= 0;
     }
 
-    private static ValueStatus Checked(long ticks, out long time)
+    // 20240131 or 20240131235959. Read as an epoch, these would lie in 1970 or after the year 2500.
+    private static bool LooksLikeCompactDate(ReadOnlySpan<byte> digits) =>
+        digits.Length is 8 or 14 && (digits.StartsWith("19"u8) || digits.StartsWith("20"u8));
+
+    private static ValueStatus InCalendar(long ticks, out long time)
     {
         time = ticks;
         return ticks >= 0 && ticks <= DateTime.MaxValue.Ticks ? ValueStatus.Read : ValueStatus.Malformed;
     }
 
-    // The sizes do not overlap between March 1973 and the year 5138.
-    private long UnitOf(long size) => _epochUnit != 0 ? _epochUnit : size switch
+    private ValueStatus ToUtc(long local, long? statedOffset, out long time)
     {
-        < 100_000_000_000 => Second,
-        < 100_000_000_000_000 => 1_000_000,
-        < 100_000_000_000_000_000 => 1_000,
-        _ => 1,
-    };
-
-    private ValueStatus FromEpoch(long count, out long time)
-    {
-        var unit = UnitOf(count);
-        var high = Math.BigMul((ulong)count, (ulong)(unit / 100), out var ticks);
-        return Checked(unit == 1 ? DateTime.UnixEpoch.Ticks + (count / 100) : high == 0 && ticks < 1UL << 62 ? DateTime.UnixEpoch.Ticks + (long)ticks : -1, out time);
+        var offset = statedOffset ?? _zone.OffsetAt(local);
+        return InCalendar(local - offset, out time);
     }
-
-    private ValueStatus FromDecimalEpoch(ReadOnlySpan<byte> text, out long time)
-    {
-        time = 0;
-        Span<byte> plain = stackalloc byte[text.Length];
-        if (NumberReader.ToInvariant(text, NumberStyle.Point, plain, out var length) != ValueStatus.Read
-            || !decimal.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out var count)
-            || Math.Abs(count) > long.MaxValue)
-        {
-            return ValueStatus.Malformed;
-        }
-
-        // A spreadsheet shows a long number as 1.36503E+12, and saves it so: the time is lost.
-        if (text.IndexOf("E+"u8) is >= 0 and <= 7)
-            return ValueStatus.Malformed;
-
-        var ticks = DateTime.UnixEpoch.Ticks + decimal.Floor(count * UnitOf((long)Math.Abs(count)) / 100);
-        return Checked((long)Math.Clamp(ticks, -1, long.MaxValue), out time);
-    }
-
-    private ValueStatus Finish(long local, long? offset, out long time) => Checked(local - (offset ?? (_isUtc ? 0 : OffsetAt(local))), out time);
-
-    // The offset from before a clock change serves both the repeated hour and the skipped one.
-    private long OffsetAt(long local)
-    {
-        var (before, after) = (OffsetAtUtc(local - TimeSpan.TicksPerDay), OffsetAtUtc(local + TimeSpan.TicksPerDay));
-        if (before == after)
-            return before;
-
-        var (fitsBefore, fitsAfter) = (OffsetAtUtc(local - before) == before, OffsetAtUtc(local - after) == after);
-        RepeatedLocalTimes += fitsBefore && fitsAfter ? 1 : 0;
-        return fitsAfter && !fitsBefore ? after : before;
-    }
-
-    private long OffsetAtUtc(long ticks) => zone.GetUtcOffset(new DateTime(Math.Clamp(ticks, 0, DateTime.MaxValue.Ticks), DateTimeKind.Utc)).Ticks;
 }

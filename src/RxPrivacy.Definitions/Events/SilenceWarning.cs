@@ -1,0 +1,51 @@
+using RxPrivacy.Definitions.Rejections;
+
+namespace RxPrivacy.Definitions.Events;
+
+/// <summary>Words the warning that releases are noise alone because no event counted, with the likely cause.</summary>
+internal sealed class SilenceWarning(RejectionCounts rejections)
+{
+    private readonly List<Rejection> _commonestFirst = [.. rejections.All.OrderByDescending(rejection => rejection.Count)];
+
+    /// <summary>The warning for a pipeline that has had no usable event at all.</summary>
+    public string ForPipeline() => _commonestFirst is [var commonest, ..]
+        ? $"No event was usable, so the releases are noise alone. The commonest cause: {commonest.Cause.Describe()}."
+        : "The input was empty, so the releases are noise alone. Check that it is the right file or topic.";
+
+    /// <summary>The warning for those of the metrics that have taken no event; null if there are none.</summary>
+    public string? ForMetrics(IEnumerable<MetricReader> metrics)
+    {
+        var warnings = metrics.Where(metric => !metric.AnyTaken).Select(ForMetric).ToList();
+        return warnings.Count > 0 ? string.Join(' ', warnings) : null;
+    }
+
+    // Until an event passes a metric's conditions, only their fields are read. After that, the key or the value is to blame.
+    private static bool CouldSilence(Rejection rejection, MetricReader reader)
+    {
+        var metric = reader.Metric;
+        if (rejection.Field is not { } field)
+            return false;
+
+        // Only a metric that has looked a key up in its own list can have missed it there.
+        var hasLookedUpKeys = reader.AnyPassed && metric.Keys.Count > 0;
+        if (rejection.Cause == RejectionCause.UnlistedKey && !hasLookedUpKeys)
+            return false;
+
+        return reader.AnyPassed
+            ? field == metric.KeyField || field == metric.ValueField
+            : metric.Where.Any(condition => condition.Field == field);
+    }
+
+    private string ForMetric(MetricReader reader)
+    {
+        List<string> causes = [];
+        var fault = _commonestFirst.Find(rejection => CouldSilence(rejection, reader));
+        if (fault.Field is not null)
+            causes.Add($"the field \"{fault.Field}\" is {fault.Cause.Describe()}");
+        if (!reader.AnyPassed)
+            causes.Add("no event meets its \"where\" (case matters)");
+
+        return $"No event counted toward the metric \"{reader.Metric.Name}\", so its releases are noise alone. "
+            + $"The likely cause: {string.Join(", or ", causes)}.";
+    }
+}
