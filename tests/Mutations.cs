@@ -3,8 +3,10 @@ namespace RxPrivacy.Tests;
 /// <summary>Damages good input at random, for seeded fuzz tests.</summary>
 internal static class Mutations
 {
-    private static ReadOnlySpan<byte> Telling => "\"\\{}[],;:|.-+/eETZ0199 \t\r\n\0"u8;
+    // Bytes that mean something in JSON, in CSV, in a number or in a time.
+    private static ReadOnlySpan<byte> Meaningful => "\"\\{}[],;:|.-+/eETZ0199 \t\r\n\0"u8;
 
+    /// <summary>A copy with one to three edits: bytes changed, inserted, repeated or removed.</summary>
     public static byte[] Of(byte[] original, Random random)
     {
         List<byte> bytes = [.. original];
@@ -12,20 +14,21 @@ internal static class Mutations
         {
             var at = random.Next(bytes.Count);
             var length = Math.Min(bytes.Count - at, random.Next(1, 12));
-            var telling = Telling[random.Next(Telling.Length)];
+            var meaningful = Meaningful[random.Next(Meaningful.Length)];
             switch (random.Next(7))
             {
                 case 0:
                     bytes[at] = (byte)random.Next(256);
                     break;
                 case 1:
-                    bytes[at] = telling;
+                    bytes[at] = meaningful;
                     break;
                 case 2:
-                    bytes.Insert(at, telling);
+                    bytes.Insert(at, meaningful);
                     break;
                 case 3:
-                    bytes.InsertRange(at, Enumerable.Repeat(telling, random.Next(1, random.Next(2) == 0 ? 30 : 500)));
+                    var longestRun = random.Next(2) == 0 ? 30 : 500;
+                    bytes.InsertRange(at, Enumerable.Repeat(meaningful, random.Next(1, longestRun)));
                     break;
                 case 4:
                     bytes.InsertRange(random.Next(bytes.Count), bytes.GetRange(at, length));

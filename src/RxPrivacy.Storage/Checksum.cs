@@ -13,8 +13,8 @@ internal static class Checksum
         for (; bytes.Length >= sizeof(ulong); bytes = bytes[sizeof(ulong)..])
             sum = BitOperations.Crc32C(sum, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
 
-        foreach (var last in bytes)
-            sum = BitOperations.Crc32C(sum, last);
+        foreach (var leftOver in bytes)
+            sum = BitOperations.Crc32C(sum, leftOver);
 
         return sum;
     }

@@ -3,15 +3,22 @@ namespace RxPrivacy.Storage;
 /// <summary>The state folder, private to its owner and locked against a second worker. The lock ends with the process.</summary>
 internal sealed class StateFolder : IDisposable
 {
+    /// <summary>The database with the pipeline's state.</summary>
     public const string DatabaseName = "state.db";
+
+    /// <summary>The database with the surveys, by which the worker decides what is late.</summary>
     public const string SurveysName = "surveys.db";
 
     private const string LockName = "lock";
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
     private const int LockAttempts = 20;
 
+    private static readonly TimeSpan LockPause = TimeSpan.FromMilliseconds(50);
+
     private readonly FileStream _lock;
 
+    /// <summary>Creates the folder if need be, and locks it.</summary>
+    /// <exception cref="PrivacyBudgetException">Another worker holds the lock.</exception>
     public StateFolder(string path)
     {
         Path = System.IO.Path.GetFullPath(path);
@@ -26,12 +33,13 @@ internal sealed class StateFolder : IDisposable
 
     public string Path { get; }
 
+    /// <summary>Opens the database with the pipeline's state, or creates it.</summary>
     public SqliteStateStore OpenStore() => OpenStore(DatabaseName);
 
     /// <summary>Opens one of the two databases, or creates it.</summary>
     public SqliteStateStore OpenStore(string name)
     {
-        // SQLite gives its log the mode of the database.
+        // The file is made private before SQLite sees it, because SQLite gives its log the mode of the database.
         OpenPrivate(PathOf(name)).Dispose();
         foreach (var file in FilesOf(name))
             Restrict(file, OwnerOnly);
@@ -80,10 +88,16 @@ internal sealed class StateFolder : IDisposable
     }
 
     private static bool IsOwn(string file) =>
-        file == LockName || file.StartsWith(DatabaseName, StringComparison.Ordinal) || file.StartsWith(SurveysName, StringComparison.Ordinal);
+        file == LockName
+        || file.StartsWith(DatabaseName, StringComparison.Ordinal)
+        || file.StartsWith(SurveysName, StringComparison.Ordinal);
 
-    // The log comes first: left beside a new database, it would be read as part of it.
-    private IEnumerable<string> FilesOf(string name) => new[] { name + "-wal", name + "-shm", name + "-journal", name }.Select(PathOf).Where(File.Exists);
+    // A database's files, in the order to delete them. A log left beside a new database would be read as part of it.
+    private IEnumerable<string> FilesOf(string name)
+    {
+        string[] names = [$"{name}-wal", $"{name}-shm", $"{name}-journal", name];
+        return names.Select(PathOf).Where(File.Exists);
+    }
 
     private FileStream Lock()
     {
@@ -100,7 +114,7 @@ internal sealed class StateFolder : IDisposable
                 if (attempt == LockAttempts)
                     throw StoreRefusals.Locked(Path);
 
-                Thread.Sleep(50);
+                Thread.Sleep(LockPause);
             }
         }
     }

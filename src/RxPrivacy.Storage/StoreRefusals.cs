@@ -3,12 +3,15 @@ namespace RxPrivacy.Storage;
 /// <summary>The ways in which a store refuses to open, each with what can safely be done.</summary>
 internal static class StoreRefusals
 {
-    public static PrivacyBudgetException Locked(string folder) => new(
-        $"Another worker is using the state in {folder}. Leave it to that one, or stop it first. Each pipeline needs a state folder of its own.");
+    public static PrivacyBudgetException Locked(string path) => new(
+        $"Another worker is using the state in {path}. Leave it to that one, or stop it first. "
+        + "Each pipeline needs a state folder of its own.");
 
     public static PrivacyBudgetException NotAState(string file) => new(
-        $"{file} is damaged, or is some other program's database. Point the setting state at this pipeline's folder. If that is lost, move the file away and start again, to see what is safe.");
+        $"{file} is damaged, or is some other program's database. Point the setting state at this pipeline's folder. "
+        + "If that is lost, move the file away and start again, to see what is safe.");
 
     public static PrivacyBudgetException UnknownFormat(string file, string? version) => new(
-        $"{file} has format version {version}, which this version of RxPrivacy cannot read. Run the version that wrote it, or a newer one.");
+        $"{file} has format version {version}, which this version of RxPrivacy cannot read. "
+        + "Run the version that wrote it, or a newer one.");
 }

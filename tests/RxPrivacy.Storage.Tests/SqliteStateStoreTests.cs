@@ -30,7 +30,8 @@ public sealed class SqliteStateStoreTests : IDisposable
 
         using var reopened = _folder.OpenStore();
 
-        Assert.Equal([":", "01:0B", "02:14"], reopened.Read("b/").Select(entry => $"{Convert.ToHexString(entry.Key)}:{Convert.ToHexString(entry.Value)}"));
+        var kept = reopened.Read("b/").Select(entry => $"{Convert.ToHexString(entry.Key)}:{Convert.ToHexString(entry.Value)}");
+        Assert.Equal([":", "01:0B", "02:14"], kept);
         Assert.Empty(reopened.Read("a/").Concat(reopened.Read("a/1/")).Concat(reopened.Read("a/é/")));
     }
 
@@ -50,13 +51,21 @@ public sealed class SqliteStateStoreTests : IDisposable
     [Fact]
     public void AnyChangedByte_IsEitherRefusedOrHarmless()
     {
-        Write(store => Enumerable.Range(0, 40).ToList().ForEach(row => store.Put($"section/{row % 3}", [(byte)row], Encoding.UTF8.GetBytes(new string('v', row * 9)))));
-        var (original, expected) = (File.ReadAllBytes(Database), Contents());
-        var (random, refused) = (new Random(7), 0);
+        Write(store =>
+        {
+            for (var row = 0; row < 40; row++)
+                store.Put($"section/{row % 3}", [(byte)row], Encoding.UTF8.GetBytes(new string('v', row * 9)));
+        });
+        var original = File.ReadAllBytes(Database);
+        var expected = Contents();
+        var random = new Random(7);
+        var refused = 0;
         for (var trial = 0; trial < 400; trial++)
         {
+            // Each byte of the file's header first, and then any.
             var bytes = original.ToArray();
-            bytes[trial < 120 ? trial : random.Next(bytes.Length)] ^= (byte)(1 << random.Next(8));
+            var at = trial < 120 ? trial : random.Next(bytes.Length);
+            bytes[at] ^= (byte)(1 << random.Next(8));
             File.WriteAllBytes(Database, bytes);
             try
             {
@@ -114,7 +123,8 @@ public sealed class SqliteStateStoreTests : IDisposable
     private string Contents()
     {
         using var store = _folder.OpenStore();
-        return string.Concat(Enumerable.Range(0, 3).SelectMany(section => store.Read($"section/{section}")).Select(entry => Convert.ToHexString([.. entry.Key, .. entry.Value])));
+        var entries = Enumerable.Range(0, 3).SelectMany(section => store.Read($"section/{section}"));
+        return string.Concat(entries.Select(entry => Convert.ToHexString([.. entry.Key, .. entry.Value])));
     }
 
     private void Write(Action<SqliteStateStore> changes)

@@ -12,24 +12,38 @@ namespace RxPrivacy.Definitions.Settings;
 internal sealed record Condition(string Field, IReadOnlyList<string> AnyOf, double AtLeast, double AtMost)
 {
     /// <summary>The same text for conditions that differ only in spelling or order.</summary>
-    public string Identity => AnyOf.Count > 0
-        ? $"{Field} in {JsonSerializer.Serialize(AnyOf.Select(KeyText.Canonical).Distinct().Order(StringComparer.Ordinal))}"
-        : FormattableString.Invariant($"{Field} from {AtLeast} to {AtMost}");
+    public string Identity
+    {
+        get
+        {
+            if (AnyOf.Count == 0)
+                return FormattableString.Invariant($"{Field} from {AtLeast} to {AtMost}");
+
+            var values = AnyOf.Select(KeyText.Canonical).Distinct().Order(StringComparer.Ordinal);
+            return $"{Field} in {JsonSerializer.Serialize(values)}";
+        }
+    }
 
     public static Condition From(Setting condition)
     {
-        var field = condition.Section(SettingNames.Condition)["field"].RequiredText("Name the field to test.");
-        var (equals, anyOf, least, most) = (condition["equals"], condition["in"], condition["atLeast"].Number(), condition["atMost"].Number());
-        condition.Require(
-            new[] { equals.Exists, anyOf.Exists, least is not null || most is not null }.Count(given => given) == 1,
-            "needs exactly one of \"equals\", \"in\", or a range of \"atLeast\" and \"atMost\".");
-        condition["atLeast"].Require(!(least > most), "is above atMost, so no event could pass.");
-        equals.Require(equals.IsScalar || !equals.Exists, "takes one value. For several, write \"in\".");
-        return new(
-            field,
-            equals.Exists ? [ValueOf(equals)] : anyOf.List(ValueOf),
-            least ?? double.NegativeInfinity,
-            most ?? double.PositiveInfinity);
+        condition.RequireSection(SettingNames.Condition);
+        var field = condition["field"].RequiredText("Name the field to test.");
+        var equals = condition["equals"];
+        var anyOf = condition["in"];
+        var least = condition["atLeast"].Number();
+        var most = condition["atMost"].Number();
+
+        var isRange = least is not null || most is not null;
+        bool[] forms = [equals.Exists, anyOf.Exists, isRange];
+        if (forms.Count(isGiven => isGiven) != 1)
+            throw condition.Error("needs exactly one of \"equals\", \"in\", or a range of \"atLeast\" and \"atMost\".");
+        if (least > most)
+            throw condition["atLeast"].Error("is above atMost, so no event could pass.");
+        if (equals.Exists && !equals.IsScalar)
+            throw equals.Error("takes one value. For several, write \"in\".");
+
+        var values = equals.Exists ? [ValueOf(equals)] : anyOf.List(ValueOf);
+        return new(field, values, least ?? double.NegativeInfinity, most ?? double.PositiveInfinity);
     }
 
     /// <summary>Refuses a listed value or key that has no canonical form, since no event could be matched with it.</summary>

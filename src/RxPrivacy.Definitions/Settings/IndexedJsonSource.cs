@@ -38,15 +38,19 @@ internal sealed class IndexedJsonSource(Stream json, IEnumerable<KeyValuePair<st
         {
             var own = parentPath is null ? _topNames : _namesUnder.GetValueOrDefault(parentPath, []);
             List<string> names = [.. own, .. earlierKeys];
+
+            // The items of a list come sorted, and sorting a million of them again would take longer than reading them.
             if (!IsSorted(names))
                 names.Sort(ConfigurationKeyComparer.Instance);
 
             return names;
         }
 
-        // The items of a list are, and sorting a million of them again would take longer than reading them.
-        private static bool IsSorted(List<string> names) =>
-            names.Zip(names.Skip(1)).All(pair => ConfigurationKeyComparer.Instance.Compare(pair.First, pair.Second) <= 0);
+        private static bool IsSorted(List<string> names)
+        {
+            var neighbours = names.Zip(names.Skip(1));
+            return neighbours.All(pair => ConfigurationKeyComparer.Instance.Compare(pair.First, pair.Second) <= 0);
+        }
 
         // Lists a setting under its parent, and likewise each ancestor that is new.
         private void Index(ReadOnlySpan<char> path)

@@ -5,7 +5,9 @@ namespace RxPrivacy.Definitions.Settings;
 /// <summary>The <c>input</c> section: how times, numbers and delimited files are read.</summary>
 internal sealed record InputSettings
 {
-    /// <summary>No field (the record's timestamp is used), one, or a date's and a time of day's.</summary>
+    private const int LargestOffsetHours = 14;
+
+    /// <summary>The fields with an event's time: none, to use the record's own; one; or a date and a time of day.</summary>
     public IReadOnlyList<string> TimeFields { get; init; } = [];
 
     public TimeFormat? TimeFormat { get; init; }
@@ -15,7 +17,7 @@ internal sealed record InputSettings
     /// <summary>The style that <c>decimalMark</c> sets, or null to go by the file's separator.</summary>
     public NumberStyle? NumberStyle { get; init; }
 
-    /// <summary>The record's key and those headers that hold a big-endian int or long, as Kafka's serialisers write them.</summary>
+    /// <summary>Those of a record's key and headers that hold a big-endian int or long, and not text.</summary>
     public IReadOnlyList<string> BinaryIntegers { get; init; } = [];
 
     /// <summary>The columns of delimited files that have no header; empty when they have one.</summary>
@@ -25,27 +27,22 @@ internal sealed record InputSettings
 
     public static InputSettings From(Setting input)
     {
-        var time = input.Section(SettingNames.Input)["time"].List(field => field.RequiredText());
-        input["time"].Require(time.Count <= 2, "names one field, or two: a date's and a time of day's.");
+        input.RequireSection(SettingNames.Input);
+        var timeFields = input["time"].Texts();
+        input["time"].Require(timeFields.Count <= 2, "names one field, or two: a date's and a time of day's.");
         var format = input["timeFormat"];
-        format.Require(!format.Exists || time.Count > 0, "has no effect without input.time.");
+        if (format.Exists && timeFields.Count == 0)
+            throw format.Error("has no effect without input.time.");
+
         return new()
         {
-            TimeFields = time,
-            Columns = input["columns"].List(column => column.RequiredText()),
+            TimeFields = timeFields,
+            Columns = input["columns"].Texts(),
             Quotes = QuotesOf(input["quotes"]),
-            BinaryIntegers = input["binaryIntegers"].List(field => field.RequiredText() is var name && (name == "$key" || name.StartsWith("$headers.", StringComparison.Ordinal))
-                ? name
-                : throw field.Error("must be \"$key\" or a header, as in \"$headers.user\".")),
-            TimeFormat = format.Text() is { } text ? SettingException.Naming(_ => format.Path, () => new TimeFormat(text)) : null,
-            TimeZone = Zone(input["timeZone"]),
-            NumberStyle = input["decimalMark"].Text() switch
-            {
-                null => null,
-                "." => Values.NumberStyle.Point,
-                "," => Values.NumberStyle.Comma,
-                _ => throw input["decimalMark"].Error("must be \".\" or \",\"."),
-            },
+            BinaryIntegers = input["binaryIntegers"].List(BinaryIntegerOf),
+            TimeFormat = TimeFormatOf(format),
+            TimeZone = ZoneOf(input["timeZone"]),
+            NumberStyle = NumberStyleOf(input["decimalMark"]),
         };
     }
 
@@ -57,19 +54,52 @@ internal sealed record InputSettings
         _ => throw setting.Error("must be true, false or \"trusted\"."),
     };
 
-    private static TimeZoneInfo Zone(Setting setting)
+    private static string BinaryIntegerOf(Setting setting)
+    {
+        var name = setting.RequiredText();
+        var isKeyOrHeader = name == "$key" || name.StartsWith("$headers.", StringComparison.Ordinal);
+        setting.Require(isKeyOrHeader, "must be \"$key\" or a header, as in \"$headers.user\".");
+        return name;
+    }
+
+    private static TimeFormat? TimeFormatOf(Setting setting) =>
+        setting.Text() is { } text ? setting.Blaming(() => new TimeFormat(text)) : null;
+
+    private static NumberStyle? NumberStyleOf(Setting decimalMark) => decimalMark.Text() switch
+    {
+        null => null,
+        "." => Values.NumberStyle.Point,
+        "," => Values.NumberStyle.Comma,
+        _ => throw decimalMark.Error("must be \".\" or \",\"."),
+    };
+
+    private static TimeZoneInfo ZoneOf(Setting setting)
     {
         if (setting.Text() is not { } name || name.ToUpperInvariant() is "UTC" or "Z")
             return TimeZoneInfo.Utc;
-
-        if (name[0] is '+' or '-' && TimeSpan.TryParseExact(name[1..], @"hh\:mm", null, out var offset) && offset.TotalHours <= 14)
-            return TimeZoneInfo.CreateCustomTimeZone(name, name[0] == '-' ? -offset : offset, name, name);
+        if (OffsetOf(name) is { } offset)
+            return TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name);
 
         // The zone database has an entry for the machine's own zone, on which nothing may depend.
-        if (!name.Equals("localtime", StringComparison.OrdinalIgnoreCase) && TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone))
+        var isMachinesOwn = name.Equals("localtime", StringComparison.OrdinalIgnoreCase);
+        if (!isMachinesOwn && TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone))
             return zone;
 
-        var nearest = Spelling.Nearest(name, TimeZoneInfo.GetSystemTimeZones(skipSorting: true).Select(known => known.Id));
-        throw setting.Error($"\"{name}\" is neither an offset such as +02:00 nor a zone in this machine's time zone database. The nearest is \"{nearest}\".");
+        var knownNames = TimeZoneInfo.GetSystemTimeZones(skipSorting: true).Select(known => known.Id);
+        throw setting.Error(
+            $"\"{name}\" is neither an offset such as +02:00 nor a zone in this machine's time zone database. "
+            + $"The nearest is \"{Spelling.Nearest(name, knownNames)}\".");
+    }
+
+    // Reads +02:00 or -05:30; null for any other text.
+    private static TimeSpan? OffsetOf(string text)
+    {
+        var sign = text[0];
+        if (sign is not ('+' or '-') || !TimeSpan.TryParseExact(text[1..], @"hh\:mm", null, out var size))
+            return null;
+        if (size.TotalHours > LargestOffsetHours)
+            return null;
+
+        return sign == '-' ? -size : size;
     }
 }

@@ -17,24 +17,28 @@ internal sealed record KafkaSettings
     /// <summary>Settings for the schema registry's client, or null without a registry. They may hold credentials.</summary>
     public IReadOnlyDictionary<string, string>? SchemaRegistry { get; init; }
 
+    /// <summary>Reads the section; null if there is none.</summary>
     public static KafkaSettings? From(Setting kafka)
     {
-        if (!kafka.Section(SettingNames.Kafka).Exists)
+        kafka.RequireSection(SettingNames.Kafka);
+        if (!kafka.Exists)
             return null;
 
         var inputs = kafka["input"].List(Topic);
         kafka["input"].Require(inputs.Count > 0, "is missing. Name the topic of events, or list several.");
-        kafka["input"].Require(inputs.Distinct().Count() == inputs.Count, "lists a topic twice, which would count its events twice.");
+        if (inputs.Distinct().Count() < inputs.Count)
+            throw kafka["input"].Error("lists a topic twice, which would count its events twice.");
+
         var output = Topic(kafka["output"]);
         kafka["output"].Require(!inputs.Contains(output), "is also an input topic. Releases need a topic of their own.");
         return new()
         {
             // Often left to the environment, so only the commands that connect insist on it.
-            BootstrapServers = string.Join(',', kafka["bootstrapServers"].List(server => server.RequiredText())),
+            BootstrapServers = string.Join(',', kafka["bootstrapServers"].Texts()),
             Inputs = inputs,
             Output = output,
-            Client = kafka["client"].PassedThrough(),
-            SchemaRegistry = Registry(kafka["schemaRegistry"]),
+            Client = ClientSettings.From(kafka["client"]),
+            SchemaRegistry = ClientSettings.OfRegistry(kafka["schemaRegistry"]),
         };
     }
 
@@ -42,25 +46,14 @@ internal sealed record KafkaSettings
     public static string Topic(Setting setting)
     {
         var name = setting.RequiredText("Name a topic.");
-        setting.Require(IsTopic(name), $"\"{name}\" is not a topic's name: use up to {LongestTopic} letters, digits, dots, hyphens and underscores.");
+        setting.Require(
+            IsTopic(name),
+            $"\"{name}\" is not a topic's name: use up to {LongestTopic} letters, digits, dots, hyphens and underscores.");
         return name;
     }
 
-    public static bool IsTopic(string name) =>
-        name is { Length: <= LongestTopic } and not ("." or "..") && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_');
+    /// <summary>Whether Kafka accepts a name that is not empty for a topic.</summary>
+    public static bool IsTopic(string name) => name.Length <= LongestTopic && name is not ("." or "..") && name.All(FitsTopic);
 
-    private static Dictionary<string, string>? Registry(Setting registry)
-    {
-        if (!registry.Exists)
-            return null;
-
-        const string Prefix = "schema.registry.";
-        var settings = (registry.IsScalar ? new() { ["url"] = registry.RequiredText() } : registry.PassedThrough())
-            .GroupBy(pair => pair.Key.StartsWith(Prefix, StringComparison.Ordinal) ? pair.Key : Prefix + pair.Key)
-            .ToDictionary(group => group.Key, group => group.Last().Value);
-        registry.Require(
-            settings.TryGetValue(Prefix + "url", out var urls) && urls.Split(',').All(url => Uri.TryCreate(url, UriKind.Absolute, out var uri) && uri.Scheme is "http" or "https"),
-            "needs the registry's address, starting with http:// or https://, by itself or as \"url\".");
-        return settings;
-    }
+    private static bool FitsTopic(char c) => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_';
 }

@@ -9,45 +9,69 @@ namespace RxPrivacy.Definitions.Settings;
 /// <summary>Reads a pipeline file, and lays the environment's overrides on it.</summary>
 internal static class PipelineFile
 {
-    public const string EnvironmentPrefix = "RXPRIVACY_";
+    private const int MostMebibytes = 64;
 
-    private const int MostBytes = 64 << 20;
-
+    /// <summary>Reads and checks a file, with this process's environment.</summary>
     public static PipelineDefinition Load(string path) => PipelineDefinition.From(Read(path));
 
-    /// <summary>Reads settings from JSON text alone, without the environment.</summary>
-    public static PipelineDefinition Parse(string json) => PipelineDefinition.From(Build(Encoding.UTF8.GetBytes(json), "pipeline", []));
+    /// <summary>Reads and checks JSON text alone, without the environment.</summary>
+    public static PipelineDefinition Parse(string json)
+    {
+        var settings = Build(Encoding.UTF8.GetBytes(json), source: "pipeline", overrides: []);
+        return PipelineDefinition.From(settings);
+    }
 
+    /// <summary>A file's settings, not yet checked, with this process's environment.</summary>
     public static IConfiguration Read(string path) => Read(path, Environment.GetEnvironmentVariables());
 
-    public static IConfiguration Read(string path, IDictionary environment) => Build(Utf8Of(path), path, Overrides(environment));
+    /// <summary>A file's settings, not yet checked, with the given environment.</summary>
+    public static IConfiguration Read(string path, IDictionary environment) =>
+        Build(Utf8Of(path), path, EnvironmentOverrides.In(environment));
 
     private static byte[] Utf8Of(string path)
     {
         try
         {
-            // Read as a stream, because a pipe has no length.
-            using var file = File.OpenRead(path);
-            using var content = new MemoryStream();
-            var block = new byte[1 << 16];
-            for (int read; (read = file.Read(block)) > 0;)
-            {
-                content.Write(block, 0, read);
-                if (content.Length > MostBytes)
-                    throw new SettingException(path, "is larger than 64 MiB, and so is not a pipeline file. The pipeline file comes first, and the data after it.");
-            }
-
-            var bytes = content.ToArray();
-            return TextEncodings.Detect(bytes, out var mark) is { } encoding
-                ? Encoding.Convert(encoding, Encoding.UTF8, bytes, mark, bytes.Length - mark)
+            var bytes = BytesOf(path);
+            return TextEncodings.Detect(bytes, out var markLength) is { } encoding
+                ? Encoding.Convert(encoding, Encoding.UTF8, bytes, markLength, bytes.Length - markLength)
                 : TextEncodings.RepairJson(bytes).ToArray();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new SettingException(path, Directory.Exists(path) ? "is a folder, not a pipeline file."
-                : error is FileNotFoundException or DirectoryNotFoundException ? "there is no such pipeline file."
-                : $"the pipeline file cannot be read. {error.Message}");
+            throw new SettingException(path, WhyUnreadable(path, error));
         }
+    }
+
+    // Reads block by block, because a pipe has no length to check beforehand.
+    private static byte[] BytesOf(string path)
+    {
+        using var file = File.OpenRead(path);
+        using var content = new MemoryStream();
+        var block = new byte[1 << 16];
+        while (file.Read(block) is > 0 and var length)
+        {
+            content.Write(block, 0, length);
+            if (content.Length > MostMebibytes << 20)
+            {
+                throw new SettingException(
+                    path,
+                    $"is larger than {MostMebibytes} MiB, and so is not a pipeline file. "
+                    + "The pipeline file comes first, and the data after it.");
+            }
+        }
+
+        return content.ToArray();
+    }
+
+    private static string WhyUnreadable(string path, Exception error)
+    {
+        if (Directory.Exists(path))
+            return "is a folder, not a pipeline file.";
+        if (error is FileNotFoundException or DirectoryNotFoundException)
+            return "there is no such pipeline file.";
+
+        return $"the pipeline file cannot be read. {error.Message}";
     }
 
     private static IConfigurationRoot Build(byte[] json, string source, List<KeyValuePair<string, string?>> overrides)
@@ -55,31 +79,17 @@ internal static class PipelineFile
         try
         {
             using var stream = new MemoryStream(json);
-            var firstOfEach = overrides.DistinctBy(pair => pair.Key.ToUpperInvariant());
-            return new ConfigurationBuilder().Add(new IndexedJsonSource(stream, firstOfEach)).Build();
+            return new ConfigurationBuilder().Add(new IndexedJsonSource(stream, overrides)).Build();
         }
         catch (JsonException error)
         {
-            throw new SettingException(source, $"the pipeline file is not valid JSON at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}.");
+            var place = $"line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}";
+            throw new SettingException(source, $"the pipeline file is not valid JSON at {place}.");
         }
         catch (Exception error) when (error is FormatException or InvalidOperationException)
         {
-            throw new SettingException(source, $"the pipeline file is not one JSON object with each setting once. {error.Message}");
+            var problem = $"the pipeline file is not one JSON object with each setting once. {error.Message}";
+            throw new SettingException(source, problem);
         }
     }
-
-    // Names such as USER and NAME are in many environments, so one without the prefix counts only when it has a section.
-    // Others with the prefix, such as those Kubernetes makes for a service, are passed over unless they look like a slip.
-    private static List<KeyValuePair<string, string?>> Overrides(IDictionary environment) =>
-    [
-        .. from variable in environment.Keys.Cast<string>()
-           let prefixed = variable.StartsWith(EnvironmentPrefix, StringComparison.OrdinalIgnoreCase)
-           let path = variable[(prefixed ? EnvironmentPrefix.Length : 0)..].Replace("__", ":", StringComparison.Ordinal)
-           let head = path.Split(':')[0]
-           where prefixed
-               ? SettingNames.Pipeline.Any(name => Spelling.IsClose(head, name))
-               : head != path && SettingNames.Pipeline.Contains(head, StringComparer.OrdinalIgnoreCase)
-           orderby prefixed descending
-           select KeyValuePair.Create(path, (string?)environment[variable]),
-    ];
 }

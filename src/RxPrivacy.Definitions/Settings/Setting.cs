@@ -6,8 +6,8 @@ namespace RxPrivacy.Definitions.Settings;
 
 /// <summary>One node of the configuration, read strictly. A setting that is absent or null reads as null.</summary>
 /// <remarks>
-/// A host's configuration goes through all its settings to list the children of one. So a node lists them at most once,
-/// and not at all when its parent does not mention it.
+/// The usual configuration providers go through all their settings to list the children of one. So a node lists its children
+/// at most once, and not at all when its parent does not mention it.
 /// </remarks>
 internal sealed class Setting(IConfiguration node, string path)
 {
@@ -25,9 +25,7 @@ internal sealed class Setting(IConfiguration node, string path)
 
     private IReadOnlyList<string> ChildNames => _childNames ??= [.. node.GetChildren().Select(child => child.Key)];
 
-    /// <summary>Whether a child is written at all, if only as null or as an empty object.</summary>
-    public bool Mentions(string name) => ChildNames.Contains(name, StringComparer.OrdinalIgnoreCase);
-
+    /// <summary>The child of a name, in any case. It need not exist.</summary>
     public Setting this[string name]
     {
         get
@@ -36,15 +34,22 @@ internal sealed class Setting(IConfiguration node, string path)
             if (_named.TryGetValue(name, out var known))
                 return known;
 
-            var child = new Setting(node.GetSection(name), path.Length == 0 ? name : $"{path}.{name}");
+            var childPath = path.Length == 0 ? name : $"{path}.{name}";
+            var child = new Setting(node.GetSection(name), childPath);
             if (!Mentions(name))
                 child._childNames = [];
 
-            return _named[name] = child;
+            _named[name] = child;
+            return child;
         }
     }
 
+    /// <summary>Whether a child is written at all, if only as null or as an empty object.</summary>
+    public bool Mentions(string name) => ChildNames.Contains(name, StringComparer.OrdinalIgnoreCase);
+
     public SettingException Error(string problem) => new(path, problem);
+
+    public SettingException Missing(string advice) => Error($"is missing. {advice}");
 
     public void Require([DoesNotReturnIf(false)] bool condition, string problem)
     {
@@ -52,21 +57,26 @@ internal sealed class Setting(IConfiguration node, string path)
             throw Error(problem);
     }
 
-    /// <summary>Checks that this is an object that holds only the given names.</summary>
-    public Setting Section(IReadOnlyList<string> names)
+    /// <summary>Makes something from this setting, and reports a refused argument as the setting's fault.</summary>
+    public T Blaming<T>(Func<T> make) => SettingException.Naming(_ => path, make);
+
+    /// <summary>Checks that this is absent, or an object that holds only the given names.</summary>
+    public void RequireSection(IReadOnlyList<string> names)
     {
-        Require(Scalar is null, $"must be an object, with settings out of: {string.Join(", ", names)}.");
-        if (ChildNames.FirstOrDefault(child => !names.Contains(child, StringComparer.OrdinalIgnoreCase)) is not { } unknown)
-            return this;
+        Require(!IsScalar, $"must be an object, with settings out of: {string.Join(", ", names)}.");
+        var unknown = ChildNames.FirstOrDefault(child => !names.Contains(child, StringComparer.OrdinalIgnoreCase));
+        if (unknown is null)
+            return;
 
         Require(!IsIndex(unknown), "must be an object, not a list.");
         var nearest = Spelling.Nearest(unknown, names)!;
-        throw this[unknown].Error(SettingNames.HomeOf(unknown) is { } home && !Spelling.IsClose(unknown, nearest)
-            ? $"is not a setting here. It belongs {home}."
-            : $"is not a setting. The nearest is \"{nearest}\".");
+        if (!Spelling.IsClose(unknown, nearest) && SettingNames.HomeOf(unknown) is { } home)
+            throw this[unknown].Error($"is not a setting here. It belongs {home}.");
+
+        throw this[unknown].Error($"is not a setting. The nearest is \"{nearest}\".");
     }
 
-    /// <summary>The items of a list. A single value or object is a list of one, and a value set later replaces a list.</summary>
+    /// <summary>The items of a list. A single value or object is a list of one.</summary>
     public IReadOnlyList<Setting> Items() => [.. EachItem()];
 
     /// <summary>The items of a list that, if it is there at all, may not be empty.</summary>
@@ -77,26 +87,24 @@ internal sealed class Setting(IConfiguration node, string path)
         return items;
     }
 
-    /// <summary>Settings that belong to a client library. Their names are lower-case and dotted, which an environment variable cannot spell.</summary>
-    public Dictionary<string, string> PassedThrough()
+    /// <summary>A <see cref="List"/> of texts.</summary>
+    public IReadOnlyList<string> Texts() => List(item => item.RequiredText());
+
+    /// <summary>An object's names and values as written. A value is null unless it is a single one.</summary>
+    public IEnumerable<(string Name, string? Value)> Entries()
     {
         Require(string.IsNullOrEmpty(Scalar), "must be an object of names and values.");
-        Dictionary<string, string> settings = [];
-        foreach (var child in node.GetChildren().OrderBy(child => child.Key.Contains('_')))
-        {
-            this[child.Key].Require(child.Value is not null, "must be a single value.");
-            var name = child.Key.ToLowerInvariant();
-            name = name.EndsWith("_cb", StringComparison.Ordinal) || name is "log_level" or "enable_sasl_queue" ? name : name.Replace('_', '.');
-            settings[name] = child.Value is "True" or "False" ? child.Value.ToLowerInvariant() : child.Value;
-        }
-
-        return settings;
+        return node.GetChildren().Select(child => (child.Key, child.Value));
     }
 
+    /// <summary>A single value that is not blank, without the spaces around it.</summary>
     public string? Text()
     {
         if (Scalar is not { } text)
-            return Exists ? throw Error("must be a single value, not a list or an object.") : null;
+        {
+            Require(!Exists, "must be a single value, not a list or an object.");
+            return null;
+        }
 
         Require(!string.IsNullOrWhiteSpace(text), "is empty.");
         return text.Trim();
@@ -104,35 +112,58 @@ internal sealed class Setting(IConfiguration node, string path)
 
     public string RequiredText(string advice = "Give it a value.") => Text() ?? throw Missing(advice);
 
-    public SettingException Missing(string advice) => Error($"is missing. {advice}");
+    /// <summary>The choice that the value names in any case, spelt as it is in the list.</summary>
+    public string? OneOf(IReadOnlyList<string> choices)
+    {
+        if (Text() is not { } text)
+            return null;
+        if (choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)) is { } chosen)
+            return chosen;
 
-    public string? OneOf(IReadOnlyList<string> choices) => Text() is not { } text
-        ? null
-        : choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-            ?? throw Error($"\"{text}\" is not one of {string.Join(", ", choices)}. The nearest is \"{Spelling.Nearest(text, choices)}\".");
+        var nearest = Spelling.Nearest(text, choices);
+        throw Error($"\"{text}\" is not one of {string.Join(", ", choices)}. The nearest is \"{nearest}\".");
+    }
 
-    public double? Number() => Text() is not { } text
-        ? null
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
-            ? number
-            : throw Error($"\"{text}\" is not a finite number. Write it as in 0.5 or 1e-6.");
+    public double? Number()
+    {
+        if (Text() is not { } text)
+            return null;
 
-    public int? Integer(int least, int most) => Number() is not { } number
-        ? null
-        : double.IsInteger(number) && number >= least && number <= most
-            ? (int)number
-            : throw Error(FormattableString.Invariant($"must be a whole number from {least} to {most:N0}."));
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        if (!isNumber || !double.IsFinite(number))
+            throw Error($"\"{text}\" is not a finite number. Write it as in 0.5 or 1e-6.");
+
+        return number;
+    }
+
+    public double RequiredNumber(string advice) => Number() ?? throw Missing(advice);
+
+    public int? Integer(int least, int most)
+    {
+        if (Number() is not { } number)
+            return null;
+        if (!double.IsInteger(number) || number < least || number > most)
+            throw Error(FormattableString.Invariant($"must be a whole number from {least} to {most:N0}."));
+
+        return (int)number;
+    }
 
     public TimeSpan? Duration(bool mayBeZero = false)
     {
         if (Text() is not { } text)
             return null;
 
-        Require(Durations.TryParse(text, out var duration), $"\"{text}\" is not a duration. Write a number and a unit, as in 500ms, 30s, 5m, 1h or 7d, up to 100 years.");
+        Require(
+            Durations.TryParse(text, out var duration),
+            $"\"{text}\" is not a duration. Write a number and a unit, as in 500ms, 30s, 5m, 1h or 7d, up to 100 years.");
         Require(mayBeZero || duration > TimeSpan.Zero, "must be longer than zero.");
         return duration;
     }
 
+    public TimeSpan RequiredDuration(string advice) => Duration() ?? throw Missing(advice);
+
+    // The configuration holds a list as children named 0, 1 and so on, and an empty list as an empty value.
+    // An override can give a list a value as well, and that value then replaces the items.
     private IEnumerable<Setting> EachItem()
     {
         var isList = string.IsNullOrEmpty(Scalar) && ChildNames.All(IsIndex);

@@ -7,8 +7,10 @@ internal sealed class SettingException(string setting, string problem) : Invalid
 {
     public string Setting => setting;
 
-    /// <summary>Runs one of the core's checks, and names its complaint as the pipeline file does.</summary>
-    public static T Naming<T>(Func<string, string> setting, Func<T> check)
+    /// <summary>Runs code that checks its arguments, and reports one that it refuses as a setting at fault.</summary>
+    /// <param name="settingOf">The setting, as a user spells it, that a parameter's name stands for.</param>
+    /// <param name="check">The code.</param>
+    public static T Naming<T>(Func<string, string> settingOf, Func<T> check)
     {
         try
         {
@@ -16,8 +18,10 @@ internal sealed class SettingException(string setting, string problem) : Invalid
         }
         catch (ArgumentException refusal) when (refusal.ParamName is { } name)
         {
+            // .NET ends the message with "(Parameter 'name')". An exception with no message of its own gives just that.
             var suffix = new ArgumentException("", name).Message;
-            throw new SettingException(setting(name), refusal.Message.Replace(suffix, "", StringComparison.Ordinal));
+            var complaint = refusal.Message.Replace(suffix, "", StringComparison.Ordinal);
+            throw new SettingException(settingOf(name), complaint);
         }
     }
 }

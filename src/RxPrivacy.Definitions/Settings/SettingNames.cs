@@ -4,7 +4,10 @@ namespace RxPrivacy.Definitions.Settings;
 internal static class SettingNames
 {
     public static IReadOnlyList<string> Pipeline { get; } =
-        ["name", "epsilon", "delta", "tick", "start", "end", "grace", "confidence", "input", "user", "kafka", "state", "cluster", "metrics", "$schema"];
+    [
+        "name", "epsilon", "delta", "tick", "start", "end", "grace", "confidence",
+        "input", "user", "kafka", "state", "cluster", "metrics", "$schema",
+    ];
 
     public static IReadOnlyList<string> Input { get; } =
         ["time", "timeFormat", "timeZone", "decimalMark", "binaryIntegers", "columns", "quotes"];
@@ -23,14 +26,16 @@ internal static class SettingNames
 
     public static IReadOnlyList<string> Condition { get; } = ["field", "equals", "in", "atLeast", "atMost"];
 
-    public static IReadOnlyList<string> Kinds { get; } = ["count", "sum", "histogram", "distinct", "firstSeen", "mean", "variance", "quantiles"];
+    public static IReadOnlyList<string> Kinds { get; } =
+        ["count", "sum", "histogram", "distinct", "firstSeen", "mean", "variance", "quantiles"];
 
     public static IReadOnlyList<string> Mechanisms { get; } = ["auto", "dyadic"];
 
     /// <summary>Where a name belongs, for one that is right but written in the wrong section.</summary>
-    public static string? HomeOf(string name) =>
-        new (IReadOnlyList<string> Names, string Home)[]
-        {
+    public static string? HomeOf(string name)
+    {
+        (IReadOnlyList<string> Names, string Home)[] sections =
+        [
             (Pipeline, "at the top of the file"),
             (Input, "under \"input\""),
             (Metric, "in a metric"),
@@ -38,5 +43,13 @@ internal static class SettingNames
             (Kafka, "under \"kafka\""),
             (Cluster, "under \"cluster\""),
             (Condition, "in a condition of \"where\""),
-        }.FirstOrDefault(section => section.Names.Contains(name, StringComparer.OrdinalIgnoreCase)).Home;
+        ];
+        foreach (var (names, home) in sections)
+        {
+            if (names.Contains(name, StringComparer.OrdinalIgnoreCase))
+                return home;
+        }
+
+        return null;
+    }
 }

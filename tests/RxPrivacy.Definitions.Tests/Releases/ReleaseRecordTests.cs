@@ -22,14 +22,16 @@ public sealed class ReleaseRecordTests
     public void Figure_IsOneFixedJsonObject()
     {
         Assert.Equal(
-            """{"pipeline":"p","metric":"listed","key":"Drama","window":"24h","time":"2013-03-01T01:00:00Z","value":41.7,"stdDev":19.2,"low":-3.1,"high":80.3}""",
+            Json("{'pipeline':'p','metric':'listed','key':'Drama','window':'24h','time':'2013-03-01T01:00:00Z',"
+                + "'value':41.7,'stdDev':19.2,'low':-3.1,'high':80.3}"),
             Format(0, Time, Some with { Index = 1 }));
         Assert.Equal("listed/Drama/7d", _record.SeriesKey(0, Some with { Index = 1, View = 1 }));
     }
 
     [Fact]
     public void TooLittleData_IsSaidPlainly() => Assert.Equal(
-        """{"pipeline":"p","metric":"ranks","rank":0.95,"time":"2013-03-01T01:00:00.5Z","value":null,"stdDev":null,"low":null,"high":null,"note":"too little data"}""",
+        Json("{'pipeline':'p','metric':'ranks','rank':0.95,'time':'2013-03-01T01:00:00.5Z',"
+            + "'value':null,'stdDev':null,'low':null,'high':null,'note':'too little data'}"),
         Format(2, Time.AddMilliseconds(500), Figure.TooLittleData with { Index = 1 }));
 
     [Theory]
@@ -44,5 +46,8 @@ public sealed class ReleaseRecordTests
         Assert.DoesNotContain(json, c => c is '\n' or '<');
     }
 
-    private string Format(int metric, DateTime time, Figure figure) => Encoding.UTF8.GetString(_record.Format(metric, time, figure));
+    private static string Json(string singleQuoted) => singleQuoted.Replace('\'', '"');
+
+    private string Format(int metric, DateTime time, Figure figure) =>
+        Encoding.UTF8.GetString(_record.Format(metric, time, figure));
 }

@@ -93,15 +93,21 @@ public sealed class PipelineDefinitionTests
     [Theory]
     [InlineData(10, 0)]
     [InlineData(11, 1)]
-    public void LargeEpsilon_DrawsAWarning(int epsilon, int warnings) => Assert.Equal(warnings, SmallPipeline.With($"'epsilon':{epsilon}").Warnings.Count);
+    public void LargeEpsilon_DrawsAWarning(int epsilon, int warnings) =>
+        Assert.Equal(warnings, SmallPipeline.With($"'epsilon':{epsilon}").Warnings.Count);
 
     [Fact]
     public void Identity_FollowsMeaningAndNotSpelling()
     {
-        static string Where(string conditions) =>
-            SmallPipeline.With($"'metrics':[{{'name':'m','kind':'count','where':[{conditions}]}}]").MetricSpecs[0].Identity["where"];
+        static string Where(string conditions)
+        {
+            var pipeline = SmallPipeline.With($"'metrics':[{{'name':'m','kind':'count','where':[{conditions}]}}]");
+            return pipeline.MetricSpecs[0].Identity["where"];
+        }
 
-        Assert.Equal(Where("{'field':'a','in':[1,2]},{'field':'b','equals':true}"), Where("{'field':'b','in':['true']},{'field':'a','in':['2.0',1]}"));
+        Assert.Equal(
+            Where("{'field':'a','in':[1,2]},{'field':'b','equals':true}"),
+            Where("{'field':'b','in':['true']},{'field':'a','in':['2.0',1]}"));
         Assert.NotEqual(Where("{'field':'a','atLeast':1}"), Where("{'field':'a','atMost':1}"));
     }
 
@@ -109,26 +115,37 @@ public sealed class PipelineDefinitionTests
     public void ReaderSettings_LeaveOutWhatOnlyTheReleaserUses()
     {
         var plain = SmallPipeline.With("").ReaderSettings;
+        var zoned = SmallPipeline.With("'input':{'time':'t','timeZone':'+02:00'}").ReaderSettings;
 
         Assert.Equal(plain, SmallPipeline.With("'confidence':0.9,'state':'elsewhere'").ReaderSettings);
-        Assert.Equal("input.timeZone", Assert.Single(SmallPipeline.With("'input':{'time':'t','timeZone':'+02:00'}").ReaderSettings.Except(plain)).Key);
+        Assert.Equal("input.timeZone", Assert.Single(zoned.Except(plain)).Key);
     }
 
     [Fact]
     public void Timeline_CoversHalfOpenTicks()
     {
-        var timeline = SmallPipeline.With("'start':'2024-01-01T00:30:00+01:00','end':'2024-01-01T02:00:00Z'").TimelineFrom(default);
+        var pipeline = SmallPipeline.With("'start':'2024-01-01T00:30:00+01:00','end':'2024-01-01T02:00:00Z'");
+        var timeline = pipeline.TimelineFrom(default);
         var start = new DateTime(2023, 12, 31, 23, 30, 0).Ticks;
+        const long Hour = TimeSpan.TicksPerHour;
+        long[] sinceStart = [-Hour - 1, -Hour, -1, 0, Hour - 1, Hour];
 
         Assert.Equal(3, timeline.TickCount);
-        Assert.Equal([-2, -1, -1, 0, 0, 1], new[] { -TimeSpan.TicksPerHour - 1, -TimeSpan.TicksPerHour, -1, 0, TimeSpan.TicksPerHour - 1, TimeSpan.TicksPerHour }.Select(t => timeline.TickOf(start + t)));
+        Assert.Equal([-2, -1, -1, 0, 0, 1], sinceStart.Select(elapsed => timeline.TickOf(start + elapsed)));
         Assert.Equal(new DateTime(2024, 1, 1, 0, 30, 0), timeline.EndOf(0));
     }
 
     [Fact]
-    public void NoStart_BeginsAtTheNextWholeTick() =>
-        Assert.Equal(new DateTime(2024, 1, 1, 11, 0, 0), SmallPipeline.With("").TimelineFrom(new DateTime(2024, 1, 1, 10, 20, 0)).Start);
+    public void NoStart_BeginsAtTheNextWholeTick()
+    {
+        var now = new DateTime(2024, 1, 1, 10, 20, 0);
 
-    private static PipelineDefinition WithShares(string stated) =>
-        SmallPipeline.With($"'metrics':[{string.Join(',', stated.Split(';').Select((share, i) => $"{{'name':'m{i}','kind':'count','share':{share}}}"))}]");
+        Assert.Equal(new DateTime(2024, 1, 1, 11, 0, 0), SmallPipeline.With("").TimelineFrom(now).Start);
+    }
+
+    private static PipelineDefinition WithShares(string stated)
+    {
+        var metrics = stated.Split(';').Select((share, i) => $"{{'name':'m{i}','kind':'count','share':{share}}}");
+        return SmallPipeline.With($"'metrics':[{string.Join(',', metrics)}]");
+    }
 }

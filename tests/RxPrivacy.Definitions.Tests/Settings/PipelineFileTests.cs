@@ -39,9 +39,16 @@ public sealed class PipelineFileTests : IDisposable
     {
         File.WriteAllText(_path, Relaxed);
 
-        var pipeline = Load("RXPRIVACY_EPSILON=2", "Kafka__BootstrapServers=b:1", "RXPRIVACY_KAFKA__INPUT=z", "RXPRIVACY_KAFKA__CLIENT__SASL_PASSWORD=new", "RXPRIVACY_METRICS__0__WINDOW=2h");
+        var pipeline = Load(
+            "RXPRIVACY_EPSILON=2",
+            "Kafka__BootstrapServers=b:1",
+            "RXPRIVACY_KAFKA__INPUT=z",
+            "RXPRIVACY_KAFKA__CLIENT__SASL_PASSWORD=new",
+            "RXPRIVACY_METRICS__0__WINDOW=2h");
 
-        Assert.Equal((2, "b:1", "new", "window 2h"), (pipeline.Spec.Epsilon, pipeline.RequireKafka().BootstrapServers, pipeline.Kafka.Client["sasl.password"], pipeline.Metrics[0].DecayName));
+        var servers = pipeline.RequireKafka().BootstrapServers;
+        var password = pipeline.Kafka.Client["sasl.password"];
+        Assert.Equal((2, "b:1", "new", "window 2h"), (pipeline.Spec.Epsilon, servers, password, pipeline.Metrics[0].DecayName));
         Assert.Equal(["z"], pipeline.Kafka.Inputs);
     }
 
@@ -50,7 +57,8 @@ public sealed class PipelineFileTests : IDisposable
     {
         File.WriteAllText(_path, Relaxed);
 
-        var pipeline = Load("USER=root", "NAME=host", "EPSILON=9", "RXPRIVACY_TEST_KAFKA=b:1", "RXPRIVACY_SERVICE_HOST=h", "RXPRIVACY_PORT=1");
+        var pipeline = Load(
+            "USER=root", "NAME=host", "EPSILON=9", "RXPRIVACY_TEST_KAFKA=b:1", "RXPRIVACY_SERVICE_HOST=h", "RXPRIVACY_PORT=1");
 
         Assert.Equal(("p", 1, null), (pipeline.Name, pipeline.Spec.Epsilon, pipeline.UserField));
     }
@@ -76,8 +84,12 @@ public sealed class PipelineFileTests : IDisposable
     }
 
     [Fact]
-    public void MissingFile_IsRefused() => Assert.Contains("no such", Assert.Throws<SettingException>(() => PipelineFile.Load(_path + ".absent")).Message);
+    public void MissingFile_IsRefused() =>
+        Assert.Contains("no such", Assert.Throws<SettingException>(() => PipelineFile.Load(_path + ".absent")).Message);
 
-    private PipelineDefinition Load(params string[] variables) =>
-        PipelineDefinition.From(PipelineFile.Read(_path, variables.Select(variable => variable.Split('=')).ToDictionary(pair => pair[0], pair => pair[1])));
+    private PipelineDefinition Load(params string[] variables)
+    {
+        var environment = variables.Select(variable => variable.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
+        return PipelineDefinition.From(PipelineFile.Read(_path, environment));
+    }
 }

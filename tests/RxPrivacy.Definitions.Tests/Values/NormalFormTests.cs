@@ -22,7 +22,9 @@ public sealed class NormalFormTests
         Assert.InRange(sure.Count, 250_000, 300_000);
         Assert.DoesNotContain(sure, character => !character.IsNormalized());
         Assert.DoesNotContain(sure, character => !$"\u0345{character}\u0334".IsNormalized());
-        Assert.DoesNotContain(sure, character => joiners.Contains(Rune.GetRuneAt(character.Normalize(NormalizationForm.FormD), 0)));
+        Assert.DoesNotContain(sure, character => joiners.Contains(FirstPartOf(character)));
+
+        static Rune FirstPartOf(string character) => Rune.GetRuneAt(character.Normalize(NormalizationForm.FormD), 0);
     }
 
     [Fact]

@@ -42,7 +42,9 @@ public sealed class NumberReaderTests
     {
         var (status, number) = Read(text, Enum.Parse<NumberStyle>(style));
 
-        Assert.Equal((expected is null ? ValueStatus.Ambiguous : ValueStatus.Read, expected), (status, status == ValueStatus.Read ? number : (double?)null));
+        var expectedStatus = expected is null ? ValueStatus.Ambiguous : ValueStatus.Read;
+        double? read = status == ValueStatus.Read ? number : null;
+        Assert.Equal((expectedStatus, expected), (status, read));
     }
 
     [Theory]
@@ -69,13 +71,25 @@ public sealed class NumberReaderTests
         for (var i = 0; i < 20_000; i++)
         {
             var value = (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-3, 18));
-            var text = value.ToString($"{"FN"[i % 2]}{random.Next(8)}", CultureInfo.InvariantCulture);
+            var plainOrGrouped = i % 2 == 0 ? 'F' : 'N';
+            var text = value.ToString($"{plainOrGrouped}{random.Next(8)}", CultureInfo.InvariantCulture);
             var expected = (ValueStatus.Read, double.Parse(text, CultureInfo.InvariantCulture));
 
             Assert.Equal(expected, Read(text, NumberStyle.Point));
-            Assert.Equal(expected, Read(string.Concat(text.Select(c => c == '.' ? ',' : c == ',' ? '.' : c)), NumberStyle.Comma));
+            Assert.Equal(expected, Read(string.Concat(text.Select(SwapMarks)), NumberStyle.Comma));
         }
     }
 
-    private static (ValueStatus Status, double Number) Read(string text, NumberStyle style) => (NumberReader.Read(Encoding.UTF8.GetBytes(text), style, out var number), number);
+    private static char SwapMarks(char c) => c switch
+    {
+        '.' => ',',
+        ',' => '.',
+        _ => c,
+    };
+
+    private static (ValueStatus Status, double Number) Read(string text, NumberStyle style)
+    {
+        var status = NumberReader.Read(Encoding.UTF8.GetBytes(text), style, out var number);
+        return (status, number);
+    }
 }

@@ -69,7 +69,8 @@ public sealed class TimeReaderTests
     [InlineData("99999999999999999999", null, "Malformed")]
     [InlineData("9223372036854775807", "epochSeconds", "Malformed")]
     [InlineData(" ", null, "Missing")]
-    public void Time_IsReadFromItsTextAndTheFormatAlone(string text, string? format, string expected) => Assert.Equal(expected, Read(text, format));
+    public void Time_IsReadFromItsTextAndTheFormatAlone(string text, string? format, string expected) =>
+        Assert.Equal(expected, Read(text, format));
 
     [Theory]
     [InlineData("2024-03-31 01:59", "2024-03-31 00:59:00")]
@@ -85,20 +86,31 @@ public sealed class TimeReaderTests
     [Fact]
     public void RandomTimes_SurviveEveryFormat()
     {
-        string[] formats = ["yyyy-MM-dd'T'HH:mm:sszzz", "ddd, d MMM yyyy HH:mm:ss zzz", "MMMM d, yyyy h:mm:ss tt zzz", "d.M.yyyy H:mm:ss zzz", "yyyyMMdd'T'HHmmsszzz"];
+        string[] formats =
+        [
+            "yyyy-MM-dd'T'HH:mm:sszzz",
+            "ddd, d MMM yyyy HH:mm:ss zzz",
+            "MMMM d, yyyy h:mm:ss tt zzz",
+            "d.M.yyyy H:mm:ss zzz",
+            "yyyyMMdd'T'HHmmsszzz",
+        ];
         var random = new Random(2);
         for (var i = 0; i < 10_000; i++)
         {
-            var time = DateTimeOffset.FromUnixTimeSeconds(random.NextInt64(4_000_000_000)).ToOffset(TimeSpan.FromMinutes(15 * random.Next(-48, 56)));
+            var instant = DateTimeOffset.FromUnixTimeSeconds(random.NextInt64(4_000_000_000));
+            var time = instant.ToOffset(TimeSpan.FromMinutes(15 * random.Next(-48, 56)));
 
             Assert.Equal(Show(time.UtcTicks), Read(time.ToString(formats[i % formats.Length], CultureInfo.InvariantCulture)));
         }
     }
 
-    private static string Read(string text, string? format = null, TimeZoneInfo? zone = null) =>
-        new TimeReader(format is null ? null : new(format), zone ?? TimeZoneInfo.Utc).Read(Encoding.UTF8.GetBytes(text), out var time) is var status and not ValueStatus.Read
-            ? status.ToString()
-            : Show(time);
+    private static string Read(string text, string? format = null, TimeZoneInfo? zone = null)
+    {
+        var reader = new TimeReader(format is null ? null : new(format), zone ?? TimeZoneInfo.Utc);
+        var status = reader.Read(Encoding.UTF8.GetBytes(text), out var time);
+        return status == ValueStatus.Read ? Show(time) : status.ToString();
+    }
 
-    private static string Show(long ticks) => new DateTime(ticks).ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
+    private static string Show(long ticks) =>
+        new DateTime(ticks).ToString("yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
 }

@@ -1,0 +1,140 @@
+using System.Text;
+using RxPrivacy.Definitions.Values;
+using RxPrivacy.Guards;
+using RxPrivacy.Specs;
+
+namespace RxPrivacy.Definitions.Settings;
+
+/// <summary>Reads and checks the top level of a pipeline's settings, and hands each section to its own reader.</summary>
+internal static class PipelineParser
+{
+    private const int MostMetrics = 1000;
+    private const int LongestName = 200;
+    private const int LatestYear = 8999;
+    private const double DefaultConfidence = 0.95;
+
+    private static readonly TimeSpan LongestDefaultGrace = TimeSpan.FromSeconds(10);
+
+    /// <summary>Throws for the first setting at fault.</summary>
+    public static PipelineDefinition Parse(Setting root)
+    {
+        root.RequireSection(SettingNames.Pipeline);
+        var name = root["name"].RequiredText("A pipeline needs a name, which its releases and its state carry.");
+        var kafka = KafkaSettings.From(root["kafka"]);
+        var fitsTopics = kafka is null || KafkaSettings.IsTopic(name);
+        root["name"].Require(
+            name.Length <= LongestName && fitsTopics,
+            $"is at most {LongestName} characters long and, as it names Kafka topics, "
+            + "holds only letters, digits, dots, hyphens and underscores.");
+
+        var input = InputSettings.From(root["input"]);
+        var start = InstantOf(root["start"], input.TimeZone);
+        var end = InstantOf(root["end"], input.TimeZone);
+        if (end <= start)
+            throw root["end"].Error("must be after start.");
+
+        var userField = UserFieldOf(root);
+        var tick = TickOf(root["tick"]);
+        var spec = SpecOf(root, tick, start, end);
+        var defaultGrace = tick < LongestDefaultGrace ? tick : LongestDefaultGrace;
+        return new()
+        {
+            Name = name,
+            Spec = spec,
+            Start = start,
+            End = end,
+            Grace = root["grace"].Duration(mayBeZero: true) ?? defaultGrace,
+            Input = input,
+            UserField = userField,
+            Kafka = kafka,
+            State = root["state"].Text(),
+            Cluster = ClusterSettings.From(root["cluster"], name, kafka),
+            Metrics = MetricsOf(root["metrics"], spec, userField),
+        };
+    }
+
+    private static DateTime? InstantOf(Setting setting, TimeZoneInfo zone)
+    {
+        if (setting.Text() is not { } text)
+            return null;
+
+        // A bare year would be read as some seconds into 1970.
+        var mayBeBareYear = text.Length <= 4;
+        var status = new TimeReader(format: null, zone).Read(Encoding.UTF8.GetBytes(text), out var ticks);
+        if (mayBeBareYear || status != ValueStatus.Read || new DateTime(ticks).Year > LatestYear)
+            throw setting.Error($"\"{text}\" is not a time. Write it as in 2024-01-31T00:00:00Z.");
+
+        return new DateTime(ticks, DateTimeKind.Utc);
+    }
+
+    private static string? UserFieldOf(Setting root)
+    {
+        var user = root["user"];
+        user.RequireSection(SettingNames.User);
+        if (user.Exists)
+            return user["field"].RequiredText("Name the field that holds the user's id.");
+
+        user.Require(
+            !root.Mentions("user"),
+            "is empty, and so would protect no user. "
+            + "Give \"field\" and \"maxEvents\", or leave it out to protect single events.");
+        return null;
+    }
+
+    private static TimeSpan TickOf(Setting setting)
+    {
+        var tick = setting.RequiredDuration("Say how often to release, as in \"1m\" or \"1h\".");
+        setting.Require(tick >= TimeSpan.FromMilliseconds(1), "must be at least 1ms.");
+        return tick;
+    }
+
+    private static PipelineSpec SpecOf(Setting root, TimeSpan tick, DateTime? start, DateTime? end)
+    {
+        var user = root["user"];
+        var spec = new PipelineSpec
+        {
+            Epsilon = root["epsilon"].RequiredNumber("State the whole privacy budget, such as 1.0."),
+            Delta = root["delta"].Number() ?? 0,
+            Tick = tick,
+            MaxEventsPerUser = user.Exists ? CapOf(user["maxEvents"]) : null,
+            CapPeriod = user["per"].Duration(),
+            TickCount = start is { } first ? new Timeline(first, tick, end).TickCount : null,
+            Confidence = root["confidence"].Number() ?? DefaultConfidence,
+        };
+        return SettingException.Naming(PathOf, () =>
+        {
+            spec.Validate();
+            return spec;
+        });
+
+        static string PathOf(string parameter) => parameter is "per" or "maxEvents" ? $"user.{parameter}" : parameter;
+    }
+
+    private static int CapOf(Setting maxEvents) =>
+        maxEvents.Integer(1, Limits.EventsPerUser) ?? throw maxEvents.Missing("State how many of a user's events may count.");
+
+    private static List<MetricDefinition> MetricsOf(Setting list, PipelineSpec spec, string? userField)
+    {
+        var items = list.Items();
+        if (items.Count == 0)
+            throw list.Missing("""List at least one, such as { "name": "events", "kind": "count", "window": "1h" }.""");
+
+        list.Require(items.Count <= MostMetrics, $"lists more than the limit of {MostMetrics} metrics.");
+        foreach (var item in items)
+            item.RequireSection(SettingNames.Metric);
+
+        var shares = Shares.Of(items);
+        List<MetricDefinition> metrics = [];
+        HashSet<string> names = [];
+        foreach (var (item, share) in items.Zip(shares))
+        {
+            var metric = MetricParser.Parse(item, share, spec, userField);
+            if (!names.Add(metric.Name))
+                throw item["name"].Error($"\"{metric.Name}\" is the name of an earlier metric too.");
+
+            metrics.Add(metric);
+        }
+
+        return metrics;
+    }
+}
