@@ -1,5 +1,5 @@
 using System.Globalization;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Runs;
 
 switch (args)

@@ -1,5 +1,5 @@
 using System.Text;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Specs;
 using RxPrivacy.Storage;
 

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Text;
+using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
 

@@ -2,8 +2,9 @@ using System.Diagnostics;
 using System.Numerics;
 using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Privacy.Bounding;
@@ -36,13 +37,13 @@ internal sealed class BatchSource : IEventSource
     private Cursor? _waiting;
     private long _waitingSince;
 
-    public BatchSource(PipelineContext context, Connection connection, DurableState state, SurveyLog surveys)
+    public BatchSource(PipelineContext context, Connection connection, CursorTable cursors, SurveyLog surveys, long generation)
     {
         _context = context;
         _connection = connection;
-        _cursors = state.Cursors;
+        _cursors = cursors;
         _surveys = surveys;
-        _generation = state.Header.Generation;
+        _generation = generation;
         _topic = context.Definition.Cluster.Topic;
         _format = new(context);
         _contributions = new Contribution[_format.Metrics.Length];

@@ -1,10 +1,12 @@
 using System.Diagnostics;
 using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Kafka.Refusals;
 
 namespace RxPrivacy.Kafka.Cluster;
 
@@ -45,7 +47,7 @@ internal sealed class ClusterReader : IDisposable
             connection.AwaitLastRequest();
             _releaserGroup.Dispose();
         });
-        _bulletin = new(context);
+        _bulletin = new(context.Counters, context.Inputs, context.Logger);
     }
 
     public void Run()
@@ -95,7 +97,7 @@ internal sealed class ClusterReader : IDisposable
 
         FollowGeneration(claims.Max(seen => seen.Generation));
         if (SettingsDigest.Difference(_context.SettingsOfReaders, claim.Settings) is { } setting)
-            throw Refusals.ReaderDiffers(setting);
+            throw Refusal.ReaderDiffers(setting);
 
         if (!(claim.To >= _context.Definition.End))
             return true;
@@ -168,7 +170,7 @@ internal sealed class ClusterReader : IDisposable
         {
             var end = ends[cursor.Partition];
             if (end < cursor.Next)
-                throw Refusals.InputReplaced(cursor.Partition, end, cursor.Next);
+                throw Refusal.InputReplaced(cursor.Partition, end, cursor.Next);
 
             behind += end - cursor.Next;
         }

@@ -1,7 +1,8 @@
 using System.Diagnostics;
 using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
 

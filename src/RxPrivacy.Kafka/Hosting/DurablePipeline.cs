@@ -3,8 +3,10 @@ using System.Reactive.Linq;
 using System.Reactive.Subjects;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Hosting;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Releasing;
 
 namespace RxPrivacy.Kafka;
 
@@ -22,8 +24,8 @@ public sealed class DurablePipeline : IReleaseListener
 
     internal DurablePipeline(PipelineDefinition definition, DurablePipelineOptions options, TimeProvider clock, ILogger logger)
     {
-        _context = new(definition, options, clock, logger);
-        _runner = new(_context);
+        _context = new(definition, options.Role, clock, logger) { OnStep = options.OnStep };
+        _runner = new(_context, options);
         Releases = _releases.AsObservable();
     }
 

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using RxPrivacy.Kafka.Storage;
 
 namespace RxPrivacy.Kafka.Ledger;
 
@@ -42,7 +41,7 @@ internal sealed record Claim
     /// <summary>A digest of how events have been given their times, or empty if that has ever changed.</summary>
     public required string Dating { get; init; }
 
-    /// <summary>The <see cref="Cluster.SettingsDigest"/> that readers must share.</summary>
+    /// <summary>The <see cref="Context.SettingsDigest"/> that readers must share.</summary>
     public required string Settings { get; init; }
 
     public static string NewId() => RandomNumberGenerator.GetHexString(32, lowercase: true);
@@ -52,7 +51,7 @@ internal sealed record Claim
     {
         try
         {
-            return JsonSerializer.Deserialize(json, StoredJson.Default.Claim);
+            return JsonSerializer.Deserialize(json, ClaimJson.Default.Claim);
         }
         catch (JsonException)
         {
@@ -60,8 +59,12 @@ internal sealed record Claim
         }
     }
 
-    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, StoredJson.Default.Claim);
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ClaimJson.Default.Claim);
 }
 
 /// <summary>A claim that has been read back, and where.</summary>
 internal sealed record LedgerMark(string Id, long Offset);
+
+[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
+[JsonSerializable(typeof(Claim))]
+internal sealed partial class ClaimJson : JsonSerializerContext;

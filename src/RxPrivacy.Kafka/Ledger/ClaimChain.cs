@@ -1,3 +1,5 @@
+using RxPrivacy.Kafka.Refusals;
+
 namespace RxPrivacy.Kafka.Ledger;
 
 /// <summary>
@@ -16,15 +18,15 @@ internal sealed class ClaimChain(LedgerTopic ledger, LedgerMark? head)
     {
         var (first, end) = ledger.Extent();
         if (Head is null && pending is null && end > 0)
-            throw Refusals.StateLost(ledger.Name);
+            throw Refusal.StateLost(ledger.Name);
 
         var from = Head?.Offset ?? 0;
         if (first > from)
-            throw Refusals.LedgerCut(ledger.Name);
+            throw Refusal.LedgerCut(ledger.Name);
 
         ledger.Seek(from);
         if (Head is not null && (end <= from || ledger.ReadUpTo(from + 1).FirstOrDefault().Claim?.Id != Head.Id))
-            throw Refusals.OtherLedger(ledger.Name);
+            throw Refusal.OtherLedger(ledger.Name);
 
         Follow(ledger.ReadUpTo(end), pending);
     }
@@ -36,7 +38,7 @@ internal sealed class ClaimChain(LedgerTopic ledger, LedgerMark? head)
             Follow(ledger.ReadUpTo(ledger.Append(claim) + 1), claim);
 
         if (Head?.Id != claim.Id)
-            throw Refusals.OtherLedger(ledger.Name);
+            throw Refusal.OtherLedger(ledger.Name);
     }
 
     /// <summary>Notices, without waiting, that another worker has taken over.</summary>
@@ -47,13 +49,13 @@ internal sealed class ClaimChain(LedgerTopic ledger, LedgerMark? head)
         foreach (var (offset, claim) in records)
         {
             if (claim is null)
-                throw Refusals.NotAClaim(ledger.Name, offset);
+                throw Refusal.NotAClaim(ledger.Name, offset);
 
             // What follows an earlier claim has lost, or repeats a claim after a lost acknowledgement.
             if (claim.Id == Head?.Id || (Head is not null && claim.Previous != Head.Id && !claim.Reset))
                 continue;
 
-            Head = claim.Id == own?.Id ? new(claim.Id, offset) : throw Refusals.Overtaken(ledger.Name, claim);
+            Head = claim.Id == own?.Id ? new(claim.Id, offset) : throw Refusal.Overtaken(ledger.Name, claim.To);
         }
     }
 }

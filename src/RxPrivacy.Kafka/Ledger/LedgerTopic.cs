@@ -2,6 +2,7 @@ using Confluent.Kafka;
 using Confluent.Kafka.Admin;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Kafka.Refusals;
 
 namespace RxPrivacy.Kafka.Ledger;
 
@@ -17,7 +18,7 @@ internal sealed class LedgerTopic
     {
         _connection = connection;
         _partition = new(NameOf(pipeline), 0);
-        _reader = new(connection, [Name], (_, _, _) => throw Refusals.LedgerCut(Name));
+        _reader = new(connection, [Name], (_, _, _) => throw Refusal.LedgerCut(Name));
     }
 
     public string Name => _partition.Topic;

@@ -1,60 +1,78 @@
+using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Rejections;
-using RxPrivacy.Kafka.Pipeline;
 
 namespace RxPrivacy.Kafka.Monitoring;
 
 /// <summary>Tells the operator what noise would hide: that events are being passed over, or that none has come.</summary>
-internal sealed class Bulletin(PipelineContext context)
+internal sealed class Bulletin(PipelineCounters counters, IReadOnlyList<string> inputs, ILogger logger)
 {
     private const long IntervalMilliseconds = 60_000;
     private const long FirstAfterMilliseconds = 5_000;
 
     private long _nextReport = Environment.TickCount64 + FirstAfterMilliseconds;
-    private long _reported;
-    private bool _explained;
+    private long _rejectionsReported;
+    private bool _hasExplained;
 
-    public static void Summarize(PipelineContext context)
+    /// <summary>Logs the totals of a run that is over.</summary>
+    public void Summarize()
     {
-        var counters = context.Counters;
         if (counters.RecordsRead > 0)
-            context.Logger.Totals(counters.RecordsRead, counters.EventsAccepted, counters.TicksPublished);
+            logger.Totals(counters.RecordsRead, counters.EventsAccepted, counters.TicksPublished);
 
-        ReportRejections(context);
+        ReportRejections();
     }
 
+    /// <summary>Logs the first rejections within seconds, and further ones at most once a minute.</summary>
     public void ReportRejectionsNowAndThen()
     {
         if (Environment.TickCount64 < _nextReport)
             return;
 
-        var total = context.Counters.Rejections.All.Sum(rejection => rejection.Count);
+        var total = counters.Rejections.All.Sum(rejection => rejection.Count);
         _nextReport = Environment.TickCount64 + (total == 0 ? FirstAfterMilliseconds : IntervalMilliseconds);
-        if (total > _reported)
-            ReportRejections(context);
+        if (total > _rejectionsReported)
+            ReportRejections();
 
-        _reported = total;
+        _rejectionsReported = total;
     }
 
-    /// <summary>Call it once the input has been read up to a fence.</summary>
-    public void ExplainSilenceOnce(Func<string?> explain)
+    /// <summary>Logs why nothing counts, if that is so. Call it once reading has caught up with the input.</summary>
+    /// <param name="askDecoder">Says why some metric has had no event, or gives null.</param>
+    public void ExplainSilenceOnce(Func<string?> askDecoder)
     {
-        if (_explained)
+        if (_hasExplained)
             return;
 
-        _explained = true;
-        var counters = context.Counters;
-        var likeliest = counters.Rejections.All.Where(rejection => rejection.Cause.RejectsEvent()).OrderByDescending(rejection => rejection.Count).Take(1).ToList();
-        var reason = counters.RecordsRead == 0
-            ? $"No record has come from {string.Join(", ", context.Inputs)} since this worker started. Check kafka.input, and that producers write there."
-            : explain()
-                ?? (counters.EventsAccepted == 0 && likeliest is [var most] ? $"No event has counted yet. The commonest cause: {most.Cause.Describe()}." : null);
-        if (reason is not null)
-            context.Logger.Silence(reason);
+        _hasExplained = true;
+        if (ReasonForSilence(askDecoder) is { } reason)
+            logger.Silence(reason);
     }
 
-    private static void ReportRejections(PipelineContext context)
+    private string? ReasonForSilence(Func<string?> askDecoder)
     {
-        foreach (var rejection in context.Counters.Rejections.All)
-            context.Logger.PassedOver(rejection.Count, rejection.Cause.Label(), (rejection.Field is { } field ? $"{field} is " : "") + rejection.Cause.Describe());
+        if (counters.RecordsRead == 0)
+        {
+            return $"No record has come from {string.Join(", ", inputs)} since this worker started. "
+                + "Check kafka.input, and that producers write there.";
+        }
+
+        if (askDecoder() is { } reason)
+            return reason;
+
+        var ofWholeEvents = counters.Rejections.All.Where(rejection => rejection.Cause.RejectsEvent()).ToList();
+        if (counters.EventsAccepted > 0 || ofWholeEvents.Count == 0)
+            return null;
+
+        var commonest = ofWholeEvents.OrderByDescending(rejection => rejection.Count).First();
+        return $"No event has counted yet. The commonest cause: {commonest.Cause.Describe()}.";
+    }
+
+    private void ReportRejections()
+    {
+        foreach (var rejection in counters.Rejections.All)
+        {
+            var subject = rejection.Field is { } field ? $"{field} is " : "";
+            logger.PassedOver(rejection.Count, rejection.Cause.Label(), subject + rejection.Cause.Describe());
+        }
     }
 }

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Text;
 using Confluent.Kafka;
-using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Kafka.Reading;
@@ -51,24 +50,6 @@ internal sealed class CursorTable
 
         return cursors;
     }
-
-    /// <summary>Sets the fences and horizons of a survey. Surveys come in order, and one that comes again changes nothing.</summary>
-    public void Apply(Survey survey, IReadOnlyList<string> topics)
-    {
-        foreach (var (place, topic) in topics.Index())
-        {
-            foreach (var cursor in Grow(topic, survey.Ends[place].Length))
-            {
-                var end = survey.EndOf(place, cursor.Partition.Partition);
-                cursor.Fence(survey.Due, end);
-                cursor.Cover(end, survey.Horizon);
-            }
-        }
-    }
-
-    /// <summary>Whether all that a survey saw has been read.</summary>
-    public bool HasPassed(Survey survey, IReadOnlyList<string> topics) => topics.Index().All(topic =>
-        Of(topic.Item).TrueForAll(cursor => cursor.Next >= survey.EndOf(topic.Index, cursor.Partition.Partition)));
 
     /// <summary>How many offsets have been surveyed and not yet read.</summary>
     public long Unread(IReadOnlyList<string> topics) => topics.SelectMany(Of).Sum(cursor => cursor.KnownEnd - cursor.Next);

@@ -1,3 +1,5 @@
+using RxPrivacy.Kafka.Reading;
+
 namespace RxPrivacy.Kafka.Surveys;
 
 /// <summary>One look at how far the input reaches, and what the clock said then. Times are <see cref="DateTime.Ticks"/>.</summary>
@@ -24,6 +26,32 @@ internal sealed record Survey(long Due, long Horizon, long[][] Ends)
 
     /// <summary>A partition's end. One that did not exist yet had no records.</summary>
     public long EndOf(int topic, int partition) => partition < Ends[topic].Length ? Ends[topic][partition] : 0;
+
+    /// <summary>Sets the cursors' fences and horizons. Surveys come in order, and a repeat changes nothing.</summary>
+    public void ApplyTo(CursorTable cursors, IReadOnlyList<string> topics)
+    {
+        foreach (var (place, topic) in topics.Index())
+        {
+            foreach (var cursor in cursors.Grow(topic, Ends[place].Length))
+            {
+                var end = EndOf(place, cursor.Partition.Partition);
+                cursor.Fence(Due, end);
+                cursor.Cover(end, Horizon);
+            }
+        }
+    }
+
+    /// <summary>Whether the cursors have read all that this survey saw.</summary>
+    public bool IsPassedBy(CursorTable cursors, IReadOnlyList<string> topics)
+    {
+        foreach (var (place, topic) in topics.Index())
+        {
+            if (cursors[topic].Any(cursor => cursor.Next < EndOf(place, cursor.Partition.Partition)))
+                return false;
+        }
+
+        return true;
+    }
 
     /// <summary>Whether leaving this survey out from between two others would change the verdict on no event.</summary>
     public bool AddsNothingBetween(Survey before, Survey after)

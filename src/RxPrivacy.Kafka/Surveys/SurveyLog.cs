@@ -1,8 +1,8 @@
 using System.Buffers.Binary;
 using System.Runtime.ExceptionServices;
-using RxPrivacy.Kafka.Ledger;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Surveys;
@@ -17,7 +17,8 @@ internal sealed class SurveyLog : IDisposable
     private const string Section = "$surveys";
     private const int WaitMilliseconds = 20;
 
-    private readonly PipelineContext _context;
+    private readonly IReadOnlyList<string> _inputs;
+    private readonly SurveyRules _rules;
     private readonly SqliteStateStore _store;
     private readonly object _gate = new();
 
@@ -27,13 +28,15 @@ internal sealed class SurveyLog : IDisposable
 
     private ExceptionDispatchInfo? _failure;
     private Thread? _writer;
+    private Action<Survey>? _onStored;
     private volatile bool _isClosing;
     private long _applied;
 
     /// <summary>Loads what an earlier run left. The log disposes the store.</summary>
     public SurveyLog(PipelineContext context, SqliteStateStore store)
     {
-        _context = context;
+        _inputs = context.Inputs;
+        _rules = new(context.Definition, context.Grid);
         _store = store;
         _stored = [.. store.Read(Section).Select(Entry.Of)];
     }
@@ -41,9 +44,10 @@ internal sealed class SurveyLog : IDisposable
     /// <summary>Whether the cursors have had the last survey that there will be.</summary>
     public bool IsComplete { get; private set; }
 
-    /// <summary>Starts to store a surveyor's surveys.</summary>
-    public void Follow(Surveyor surveyor)
+    /// <summary>Starts to store a surveyor's surveys, and tells <paramref name="onStored"/> of the last in each write.</summary>
+    public void Follow(Surveyor surveyor, Action<Survey>? onStored)
     {
+        _onStored = onStored;
         _writer = new Thread(() => Run(surveyor)) { IsBackground = true, Name = "RxPrivacy survey log" };
         _writer.Start();
     }
@@ -53,9 +57,9 @@ internal sealed class SurveyLog : IDisposable
     {
         foreach (var (number, survey) in Unapplied())
         {
-            cursors.Apply(survey, _context.Inputs);
+            survey.ApplyTo(cursors, _inputs);
             _applied = number;
-            IsComplete = _context.SurveyRules.IsLast(survey);
+            IsComplete = _rules.IsLast(survey);
         }
     }
 
@@ -75,7 +79,7 @@ internal sealed class SurveyLog : IDisposable
         lock (_gate)
         {
             var passed = _stored.SkipLast(1)
-                .TakeWhile(entry => entry.Number <= _applied && cursors.HasPassed(entry.Survey, _context.Inputs))
+                .TakeWhile(entry => entry.Number <= _applied && entry.Survey.IsPassedBy(cursors, _inputs))
                 .ToList();
             _stored.RemoveRange(0, passed.Count);
             _obsolete.AddRange(passed.Select(entry => entry.Number));
@@ -139,7 +143,7 @@ internal sealed class SurveyLog : IDisposable
                 _store.Put(Section, KeyOf(number), survey.ToBytes());
         });
         Offer(entries);
-        _context.Options.OnSurvey?.Invoke(entries[^1].Survey);
+        _onStored?.Invoke(entries[^1].Survey);
     }
 
     // Leaves out a survey that says nothing new, or that comes after the last.
@@ -154,7 +158,7 @@ internal sealed class SurveyLog : IDisposable
         {
             if (previous is not null)
             {
-                if (_context.SurveyRules.IsLast(previous.Survey) || survey.Repeats(previous.Survey))
+                if (_rules.IsLast(previous.Survey) || survey.Repeats(previous.Survey))
                     continue;
 
                 RequireNoShorter(survey, previous.Survey);
@@ -175,7 +179,7 @@ internal sealed class SurveyLog : IDisposable
             {
                 var reached = previous.EndOf(topic, partition);
                 if (end < reached)
-                    throw Refusals.InputReplaced(new(_context.Inputs[topic], partition), end, reached);
+                    throw Refusal.InputReplaced(new(_inputs[topic], partition), end, reached);
             }
         }
     }

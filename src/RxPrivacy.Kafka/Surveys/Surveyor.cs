@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 
 namespace RxPrivacy.Kafka.Surveys;
 
@@ -20,6 +20,7 @@ internal sealed class Surveyor
     private static readonly TimeSpan BetweenPartitionCounts = TimeSpan.FromSeconds(2);
 
     private readonly PipelineContext _context;
+    private readonly SurveyRules _rules;
     private readonly int[] _partitionCounts;
     private readonly object _gate = new();
     private readonly List<Survey> _uncollected = [];
@@ -30,6 +31,7 @@ internal sealed class Surveyor
     public Surveyor(PipelineContext context, Connection pipeline)
     {
         _context = context;
+        _rules = new(context.Definition, context.Grid);
         _partitionCounts = new int[context.Inputs.Count];
         var stop = new CancellationTokenSource();
         var thread = new Thread(() => Run(pipeline.Clients, stop.Token)) { IsBackground = true, Name = "RxPrivacy surveys" };
@@ -84,7 +86,7 @@ internal sealed class Surveyor
             latest = Take(connection, latest);
             HandOver(latest);
             connection.Vitals.Working();
-            if (_context.SurveyRules.IsLast(latest))
+            if (_rules.IsLast(latest))
                 return;
 
             AwaitNextTurn(latest, connection.Stop);
@@ -94,7 +96,7 @@ internal sealed class Surveyor
     private Survey Take(Connection connection, Survey? previous)
     {
         // The clock is read before the brokers are asked, so that no fence is set early.
-        var due = _context.SurveyRules.DueAt(_context.Now);
+        var due = _rules.DueAt(_context.Now);
         if (due != previous?.Due || Stopwatch.GetElapsedTime(_counted) >= BetweenPartitionCounts)
             CountPartitions(connection);
 
@@ -103,7 +105,7 @@ internal sealed class Surveyor
         long[][] ends = [.. partitions.Select(ofTopic => Array.ConvertAll(ofTopic, partition => offsets[partition]))];
 
         // It is read again after their answer, so that what was written during a long wait is not too far ahead.
-        return new(due, _context.SurveyRules.HorizonAt(_context.Now), ends);
+        return new(due, _rules.HorizonAt(_context.Now), ends);
     }
 
     private void CountPartitions(Connection connection)
@@ -139,6 +141,6 @@ internal sealed class Surveyor
             stop.WaitHandle.WaitOne(ClockPollMilliseconds);
             stop.ThrowIfCancellationRequested();
         }
-        while (Stopwatch.GetElapsedTime(began) < BetweenSurveys && _context.SurveyRules.DueAt(_context.Now) <= latest.Due);
+        while (Stopwatch.GetElapsedTime(began) < BetweenSurveys && _rules.DueAt(_context.Now) <= latest.Due);
     }
 }

@@ -4,7 +4,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka;
-using RxPrivacy.Kafka.Releases;
+using RxPrivacy.Kafka.Topics;
 using RxPrivacy.Releases;
 using RxPrivacy.Worker.Hosting;
 

@@ -1,7 +1,8 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Cluster;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
 
@@ -68,7 +69,7 @@ public sealed class BatchFormatTests
               ]
             }
             """),
-        new(),
+        PipelineRole.Standalone,
         TimeProvider.System,
         NullLogger.Instance));
 

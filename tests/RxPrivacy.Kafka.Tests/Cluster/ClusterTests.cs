@@ -1,5 +1,5 @@
 using System.Text;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
 
 namespace RxPrivacy.Kafka.Tests.Cluster;

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
-using RxPrivacy.Kafka.Pipeline;
 using RxPrivacy.Soak.Harness;
 
 namespace RxPrivacy.Kafka.Tests.Ledger;

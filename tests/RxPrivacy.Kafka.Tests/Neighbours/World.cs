@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Kafka.Tests.Decoding;
 using RxPrivacy.Soak.Harness;

@@ -122,15 +122,15 @@ public sealed class SurveyTests
     {
         var before = new CursorTable();
         var applied = surveys[..random.Next(surveys.Count)];
-        applied.ForEach(survey => before.Apply(survey, Topics));
+        applied.ForEach(survey => survey.ApplyTo(before, Topics));
         foreach (var cursor in before["t"])
             cursor.Reach(random.NextInt64(cursor.Surveyed + 1));
 
         var store = new MemoryStore();
         before.Save(store);
         var after = CursorTable.Load(store);
-        foreach (var survey in surveys.Skip(applied.TakeWhile(survey => before.HasPassed(survey, Topics)).Count()))
-            after.Apply(survey, Topics);
+        foreach (var survey in surveys.Skip(applied.TakeWhile(survey => survey.IsPassedBy(before, Topics)).Count()))
+            survey.ApplyTo(after, Topics);
 
         return after;
     }

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Worker.Hosting;
 

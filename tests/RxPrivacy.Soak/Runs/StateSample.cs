@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Storage;
 

@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using RxPrivacy.Kafka;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
 using static System.FormattableString;
 

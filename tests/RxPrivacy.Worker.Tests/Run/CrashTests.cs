@@ -1,4 +1,4 @@
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Soak.Runs;
 

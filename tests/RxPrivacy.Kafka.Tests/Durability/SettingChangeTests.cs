@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using RxPrivacy.Soak.Harness;
 
-namespace RxPrivacy.Kafka.Tests.Pipeline;
+namespace RxPrivacy.Kafka.Tests.Durability;
 
 public sealed class SettingChangeTests
 {

@@ -1,6 +1,7 @@
+using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
 
-namespace RxPrivacy.Kafka.Reading;
+namespace RxPrivacy.Kafka.Input;
 
 /// <summary>Takes decoded events, late or not.</summary>
 internal interface IEventSink

@@ -2,12 +2,15 @@ using System.Diagnostics;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Cluster;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Durability;
+using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Surveys;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Releasing;
 
 /// <summary>
 /// The loop that owns the state: read, close every tick that all partitions have promised, publish. It reads and writes in turn,
@@ -26,7 +29,7 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
     private readonly Publisher _publisher = new(context, connection, state, chain, listener);
     private readonly Admission _intake = new(state, new(state, context), context.Counters);
     private readonly GroupOffsets _group = new(connection);
-    private readonly Bulletin _bulletin = new(context);
+    private readonly Bulletin _bulletin = new(context.Counters, context.Inputs, context.Logger);
     private long _saved = Stopwatch.GetTimestamp();
     private long _progressed = Stopwatch.GetTimestamp();
     private TimeSpan _betweenSaves = LeastBetweenSaves;
@@ -38,8 +41,8 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
         if (!state.IsFinished)
         {
             context.Logger.Started(context.Definition.Name, ReleaseRecord.TimeText(state.Timeline.EndOf(state.Engine.NextTick)));
-            using IEventSource source = context.Options.Role == PipelineRole.Releaser
-                ? new BatchSource(context, connection, state, surveys)
+            using IEventSource source = context.Role == PipelineRole.Releaser
+                ? new BatchSource(context, connection, state.Cursors, surveys, state.Header.Generation)
                 : new FencedInput(new(context, connection, new(state.Header.Key)), state.Cursors, surveys, context.Inputs);
             Pump(source);
         }

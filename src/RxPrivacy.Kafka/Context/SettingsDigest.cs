@@ -3,7 +3,7 @@ using System.Text;
 using RxPrivacy.Definitions.Settings;
 using static System.FormattableString;
 
-namespace RxPrivacy.Kafka.Cluster;
+namespace RxPrivacy.Kafka.Context;
 
 /// <summary>All that a cluster's members must agree on, as one short hash per group of settings, so that a refusal can name the group.</summary>
 internal static class SettingsDigest

@@ -1,4 +1,4 @@
-namespace RxPrivacy.Kafka.Reading;
+namespace RxPrivacy.Kafka.Input;
 
 /// <summary>Where a releaser's events come from: the input topics themselves, or the batches of a cluster's readers.</summary>
 internal interface IEventSource : IDisposable

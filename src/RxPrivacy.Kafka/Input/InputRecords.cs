@@ -1,13 +1,14 @@
 using System.Diagnostics.CodeAnalysis;
 using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Decoding;
-using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Bounding;
 
-namespace RxPrivacy.Kafka.Reading;
+namespace RxPrivacy.Kafka.Input;
 
 /// <summary>Reads partitions of the input, and decodes their records. It knows no clock, so it may take any time over one.</summary>
 internal sealed class InputRecords : IDisposable
@@ -71,7 +72,7 @@ internal sealed class InputRecords : IDisposable
     private void OnOutOfRange(Cursor cursor, long first, long end)
     {
         if (cursor.Next > end)
-            throw Refusals.InputReplaced(cursor.Partition, end, cursor.Next);
+            throw Refusal.InputReplaced(cursor.Partition, end, cursor.Next);
 
         var lost = first - cursor.Next;
         _context.Counters.RecordsLost += lost;

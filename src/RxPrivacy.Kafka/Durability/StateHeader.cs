@@ -4,7 +4,7 @@ using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.State;
 using RxPrivacy.Storage;
 
-namespace RxPrivacy.Kafka.Storage;
+namespace RxPrivacy.Kafka.Durability;
 
 /// <summary>What the worker stores beside the engine's state, the cursors and the outbox.</summary>
 internal sealed record StateHeader
@@ -48,13 +48,13 @@ internal sealed record StateHeader
     /// <summary>Null if nothing has been stored yet.</summary>
     public static StateHeader? Load(SqliteStateStore store) => store.Read(Section).ToList() switch
     {
-        [var (_, json)] => JsonSerializer.Deserialize(json, StoredJson.Default.StateHeader),
+        [var (_, json)] => JsonSerializer.Deserialize(json, HeaderJson.Default.StateHeader),
         _ => store.IsEmpty ? null : throw new InvalidDataException("its header is missing"),
     };
 
-    public void Save(IStateStore store) => store.Put(Section, [], JsonSerializer.SerializeToUtf8Bytes(this, StoredJson.Default.StateHeader));
+    public void Save(IStateStore store) => store.Put(Section, [], JsonSerializer.SerializeToUtf8Bytes(this, HeaderJson.Default.StateHeader));
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]
 [JsonSerializable(typeof(StateHeader))]
-internal sealed partial class StoredJson : JsonSerializerContext;
+internal sealed partial class HeaderJson : JsonSerializerContext;

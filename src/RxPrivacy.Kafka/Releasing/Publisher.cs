@@ -1,9 +1,11 @@
 using System.Diagnostics;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Kafka.Ledger;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Releasing;
 
 /// <summary>
 /// The only way from noise to the output topic: store, claim, send, in that order. Noise that was not stored was never

@@ -1,16 +1,16 @@
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Engines;
-using RxPrivacy.Kafka.Ledger;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
-using RxPrivacy.Kafka.Storage;
+using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
 using RxPrivacy.Storage;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Durability;
 
 /// <summary>The engine, the cursors, the outbox and the claim: all that must reach the disk together or not at all.</summary>
 internal sealed class DurableState
@@ -92,7 +92,7 @@ internal sealed class DurableState
         }
         catch (PrivacyBudgetException refusal)
         {
-            throw Refusals.RefusedByEngine(refusal);
+            throw Refusal.RefusedByEngine(refusal);
         }
     }
 
@@ -127,18 +127,18 @@ internal sealed class DurableState
     {
         var definition = context.Definition;
         if (header.Name != definition.Name)
-            throw Refusals.Foreign(Path.GetFullPath(context.StatePath), header.Name, definition.Name);
+            throw Refusal.Foreign(Path.GetFullPath(context.StatePath), header.Name, definition.Name);
 
         foreach (var (setting, now) in context.LastingSettings)
         {
             if (header.Settings.GetValueOrDefault(setting, "") is var was && was != now)
-                throw Refusals.Changed(setting, was, now);
+                throw Refusal.Changed(setting, was, now);
         }
 
         if (definition.Start is { } start ? start != header.Start : !context.IsOnGrid(header.Start))
-            throw Refusals.Changed("start", ReleaseRecord.TimeText(header.Start), definition.Start is { } given ? ReleaseRecord.TimeText(given) : "");
+            throw Refusal.Changed("start", ReleaseRecord.TimeText(header.Start), definition.Start is { } given ? ReleaseRecord.TimeText(given) : "");
 
-        if (context.Options.Role == PipelineRole.Releaser && !header.Key.AsSpan().SequenceEqual(context.SharedKey))
-            throw Refusals.OtherKey();
+        if (context.Role == PipelineRole.Releaser && !header.Key.AsSpan().SequenceEqual(context.SharedKey))
+            throw Refusal.OtherKey();
     }
 }

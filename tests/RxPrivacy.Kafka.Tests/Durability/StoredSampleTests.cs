@@ -1,7 +1,7 @@
 using RxPrivacy.Soak.Runs;
 using RxPrivacy.Storage;
 
-namespace RxPrivacy.Kafka.Tests.Storage;
+namespace RxPrivacy.Kafka.Tests.Durability;
 
 public sealed class StoredSampleTests
 {
@@ -12,7 +12,7 @@ public sealed class StoredSampleTests
     [MemberData(nameof(Samples))]
     public void SampleOfEachVersion_GoesOnAsIfNeverStopped(int version, string name)
     {
-        var folder = Path.Combine(AppContext.BaseDirectory, "Storage", "Samples", $"v{version}", name);
+        var folder = Path.Combine(AppContext.BaseDirectory, "Durability", "Samples", $"v{version}", name);
         using var resumed = StateSample.Resume(folder, name);
         using var unbroken = StateSample.Prepare(name);
         unbroken.Settings["metrics"] = resumed.Settings["metrics"].DeepClone();

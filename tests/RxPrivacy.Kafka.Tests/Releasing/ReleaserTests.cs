@@ -3,10 +3,11 @@ using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Kafka.Broker;
-using RxPrivacy.Kafka.Pipeline;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Soak.Harness;
 
-namespace RxPrivacy.Kafka.Tests.Pipeline;
+namespace RxPrivacy.Kafka.Tests.Releasing;
 
 public sealed class ReleaserTests
 {

@@ -3,7 +3,7 @@ using System.Text;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Privacy.Bounding;
 
-namespace RxPrivacy.Kafka.Cluster;
+namespace RxPrivacy.Kafka.Context;
 
 /// <summary>The key with which all members hash ids. Stored state depends on this derivation, so it never changes.</summary>
 internal static class ClusterKey

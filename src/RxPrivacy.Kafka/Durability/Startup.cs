@@ -1,13 +1,14 @@
 using Confluent.Kafka.Admin;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Storage;
+using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Storage;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Durability;
 
 /// <summary>Finds the state that a releaser may go on from: the stored one, a first one, or one that skips ahead.</summary>
 internal sealed class Startup(PipelineContext context, Connection connection, StateFolder folder) : IDisposable
@@ -19,13 +20,13 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
     private StateHeader? _header;
 
     /// <summary>Gives a state that knows the whole ledger, the chain that guards it from here on, and its surveys.</summary>
-    public (DurableState State, ClaimChain Chain, SurveyLog Surveys) Open()
+    public (DurableState State, ClaimChain Chain, SurveyLog Surveys) Open(bool maySkipAhead)
     {
         try
         {
             return Resume();
         }
-        catch (UnusableStateException problem) when (context.Options.SkipAhead)
+        catch (UnusableStateException problem) when (maySkipAhead)
         {
             return Skip(problem);
         }
@@ -68,7 +69,7 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
         foreach (var cursor in cursors)
         {
             if (!ends.TryGetValue(cursor.Partition, out var end) || end < cursor.KnownEnd)
-                throw Refusals.InputReplaced(cursor.Partition, end, cursor.KnownEnd);
+                throw Refusal.InputReplaced(cursor.Partition, end, cursor.KnownEnd);
         }
     }
 
@@ -81,7 +82,7 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
         }
         catch (InvalidDataException damage)
         {
-            throw Refusals.DamagedSurveys(folder.PathOf(StateFolder.SurveysName), damage.Message);
+            throw Refusal.DamagedSurveys(folder.PathOf(StateFolder.SurveysName), damage.Message);
         }
     }
 
@@ -95,7 +96,7 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
         }
         catch (InvalidDataException damage)
         {
-            throw Refusals.Damaged(folder.Path, damage.Message);
+            throw Refusal.Damaged(folder.Path, damage.Message);
         }
     }
 

@@ -1,7 +1,8 @@
-using RxPrivacy.Kafka.Pipeline;
-using RxPrivacy.Kafka.Storage;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Ledger;
+using RxPrivacy.Kafka.Refusals;
 
-namespace RxPrivacy.Kafka.Ledger;
+namespace RxPrivacy.Kafka.Durability;
 
 /// <summary>Where a worker that drops its state may go on.</summary>
 /// <param name="Head">Its reset in the ledger.</param>
@@ -42,7 +43,7 @@ internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? Spen
             Dating = history.Redated ? "" : context.Dating,
             Settings = context.SettingsOfReaders,
         };
-        var offset = history.Read(ledger.ReadUpTo(ledger.Append(reset) + 1), reset.Id) ?? throw Refusals.OtherLedger(ledger.Name);
+        var offset = history.Read(ledger.ReadUpTo(ledger.Append(reset) + 1), reset.Id) ?? throw Refusal.OtherLedger(ledger.Name);
         return new(new(reset.Id, offset), start, history.SpentUntil, history.Redated, reset.Generation);
     }
 
@@ -85,7 +86,7 @@ internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? Spen
             }
 
             var isLifetime = context.Definition.Spec is { MaxEventsPerUser: not null, CapPeriod: null };
-            return SpentUntil == DateTime.MaxValue || (SpentUntil is not null && isLifetime) ? throw Refusals.NoWayOn() : own;
+            return SpentUntil == DateTime.MaxValue || (SpentUntil is not null && isLifetime) ? throw Refusal.NoWayOn() : own;
         }
 
         private static DateTime? Later(DateTime? a, DateTime? b) => a is null || b > a ? b : a;

@@ -1,9 +1,11 @@
 using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Kafka.Durability;
+using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Releasing;
 
 /// <summary>
 /// The engine's door. Whether an event gets in depends on its own time and offset, and on the surveys. It looks at no

@@ -1,7 +1,8 @@
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Durability;
 
 /// <summary>
 /// Keeps from a metric that was added at a restart the records that the worker had seen before it. Those that had been

@@ -1,23 +1,29 @@
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Cluster;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Refusals;
+using RxPrivacy.Kafka.Releasing;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Storage;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Hosting;
 
 /// <summary>Runs one pipeline in its role, on the calling thread, until it ends, is stopped or is refused.</summary>
 internal sealed class PipelineRunner
 {
     private readonly PipelineContext _context;
+    private readonly DurablePipelineOptions _options;
 
     /// <summary>Checks the settings that only a worker needs.</summary>
-    public PipelineRunner(PipelineContext context)
+    public PipelineRunner(PipelineContext context, DurablePipelineOptions options)
     {
         _context = context;
-        var (definition, options) = (context.Definition, context.Options);
+        _options = options;
+        var definition = context.Definition;
         var ledger = LedgerTopic.NameOf(definition.Name);
         if (context.Inputs.Contains(ledger) || definition.RequireKafka().Output == ledger || definition.Cluster.Topic == ledger)
             throw new SettingException("name", $"makes {ledger} the ledger, which no other setting may name as its topic.");
@@ -37,9 +43,10 @@ internal sealed class PipelineRunner
 
         using var meter = _context.Counters.Publish(_context.Definition.Name);
         using var connection = new Connection(clients, _context.Vitals, stop);
+        var isReader = _context.Role == PipelineRole.Reader;
         try
         {
-            if (_context.Options.Role == PipelineRole.Reader)
+            if (isReader)
                 Read(connection);
             else
                 Release(connection, listener);
@@ -50,13 +57,11 @@ internal sealed class PipelineRunner
         }
         catch (UnusableStateException problem)
         {
-            throw _context.Options.Role == PipelineRole.Reader
-                ? new PrivacyBudgetException($"{problem.Message} Restart the releaser first, and do as it says.")
-                : problem.Refusal(_context.Definition);
+            throw isReader ? problem.ForOperatorOfReader() : problem.ForOperator(_context.Definition);
         }
         finally
         {
-            Bulletin.Summarize(_context);
+            new Bulletin(_context.Counters, _context.Inputs, _context.Logger).Summarize();
         }
     }
 
@@ -73,8 +78,8 @@ internal sealed class PipelineRunner
         // Surveys begin first, because the time that opening takes depends on the events.
         var surveyor = new Surveyor(_context, connection);
         using var startup = new Startup(_context, connection, folder);
-        var (state, chain, surveys) = startup.Open();
-        surveys.Follow(surveyor);
+        var (state, chain, surveys) = startup.Open(_options.SkipAhead);
+        surveys.Follow(surveyor, _options.OnSurvey);
         Spent = state.Engine.Spent.ToDouble();
         new Releaser(_context, connection, state, chain, surveys, listener).Run();
     }

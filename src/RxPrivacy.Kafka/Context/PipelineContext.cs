@@ -1,20 +1,21 @@
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Kafka.Cluster;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Specs;
 
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Context;
 
 /// <summary>One running pipeline's settings, clock and instruments, and what follows from them alone.</summary>
-internal sealed class PipelineContext(PipelineDefinition definition, DurablePipelineOptions options, TimeProvider clock, ILogger logger)
+internal sealed class PipelineContext(PipelineDefinition definition, PipelineRole role, TimeProvider clock, ILogger logger)
 {
     private readonly Lazy<byte[]?> _clusterKey = new(() => ClusterKey.Of(definition));
 
     public PipelineDefinition Definition => definition;
 
-    public DurablePipelineOptions Options => options;
+    public PipelineRole Role => role;
+
+    /// <summary>Lets a test stop the pipeline at a chosen point.</summary>
+    public Action<Step>? OnStep { get; init; }
 
     public ILogger Logger => logger;
 
@@ -22,10 +23,8 @@ internal sealed class PipelineContext(PipelineDefinition definition, DurablePipe
 
     public Vitals Vitals { get; } = new(logger);
 
-    /// <summary>Those of the <see cref="Surveyor"/>'s thread.</summary>
+    /// <summary>Those of the thread that takes the surveys.</summary>
     public Vitals SurveyVitals { get; } = new(logger);
-
-    public SurveyRules SurveyRules => field ??= new(definition, Grid);
 
     public DateTime Now => clock.GetUtcNow().UtcDateTime;
 
@@ -70,5 +69,5 @@ internal sealed class PipelineContext(PipelineDefinition definition, DurablePipe
         return units.EndOf(units.TickOf(measured.Ticks - 1));
     }
 
-    public void Pass(Step step) => options.OnStep?.Invoke(step);
+    public void Pass(Step step) => OnStep?.Invoke(step);
 }

@@ -1,4 +1,4 @@
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Context;
 
 /// <summary>The points between reading, storing and publishing, in order. Tests crash a worker at each.</summary>
 internal enum Step

@@ -1,6 +1,7 @@
+using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Surveys;
 
-namespace RxPrivacy.Kafka.Reading;
+namespace RxPrivacy.Kafka.Input;
 
 /// <summary>
 /// A plain worker's source: every partition of the input. A record waits until a stored survey has seen it, because

@@ -1,4 +1,4 @@
-namespace RxPrivacy.Kafka.Pipeline;
+namespace RxPrivacy.Kafka.Releasing;
 
 /// <summary>Is told, on the pipeline's thread, of what the output topic has taken.</summary>
 internal interface IReleaseListener

@@ -5,7 +5,7 @@ using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Reading;
 
-namespace RxPrivacy.Kafka.Releases;
+namespace RxPrivacy.Kafka.Topics;
 
 /// <summary>Reads a pipeline's latest releases back from its output topic.</summary>
 internal static class OutputTail

@@ -1,28 +1,10 @@
 using Confluent.Kafka;
 using RxPrivacy.Definitions.Releases;
-using RxPrivacy.Definitions.Settings;
 
-namespace RxPrivacy.Kafka.Ledger;
-
-/// <summary>The state cannot be trusted to go on. Dropping it and skipping ahead would be safe.</summary>
-internal sealed class UnusableStateException(string problem, string? remedy) : InvalidOperationException(problem)
-{
-    /// <summary>Whether the input's records are no longer the ones that were read.</summary>
-    public bool IsInputReplaced { get; init; }
-
-    /// <summary>The refusal as the operator sees it.</summary>
-    public PrivacyBudgetException Refusal(PipelineDefinition definition) => new($"{Message} {remedy}".TrimEnd() + " " + definition.Spec switch
-    {
-        { MaxEventsPerUser: null } =>
-            "Otherwise --skip-ahead drops the state and goes on, safely, with only the ticks after the last claimed one; windows and totals then start from zero.",
-        { CapPeriod: not null } =>
-            "Otherwise --skip-ahead drops the state and goes on, safely, from the start of the cap's next period; windows and totals then start from zero.",
-        _ => "Under a lifetime cap there is no other safe way on once a tick has been claimed. Before that, --skip-ahead starts afresh.",
-    });
-}
+namespace RxPrivacy.Kafka.Refusals;
 
 /// <summary>Every way in which a worker refuses to go on, each with what can safely be done.</summary>
-internal static class Refusals
+internal static class Refusal
 {
     private const string UseLatest = "Start the worker on its latest state folder, if that still exists.";
 
@@ -30,8 +12,8 @@ internal static class Refusals
         $"There is no state, but {ledger} shows that this pipeline has run before, or is running. Starting afresh would measure the same events again.",
         $"If another worker runs under this name, leave it to that one. {UseLatest}");
 
-    public static UnusableStateException Overtaken(string ledger, Claim claim) => new(
-        $"{ledger} holds a claim, up to {ReleaseRecord.TimeText(claim.To)}, that this state does not know: the state is stale, or a second worker runs under this name.",
+    public static UnusableStateException Overtaken(string ledger, DateTime claimedUntil) => new(
+        $"{ledger} holds a claim, up to {ReleaseRecord.TimeText(claimedUntil)}, that this state does not know: the state is stale, or a second worker runs under this name.",
         $"If another worker is running, leave it to that one. {UseLatest}");
 
     public static UnusableStateException OtherLedger(string ledger) => new(

@@ -5,7 +5,7 @@ using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.State;
 
-namespace RxPrivacy.Kafka.Storage;
+namespace RxPrivacy.Kafka.Durability;
 
 /// <summary>
 /// Releases between their noise and the output topic. They are stored as the very bytes to send, and are only ever
