@@ -23,7 +23,8 @@ public sealed class EmbeddedBroker : IDisposable
 
     private EmbeddedBroker(nint client, nint cluster)
     {
-        (_client, _cluster) = (client, cluster);
+        _client = client;
+        _cluster = cluster;
         BootstrapServers = Marshal.PtrToStringUTF8(MockNative.Bootstraps(cluster)) ?? "";
     }
 
@@ -36,7 +37,7 @@ public sealed class EmbeddedBroker : IDisposable
     public static EmbeddedBroker Start()
     {
         var configuration = MockNative.NewConfiguration();
-        _ = MockNative.Configure(configuration, "log_level", "0", 0, 0);
+        _ = MockNative.Configure(configuration, "log_level", "0", error: 0, errorSize: 0);
         Span<byte> error = stackalloc byte[256];
         var client = MockNative.NewClient(ProducerClient, configuration, error, (nuint)error.Length);
         var cluster = client == 0 ? 0 : MockNative.NewCluster(client, brokers: 1);
@@ -50,7 +51,7 @@ public sealed class EmbeddedBroker : IDisposable
 
         // With a controller, the administrative requests that the mock lacks fail at once instead of timing out.
         MockNative.SetController(cluster, BrokerId);
-        MockNative.SetFirstRebalanceDelay(cluster, 100);
+        MockNative.SetFirstRebalanceDelay(cluster, milliseconds: 100);
         return new(client, cluster);
     }
 
@@ -86,7 +87,8 @@ public sealed class EmbeddedBroker : IDisposable
     }
 
     /// <summary>Holds every response back for this long.</summary>
-    internal void Delay(TimeSpan delay) => Call(cluster => MockNative.SetDelay(cluster, BrokerId, (int)delay.TotalMilliseconds));
+    internal void Delay(TimeSpan delay) =>
+        Call(cluster => MockNative.SetDelay(cluster, BrokerId, (int)delay.TotalMilliseconds));
 
     /// <summary>Answers the next requests of one kind with an error.</summary>
     internal void Fail(BrokerRequest request, ErrorCode error, int times) => Call(cluster =>
@@ -95,8 +97,9 @@ public sealed class EmbeddedBroker : IDisposable
         return ErrorCode.NoError;
     });
 
-    /// <summary>Does what retention does.</summary>
-    internal void DeleteRecords(string topic, int partition, long before) => Call(cluster => MockNative.DeleteRecords(cluster, topic, partition, before));
+    /// <summary>Deletes a partition's records below an offset, as retention does.</summary>
+    internal void DeleteRecords(string topic, int partition, long before) =>
+        Call(cluster => MockNative.DeleteRecords(cluster, topic, partition, before));
 
     internal void DeleteTopic(string topic) => Call(cluster => MockNative.DeleteTopic(cluster, topic));
 
@@ -105,7 +108,8 @@ public sealed class EmbeddedBroker : IDisposable
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_cluster == 0, this);
-            if (command(_cluster) is not ErrorCode.NoError and var error)
+            var error = command(_cluster);
+            if (error != ErrorCode.NoError)
                 throw new KafkaException(error);
         }
     }

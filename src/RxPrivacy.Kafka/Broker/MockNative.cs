@@ -62,7 +62,17 @@ internal static partial class MockNative
     [LibraryImport(Library, EntryPoint = "rd_kafka_mock_push_request_errors_array")]
     public static partial void PushErrors(nint cluster, short request, nuint count, ReadOnlySpan<int> errors);
 
-    private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? path) => name == Library
-        ? Builds.Select(build => NativeLibrary.TryLoad(build, assembly, path, out var handle) ? handle : 0).FirstOrDefault(handle => handle != 0)
-        : 0;
+    private static nint Resolve(string name, Assembly assembly, DllImportSearchPath? path)
+    {
+        if (name != Library)
+            return 0;
+
+        foreach (var build in Builds)
+        {
+            if (NativeLibrary.TryLoad(build, assembly, path, out var handle))
+                return handle;
+        }
+
+        return 0;
+    }
 }

@@ -6,10 +6,11 @@ using RxPrivacy.Kafka.Monitoring;
 
 namespace RxPrivacy.Kafka.Clients;
 
-/// <summary>Builds Kafka clients from three layers of settings: our defaults, the user's, and those that correctness needs.</summary>
+/// <summary>Builds Kafka clients from layers of settings: our defaults, the user's, and those that correctness needs.</summary>
 internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string, string>> settings, ILogger logger)
 {
     private const long RepeatAfterMilliseconds = 30_000;
+    private const string OtherNameForAcks = "request.required.acks";
 
     private static readonly Dictionary<string, string> Needed = new()
     {
@@ -43,33 +44,46 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
     public string Group => _user.GetValueOrDefault("group.id", name);
 
     /// <summary>The user's settings that have no effect.</summary>
-    public IEnumerable<string> Overruled => _user.Keys.Where(key => Needed.TryGetValue(key, out var value) && value != _user[key]);
+    public IEnumerable<string> Overruled =>
+        _user.Keys.Where(key => Needed.TryGetValue(key, out var value) && value != _user[key]);
 
     public static ClientFactory For(PipelineDefinition definition, ILogger logger)
     {
         var kafka = definition.RequireKafka();
-        return new(definition.Name, new Dictionary<string, string>(kafka.Client) { ["bootstrap.servers"] = kafka.BootstrapServers }, logger);
+        var settings = new Dictionary<string, string>(kafka.Client) { ["bootstrap.servers"] = kafka.BootstrapServers };
+        return new(definition.Name, settings, logger);
     }
 
     public bool IsSet(string setting) => _user.ContainsKey(setting);
 
-    public IProducer<byte[]?, byte[]?> Producer(params (string Name, string Value)[] preferred) => Checked(() =>
-        new ProducerBuilder<byte[]?, byte[]?>(Merge(preferred, [("dotnet.producer.delivery.report.fields", "none")], without: "dotnet.consumer."))
+    /// <summary>Builds a producer.</summary>
+    /// <param name="preferred">Settings that the user's overrule.</param>
+    public IProducer<byte[]?, byte[]?> Producer(params (string Name, string Value)[] preferred) => BlamingSettings(() =>
+    {
+        var settings = Merge(preferred, [("dotnet.producer.delivery.report.fields", "none")], omittedPrefix: "dotnet.consumer.");
+        return new ProducerBuilder<byte[]?, byte[]?>(settings)
             .SetLogHandler((_, message) => Relay(message))
-            .SetErrorHandler((_, error) => Complain(error.Code.ToString(), error.Reason))
-            .Build());
+            .SetErrorHandler((_, error) => Complain(error))
+            .Build();
+    });
 
     /// <summary>Builds a consumer.</summary>
-    /// <param name="own">Settings that overrule the user's.</param>
+    /// <param name="forced">Settings that overrule the user's.</param>
     /// <param name="configure">Adds deserializers and handlers.</param>
-    public IConsumer<TKey, TValue> Consumer<TKey, TValue>((string Name, string Value)[] own, Action<ConsumerBuilder<TKey, TValue>>? configure = null) => Checked(() =>
+    public IConsumer<TKey, TValue> Consumer<TKey, TValue>(
+        (string Name, string Value)[] forced,
+        Action<ConsumerBuilder<TKey, TValue>>? configure = null) => BlamingSettings(() =>
     {
-        var builder = new ConsumerBuilder<TKey, TValue>(Merge([("group.id", name)], own, without: "dotnet.producer."))
+        var settings = Merge([("group.id", name)], forced, omittedPrefix: "dotnet.producer.");
+        var builder = new ConsumerBuilder<TKey, TValue>(settings)
             .SetLogHandler((_, message) => Relay(message))
-            .SetErrorHandler((_, error) => Complain(error.Code.ToString(), error.Reason));
+            .SetErrorHandler((_, error) => Complain(error));
         configure?.Invoke(builder);
         return builder.Build();
     });
+
+    /// <inheritdoc cref="Complain(string, string)"/>
+    public void Complain(Error error) => Complain(error.Code.ToString(), error.Reason);
 
     /// <summary>Logs a client's trouble, each kind at most twice a minute.</summary>
     public void Complain(string kind, string reason)
@@ -82,7 +96,7 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
         logger.KafkaTrouble(reason);
     }
 
-    private static TClient Checked<TClient>(Func<TClient> build)
+    private static TClient BlamingSettings<TClient>(Func<TClient> build)
     {
         try
         {
@@ -94,17 +108,21 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
         }
     }
 
-    private Dictionary<string, string> Merge((string, string)[] preferred, (string, string)[] own, string without)
+    // Each layer overrules those before it.
+    private Dictionary<string, string> Merge((string, string)[] preferred, (string, string)[] forced, string omittedPrefix)
     {
         var merged = new Dictionary<string, string>(Defaults) { ["client.id"] = $"rxprivacy-{name}" };
-        foreach (var (key, value) in preferred.Concat(_user.Concat(Needed).Select(pair => (pair.Key, pair.Value))).Concat(own))
+        (string Name, string Value)[] layers = [.. preferred, .. Pairs(_user), .. Pairs(Needed), .. forced];
+        foreach (var (key, value) in layers)
         {
-            // The second is librdkafka's other name for acks.
-            if (!key.StartsWith(without, StringComparison.Ordinal) && key != "request.required.acks")
+            if (!key.StartsWith(omittedPrefix, StringComparison.Ordinal) && key != OtherNameForAcks)
                 merged[key] = value;
         }
 
         return merged;
+
+        static IEnumerable<(string, string)> Pairs(Dictionary<string, string> layer) =>
+            layer.Select(setting => (setting.Key, setting.Value));
     }
 
     private void Relay(LogMessage message)

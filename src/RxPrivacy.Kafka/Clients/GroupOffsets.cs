@@ -8,6 +8,8 @@ namespace RxPrivacy.Kafka.Clients;
 /// </summary>
 internal sealed class GroupOffsets
 {
+    private const int RetryMilliseconds = 250;
+
     private readonly object _gate = new();
     private IReadOnlyList<TopicPartitionOffset>? _unsent;
     private bool _closing;
@@ -26,7 +28,8 @@ internal sealed class GroupOffsets
     }
 
     /// <summary>Replaces whatever has not been sent yet.</summary>
-    public void Commit(IReadOnlyList<TopicPartitionOffset> offsets) => Signal(() => _unsent = offsets.Count > 0 ? offsets : null);
+    public void Commit(IReadOnlyList<TopicPartitionOffset> offsets) =>
+        Signal(() => _unsent = offsets.Count > 0 ? offsets : null);
 
     private void Signal(Action change)
     {
@@ -51,12 +54,23 @@ internal sealed class GroupOffsets
             catch (KafkaException failure)
             {
                 clients.Complain("commit", $"Offsets were not committed to the group {clients.Group}: {failure.Error.Reason}");
-                Thread.Sleep(250);
-                Signal(() => _unsent ??= _closing ? null : offsets);
+                Thread.Sleep(RetryMilliseconds);
+                PutBack(offsets);
             }
         }
     }
 
+    // Offsets that have come in the meantime are newer, and stay.
+    private void PutBack(IReadOnlyList<TopicPartitionOffset> offsets)
+    {
+        lock (_gate)
+        {
+            if (!_closing)
+                _unsent ??= offsets;
+        }
+    }
+
+    // Waits for offsets to send. Null once the connection is closing and none are left.
     private IReadOnlyList<TopicPartitionOffset>? Take()
     {
         lock (_gate)
@@ -64,7 +78,8 @@ internal sealed class GroupOffsets
             while (_unsent is null && !_closing)
                 Monitor.Wait(_gate);
 
-            (var offsets, _unsent) = (_unsent, null);
+            var offsets = _unsent;
+            _unsent = null;
             return offsets;
         }
     }

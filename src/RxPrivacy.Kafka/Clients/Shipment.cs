@@ -15,7 +15,8 @@ internal sealed class Shipment
     /// <summary>Starts sending.</summary>
     public Shipment(Connection connection, IReadOnlyList<Outgoing> records)
     {
-        (_connection, _records) = (connection, records);
+        _connection = connection;
+        _records = records;
         _attempt = Attempt();
     }
 
@@ -24,7 +25,10 @@ internal sealed class Shipment
     /// <summary>Waits until all are acknowledged, and gives an offset of each.</summary>
     public long[] Complete()
     {
-        while (_records.Count > 0)
+        if (_records.Count == 0)
+            return [];
+
+        while (true)
         {
             try
             {
@@ -38,30 +42,33 @@ internal sealed class Shipment
                 _attempt = Attempt();
             }
         }
-
-        return [];
     }
 
     private Task<long[]> Attempt()
     {
         var done = new TaskCompletionSource<long[]>();
-        var (offsets, unanswered) = (new long[_records.Count], _records.Count);
+        var offsets = new long[_records.Count];
+        var unanswered = _records.Count;
         Error? failure = null;
-        for (var index = 0; index < _records.Count; index++)
-        {
-            var place = index;
-            Produce(_records[index], report =>
-            {
-                offsets[place] = report.Offset;
-                if (report.Error.IsError)
-                    failure = report.Error;
-
-                if (Interlocked.Decrement(ref unanswered) == 0)
-                    _ = failure is null ? done.TrySetResult(offsets) : done.TrySetException(new KafkaException(failure));
-            });
-        }
+        foreach (var (place, record) in _records.Index())
+            Produce(record, report => OnReport(place, report));
 
         return done.Task;
+
+        void OnReport(int place, DeliveryReport<byte[]?, byte[]?> report)
+        {
+            offsets[place] = report.Offset;
+            if (report.Error.IsError)
+                failure = report.Error;
+
+            if (Interlocked.Decrement(ref unanswered) != 0)
+                return;
+
+            if (failure is null)
+                done.TrySetResult(offsets);
+            else
+                done.TrySetException(new KafkaException(failure));
+        }
     }
 
     private void Produce(Outgoing record, Action<DeliveryReport<byte[]?, byte[]?>> onReport)

@@ -41,20 +41,14 @@ internal sealed class BatchFormat
         HasUser = definition.UserField is not null;
 
         // Only a cap orders events within a tick. Without one, the tick is all that is sent of a time.
-        (TimeOrigin, TimeUnit) = (context.Grid.Start.Ticks % definition.Tick.Ticks, definition.Tick.Ticks);
-        if (HasUser)
-            (TimeOrigin, TimeUnit) = (0, 1);
-
-        Metrics = [.. definition.MetricSpecs.Select(metric => (metric.Bounds is null ? Carries.Nothing : Carries.Value) | metric switch
-        {
-            { Kind: MetricKind.Distinct or MetricKind.FirstSeen, CountsUsers: false } => Carries.Item,
-            { Kind: MetricKind.Histogram, KeyCount: null } => Carries.Key,
-            _ => Carries.Nothing,
-        })];
+        TimeOrigin = HasUser ? 0 : context.Grid.Start.Ticks % definition.Tick.Ticks;
+        TimeUnit = HasUser ? 1 : definition.Tick.Ticks;
+        Metrics = [.. definition.MetricSpecs.Select(CarriedFor)];
     }
 
     public bool HasUser { get; }
 
+    /// <summary>A time is sent as the number of <see cref="TimeUnit"/>s since this. Both are in .NET ticks.</summary>
     public long TimeOrigin { get; }
 
     public long TimeUnit { get; }
@@ -62,4 +56,15 @@ internal sealed class BatchFormat
     public Carries[] Metrics { get; }
 
     public uint ChecksumOf(ReadOnlySpan<byte> headerAndEvents) => Checksum.Of(headerAndEvents, _seed);
+
+    private static Carries CarriedFor(MetricSpec metric)
+    {
+        var value = metric.Bounds is null ? Carries.Nothing : Carries.Value;
+        return metric switch
+        {
+            { Kind: MetricKind.Distinct or MetricKind.FirstSeen, CountsUsers: false } => value | Carries.Item,
+            { Kind: MetricKind.Histogram, KeyCount: null } => value | Carries.Key,
+            _ => value,
+        };
+    }
 }

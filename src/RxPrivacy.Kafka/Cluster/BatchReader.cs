@@ -14,14 +14,26 @@ internal ref struct BatchReader(BatchFormat format, ReadOnlySpan<byte> batch)
     private int _at = sizeof(uint);
 
     /// <summary>Null when the batch is damaged, or was made under other settings.</summary>
-    public BatchHeader? ReadHeader() => _bytes.Length > sizeof(uint) && BinaryPrimitives.ReadUInt32LittleEndian(_bytes) == format.ChecksumOf(_bytes[sizeof(uint)..])
-        ? new((int)Whole(), (int)Whole(), Whole(), Whole(), Whole())
-        : null;
+    public BatchHeader? ReadHeader()
+    {
+        if (_bytes.Length <= sizeof(uint))
+            return null;
 
-    /// <summary>Hands over the events that lie from the cursor up to <paramref name="until"/>. The batch begins at <paramref name="from"/>.</summary>
+        var checksum = BinaryPrimitives.ReadUInt32LittleEndian(_bytes);
+        if (checksum != format.ChecksumOf(_bytes[sizeof(uint)..]))
+            return null;
+
+        return new(Topic: (int)Whole(), Partition: (int)Whole(), Generation: Whole(), From: Whole(), To: Whole());
+    }
+
+    /// <summary>
+    /// Hands over the events that lie from the cursor up to <paramref name="until"/>. Call it after <see cref="ReadHeader"/>,
+    /// with the header's first offset as <paramref name="from"/>.
+    /// </summary>
     public void ReadEvents(long from, long until, Cursor cursor, IEventSink sink, Span<Contribution> contributions)
     {
-        var (offset, units) = (from, 0L);
+        var offset = from;
+        var timeInUnits = 0L;
         var metrics = format.Metrics;
         while (_at < _bytes.Length)
         {
@@ -29,8 +41,7 @@ internal ref struct BatchReader(BatchFormat format, ReadOnlySpan<byte> batch)
             if (offset >= until)
                 return;
 
-            var change = Whole();
-            units += (change >>> 1) ^ -(change & 1);
+            timeInUnits += Signed();
             var user = format.HasUser ? Id() : default;
             for (var metric = 0; metric < metrics.Length; metric++)
                 Read(ref contributions[metric], metrics[metric]);
@@ -39,7 +50,7 @@ internal ref struct BatchReader(BatchFormat format, ReadOnlySpan<byte> batch)
                 continue;
 
             cursor.Reach(offset);
-            sink.Accept(cursor, format.TimeOrigin + (units * format.TimeUnit), user, contributions);
+            sink.Accept(cursor, format.TimeOrigin + (timeInUnits * format.TimeUnit), user, contributions);
         }
     }
 
@@ -52,7 +63,7 @@ internal ref struct BatchReader(BatchFormat format, ReadOnlySpan<byte> batch)
             return;
 
         if (carries.HasFlag(Carries.Value))
-            offered.Value = Whole() is > 0 and var small ? small - 1 : BitConverter.UInt64BitsToDouble(Word());
+            offered.Value = Number();
 
         if (carries.HasFlag(Carries.Item))
             offered.Item = Id();
@@ -68,6 +79,7 @@ internal ref struct BatchReader(BatchFormat format, ReadOnlySpan<byte> batch)
         return number < 0x80 ? number : LongWhole(number & 0x7f);
     }
 
+    // Seven bits to a byte, lowest first. The top bit says that another byte follows.
     private long LongWhole(long number)
     {
         for (var shift = 7; ; shift += 7)
@@ -77,6 +89,22 @@ internal ref struct BatchReader(BatchFormat format, ReadOnlySpan<byte> batch)
             if (part < 0x80)
                 return number;
         }
+    }
+
+    // Zigzag: 0, 1, 2, 3 stand for 0, -1, 1, -2.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long Signed()
+    {
+        var zigzag = Whole();
+        return (zigzag >>> 1) ^ -(zigzag & 1);
+    }
+
+    // A small whole number comes as itself + 1, and any other as 0 and its eight bytes.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Number()
+    {
+        var small = Whole();
+        return small > 0 ? small - 1 : BitConverter.UInt64BitsToDouble(Word());
     }
 
     private ItemId Id() => new(Word(), Word());

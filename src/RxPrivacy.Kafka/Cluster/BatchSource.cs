@@ -31,12 +31,13 @@ internal sealed class BatchSource : IEventSource
     private readonly BatchFormat _format;
     private readonly TopicReader _reader;
     private readonly Contribution[] _contributions;
-    private long _counted;
+    private long _partitionsCountedAt;
 
     // The cursor, in the internal topic, of a batch that has been fetched and not dealt with.
     private Cursor? _waiting;
     private long _waitingSince;
 
+    /// <summary>Reads batches for a state with these cursors and surveys, and of this generation of the ledger.</summary>
     public BatchSource(PipelineContext context, Connection connection, CursorTable cursors, SurveyLog surveys, long generation)
     {
         _context = context;
@@ -55,7 +56,8 @@ internal sealed class BatchSource : IEventSource
     {
         AddNewPartitions();
         var before = _context.Counters.RecordsRead;
-        for (var bytes = 0; bytes < BytesPerRead; bytes += _reader.Value.Length + 1)
+        var bytes = 0;
+        while (bytes < BytesPerRead)
         {
             var patience = bytes == 0 ? waitMilliseconds : 0;
             if (_waiting is null)
@@ -74,6 +76,9 @@ internal sealed class BatchSource : IEventSource
 
             _waiting.Reach(_waiting.Next + 1);
             _waiting = null;
+
+            // One more, so that a run of empty records also ends the turn.
+            bytes += _reader.Value.Length + 1;
         }
 
         return _context.Counters.RecordsRead > before;
@@ -88,11 +93,11 @@ internal sealed class BatchSource : IEventSource
 
     private void AddNewPartitions()
     {
-        if (Stopwatch.GetElapsedTime(_counted) < BetweenPartitionCounts)
+        if (Stopwatch.GetElapsedTime(_partitionsCountedAt) < BetweenPartitionCounts)
             return;
 
         _reader.Add(_cursors.Grow(_topic, _connection.PartitionCount(_topic)));
-        _counted = Stopwatch.GetTimestamp();
+        _partitionsCountedAt = Stopwatch.GetTimestamp();
     }
 
     // False when the batch must wait for a survey.
@@ -110,10 +115,14 @@ internal sealed class BatchSource : IEventSource
         if (header.Generation < _generation)
             return true;
 
-        // After a gap the partition waits. Its reader sees that from the committed offsets, and goes back.
-        var cursor = _cursors[_context.Inputs[header.Topic]].ElementAtOrDefault(header.Partition);
+        var topic = _context.Inputs[header.Topic];
+        var cursor = _cursors[topic].ElementAtOrDefault(header.Partition);
         var next = cursor?.Next ?? 0;
-        if (header.From > next || header.To <= next)
+
+        // After a gap the partition waits. Its reader sees that from the committed offsets, and goes back.
+        var leavesGap = header.From > next;
+        var isRepeat = header.To <= next;
+        if (leavesGap || isRepeat)
             return true;
 
         var surveyed = cursor?.Surveyed ?? 0;
@@ -132,7 +141,7 @@ internal sealed class BatchSource : IEventSource
         return true;
     }
 
-    // No survey will ever see the offsets of a batch that was left by some earlier input.
+    // No survey will ever see the offsets of a batch that was left by some earlier input. True if it is refused.
     private bool RefuseIfBeyondTheInput(BatchHeader header)
     {
         if (Stopwatch.GetElapsedTime(_waitingSince) < SuspectAfter)
@@ -150,9 +159,10 @@ internal sealed class BatchSource : IEventSource
 
     private void CountRefusal()
     {
-        _context.Counters.BatchesRefused++;
-        if (BitOperations.IsPow2(_context.Counters.BatchesRefused))
-            _context.Logger.BatchesRefused(_context.Counters.BatchesRefused, _topic);
+        // Logged ever more rarely: at the first, the second, the fourth and so on.
+        var refused = ++_context.Counters.BatchesRefused;
+        if (BitOperations.IsPow2(refused))
+            _context.Logger.BatchesRefused(refused, _topic);
     }
 
     private void OnOutOfRange(Cursor cursor, long first, long end)

@@ -7,12 +7,12 @@ namespace RxPrivacy.Kafka.Cluster;
 /// <summary>Collects one input partition's events into the layout of <see cref="BatchFormat"/>.</summary>
 internal sealed class BatchWriter(BatchFormat format, long from)
 {
-    // An offset, a time and a user; or a bin, a value, an item and a key's length.
+    // Enough bytes for an offset, a time and a user; or for a bin, a value, an item and a key's length.
     private const int MostPerPart = 48;
 
     private byte[] _bytes = new byte[1024];
-    private long _offset = from;
-    private long _time;
+    private long _lastOffset = from;
+    private long _lastTimeInUnits;
 
     /// <summary>The first offset of the batch being collected.</summary>
     public long From { get; private set; } = from;
@@ -22,10 +22,11 @@ internal sealed class BatchWriter(BatchFormat format, long from)
     public void Add(long offset, long time, ItemId user, ReadOnlySpan<Contribution> contributions)
     {
         Reserve(MostPerPart * (contributions.Length + 1));
-        var units = (time - format.TimeOrigin) / format.TimeUnit;
-        Whole((ulong)(offset - _offset));
-        Signed(units - _time);
-        (_offset, _time) = (offset, units);
+        var timeInUnits = (time - format.TimeOrigin) / format.TimeUnit;
+        Whole((ulong)(offset - _lastOffset));
+        Signed(timeInUnits - _lastTimeInUnits);
+        _lastOffset = offset;
+        _lastTimeInUnits = timeInUnits;
         if (format.HasUser)
             Id(user);
 
@@ -41,22 +42,35 @@ internal sealed class BatchWriter(BatchFormat format, long from)
                 Id(offered.Item);
 
             if (carries.HasFlag(Carries.Key))
-                Text((string)offered.Payload!, MostPerPart * contributions.Length);
+                Text((string)offered.Payload!, roomAfter: MostPerPart * contributions.Length);
         }
     }
 
     /// <summary>Ends the batch, and starts the next at <see cref="BatchHeader.To"/>.</summary>
     public byte[] Finish(BatchHeader header)
     {
-        var events = Length;
+        // The header is written after the events, and copied in front of them.
+        var endOfEvents = Length;
         Reserve(MostPerPart * 2);
-        foreach (var number in (ReadOnlySpan<long>)[header.Topic, header.Partition, header.Generation, header.From, header.To])
-            Whole((ulong)number);
+        Whole((ulong)header.Topic);
+        Whole((ulong)header.Partition);
+        Whole((ulong)header.Generation);
+        Whole((ulong)header.From);
+        Whole((ulong)header.To);
 
-        byte[] batch = [0, 0, 0, 0, .. _bytes.AsSpan(events..Length), .. _bytes.AsSpan(..events)];
+        ReadOnlySpan<byte> roomForChecksum = [0, 0, 0, 0];
+        byte[] batch = [.. roomForChecksum, .. _bytes.AsSpan(endOfEvents..Length), .. _bytes.AsSpan(..endOfEvents)];
         BinaryPrimitives.WriteUInt32LittleEndian(batch, format.ChecksumOf(batch.AsSpan(sizeof(uint))));
-        (From, _offset, _time, Length) = (header.To, header.To, 0, 0);
+        StartAt(header.To);
         return batch;
+    }
+
+    private void StartAt(long offset)
+    {
+        From = offset;
+        Length = 0;
+        _lastOffset = offset;
+        _lastTimeInUnits = 0;
     }
 
     private void Reserve(int room)
@@ -65,6 +79,7 @@ internal sealed class BatchWriter(BatchFormat format, long from)
             Array.Resize(ref _bytes, 2 * (Length + room));
     }
 
+    // Seven bits to a byte, lowest first. The top bit says that another byte follows.
     private void Whole(ulong number)
     {
         for (; number >= 0x80; number >>= 7)
@@ -73,6 +88,7 @@ internal sealed class BatchWriter(BatchFormat format, long from)
         _bytes[Length++] = (byte)number;
     }
 
+    // Zigzag: 0, -1, 1, -2 become 0, 1, 2, 3.
     private void Signed(long number) => Whole((ulong)((number << 1) ^ (number >> 63)));
 
     // A small whole number is sent as itself + 1, and any other as 0 and its eight bytes.

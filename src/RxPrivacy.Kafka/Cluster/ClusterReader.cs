@@ -7,6 +7,7 @@ using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Cluster;
 
@@ -32,14 +33,15 @@ internal sealed class ClusterReader : IDisposable
     private readonly IConsumer<Ignore, Ignore> _releaserGroup;
     private readonly Bulletin _bulletin;
     private long _generation;
-    private long _checked;
+    private long _checkedAt;
 
     public ClusterReader(PipelineContext context, Connection connection)
     {
-        (_context, _connection) = (context, connection);
+        _context = context;
+        _connection = connection;
         _ledger = new(connection, context.Definition.Name);
         connection.OfferTopics(_ledger.Specification, new() { Name = context.Definition.Cluster.Topic });
-        _input = new(context, connection, new(context.SharedKey));
+        _input = new(context, connection, new ItemHasher(context.SharedKey));
         _forwarder = new(context, connection);
         _releaserGroup = connection.Clients.Consumer<Ignore, Ignore>([]);
         connection.OnClose(() =>
@@ -55,21 +57,22 @@ internal sealed class ClusterReader : IDisposable
         // The latest claim is looked at before joining, so that a reader with other settings takes no partition.
         var (first, end) = _ledger.Extent();
         _ledger.Seek(Math.Max(first, end - ClaimsReadAtStart));
-        if (!Agrees(_ledger.ReadUpTo(end)))
+        if (!FollowLedger(_ledger.ReadUpTo(end)))
             return;
 
+        // Asking waits until the topic exists.
         foreach (var topic in _context.Inputs)
             _connection.PartitionCount(topic);
 
         var membership = new Membership(_connection, _context.Inputs);
-        while (Agrees(_ledger.Arrived()) && !_connection.Stop.IsCancellationRequested)
+        while (FollowLedger(_ledger.Arrived()) && !_connection.Stop.IsCancellationRequested)
         {
             if (membership.Poll() is { } partitions)
                 Own(partitions);
 
             ForwardSome();
             _forwarder.SendWhatIsDue();
-            if (Stopwatch.GetElapsedTime(_checked) >= BetweenChecks)
+            if (Stopwatch.GetElapsedTime(_checkedAt) >= BetweenChecks)
                 Check();
 
             _context.Vitals.Working();
@@ -81,29 +84,36 @@ internal sealed class ClusterReader : IDisposable
     private void ForwardSome()
     {
         var records = 0;
-        for (; records < InputRecords.PerTurn && _input.TryFetch(records == 0 ? IdleWaitMilliseconds : 0, out var cursor); records++)
+        while (records < InputRecords.PerTurn)
+        {
+            var patience = records == 0 ? IdleWaitMilliseconds : 0;
+            if (!_input.TryFetch(patience, out var cursor))
+                break;
+
             _input.Deliver(cursor, _forwarder);
+            records++;
+        }
 
         if (records > 0)
             _context.Pass(Step.Read);
     }
 
-    // False once the last tick is claimed.
-    private bool Agrees(IEnumerable<(long Offset, Claim? Claim)> records)
+    // Throws if the releaser has other settings. False once it has claimed the last tick.
+    private bool FollowLedger(IEnumerable<LedgerRecord> records)
     {
         var claims = records.Select(record => record.Claim).OfType<Claim>().ToList();
-        if (claims is not [.., var claim])
+        if (claims is not [.., var latest])
             return true;
 
-        FollowGeneration(claims.Max(seen => seen.Generation));
-        if (SettingsDigest.Difference(_context.SettingsOfReaders, claim.Settings) is { } setting)
+        FollowGeneration(claims.Max(claim => claim.Generation));
+        if (SettingsDigest.Difference(_context.SettingsOfReaders, latest.Settings) is { } setting)
             throw Refusal.ReaderDiffers(setting);
 
-        if (!(claim.To >= _context.Definition.End))
-            return true;
+        var isFinished = _context.Definition.End is { } end && latest.To >= end;
+        if (isFinished)
+            _context.Logger.Finished(_context.Definition.Name);
 
-        _context.Logger.Finished(_context.Definition.Name);
-        return false;
+        return !isFinished;
     }
 
     // A releaser that has skipped ahead ignores all that was sent before, and may be on a new input.
@@ -139,27 +149,34 @@ internal sealed class ClusterReader : IDisposable
             _bulletin.ExplainSilenceOnce(_input.ExplainSilence);
 
         _bulletin.ReportRejectionsNowAndThen();
-        _checked = Stopwatch.GetTimestamp();
+        _checkedAt = Stopwatch.GetTimestamp();
     }
 
     // If the releaser is past a batch but not past its input, then that batch, or one before it, never counted.
     private void CheckReceipts()
     {
         _forwarder.Settle();
-        List<Forwarder.Lane> lanes = [.. _forwarder.Lanes.Where(lane => lane.Receipt is not null)];
-        var durable = DurableOffsets([.. lanes.SelectMany(lane => new[] { lane.Cursor.Partition, lane.To }).Distinct()]);
-        foreach (var lane in lanes.Where(lane => durable[lane.To] > lane.Receipt?.Offset))
+        var lanes = _forwarder.Lanes.Where(lane => lane.Receipt is not null).ToList();
+        var partitions = lanes.SelectMany(lane => new[] { lane.Cursor.Partition, lane.To });
+        var durable = DurableOffsets([.. partitions.Distinct()]);
+        foreach (var lane in lanes)
         {
-            var partition = lane.Cursor.Partition;
-            if (durable[partition] < lane.Receipt?.Reaches)
-            {
-                _context.Logger.Rewinding(partition.Topic, partition.Partition, durable[partition]);
-                Drop(partition);
-                TakeUp(partition, durable[partition]);
-            }
+            if (lane.Receipt is not { } receipt || durable[lane.To] <= receipt.BatchOffset)
+                continue;
+
+            var input = lane.Cursor.Partition;
+            if (durable[input] < receipt.InputEnd)
+                Rewind(input, durable[input]);
 
             lane.Receipt = null;
         }
+    }
+
+    private void Rewind(TopicPartition partition, long offset)
+    {
+        _context.Logger.Rewinding(partition.Topic, partition.Partition, offset);
+        Drop(partition);
+        TakeUp(partition, offset);
     }
 
     private void CheckEnds()
@@ -201,12 +218,18 @@ internal sealed class ClusterReader : IDisposable
         _input.Remove(partition);
     }
 
-    private Dictionary<TopicPartition, long> DurableOffsets(List<TopicPartition> partitions) => partitions.Count == 0
-        ? []
-        : _connection.Insist("the releaser's offsets", timeout => Task.Run(() =>
+    // How far the releaser has saved each partition: 0 if it has committed nothing.
+    private Dictionary<TopicPartition, long> DurableOffsets(List<TopicPartition> partitions)
+    {
+        if (partitions.Count == 0)
+            return [];
+
+        var committed = _connection.Insist("the releaser's offsets", timeout => Task.Run(() =>
         {
             // Nothing is assigned: this only empties the queue of the client's errors.
             _releaserGroup.Consume(0);
-            return _releaserGroup.Committed(partitions, timeout).ToDictionary(offset => offset.TopicPartition, offset => Math.Max(0, offset.Offset.Value));
+            return _releaserGroup.Committed(partitions, timeout);
         }));
+        return committed.ToDictionary(commit => commit.TopicPartition, commit => Math.Max(0, commit.Offset.Value));
+    }
 }

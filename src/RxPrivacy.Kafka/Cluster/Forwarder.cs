@@ -23,18 +23,19 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
     private readonly BatchFormat _format = new(context);
     private readonly int _internalPartitions = connection.PartitionCount(context.Definition.Cluster.Topic);
     private readonly Dictionary<TopicPartition, Lane> _lanes = [];
-    private (Shipment Shipment, List<(Lane Lane, long To)> Batches)? _inFlight;
+    private InFlight? _inFlight;
     private Lane? _latest;
-    private long _sent;
+    private long _sentAt;
 
     public IReadOnlyCollection<Lane> Lanes => _lanes.Values;
 
     /// <summary>Starts to forward a partition from its cursor, for the releaser's state of that generation.</summary>
     public void Add(Cursor cursor, long generation)
     {
-        var topic = context.Inputs.ToList().IndexOf(cursor.Partition.Topic);
-        var to = new TopicPartition(context.Definition.Cluster.Topic, (topic + cursor.Partition.Partition) % _internalPartitions);
-        _lanes[cursor.Partition] = new(cursor, topic, generation, to, new(_format, cursor.Next));
+        var input = cursor.Partition;
+        var topic = context.Inputs.ToList().IndexOf(input.Topic);
+        var to = new TopicPartition(context.Definition.Cluster.Topic, (topic + input.Partition) % _internalPartitions);
+        _lanes[input] = new(cursor, topic, generation, to, new BatchWriter(_format, cursor.Next));
     }
 
     public void Remove(TopicPartition partition) => _lanes.Remove(partition);
@@ -51,28 +52,29 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
         context.Counters.EventsAccepted++;
     }
 
-    /// <summary>Sends events once they have waited for company.</summary>
+    /// <summary>Sends the batches of the lanes that have moved or been silent for long, at most ten times a second.</summary>
     public void SendWhatIsDue()
     {
-        if (Stopwatch.GetElapsedTime(_sent) < Linger)
+        if (Stopwatch.GetElapsedTime(_sentAt) < Linger)
             return;
 
-        List<Lane> due = [.. Lanes.Where(lane => lane.HasNews || Stopwatch.GetElapsedTime(lane.Sent) >= Heartbeat)];
+        List<Lane> due = [.. Lanes.Where(lane => lane.HasNews || Stopwatch.GetElapsedTime(lane.SentAt) >= Heartbeat)];
         if (due.Count == 0)
             return;
 
         Send(due);
-        _sent = Stopwatch.GetTimestamp();
+        _sentAt = Stopwatch.GetTimestamp();
     }
 
     /// <summary>Waits until the batches in flight are acknowledged.</summary>
     public void Settle()
     {
-        if (_inFlight is not var (shipment, batches))
+        if (_inFlight is null)
             return;
 
-        foreach (var (offset, (lane, to)) in shipment.Complete().Zip(batches))
-            lane.Receipt ??= (offset, to);
+        var offsets = _inFlight.Shipment.Complete();
+        foreach (var (offset, batch) in offsets.Zip(_inFlight.Batches))
+            batch.Lane.Receipt ??= new(offset, batch.InputEnd);
 
         _inFlight = null;
     }
@@ -80,36 +82,10 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
     private void Send(List<Lane> lanes)
     {
         Settle();
-        List<Outgoing> records = [];
-        foreach (var lane in lanes)
-        {
-            var cursor = lane.Cursor;
-            var header = new BatchHeader(lane.Topic, cursor.Partition.Partition, lane.Generation, lane.Writer.From, cursor.Next);
-            records.Add(new(lane.To, null, lane.Writer.Finish(header)));
-            lane.Sent = Stopwatch.GetTimestamp();
-        }
-
-        _inFlight = (new(connection, records), [.. lanes.Select(lane => (lane, lane.Cursor.Next))]);
+        var records = lanes.ConvertAll(lane => lane.FinishBatch());
+        var batches = lanes.ConvertAll(lane => (lane, lane.Cursor.Next));
+        _inFlight = new(new Shipment(connection, records), batches);
     }
 
-    /// <summary>One input partition's way to the releaser.</summary>
-    internal sealed class Lane(Cursor cursor, int topic, long generation, TopicPartition to, BatchWriter writer)
-    {
-        public Cursor Cursor => cursor;
-
-        public int Topic => topic;
-
-        public long Generation => generation;
-
-        public TopicPartition To => to;
-
-        public BatchWriter Writer => writer;
-
-        public bool HasNews => cursor.Next > writer.From;
-
-        public long Sent { get; set; }
-
-        /// <summary>An acknowledged batch that the releaser has not been seen to pass: its offset, and the input offset it reaches.</summary>
-        public (long Offset, long Reaches)? Receipt { get; set; }
-    }
+    private sealed record InFlight(Shipment Shipment, List<(Lane Lane, long InputEnd)> Batches);
 }

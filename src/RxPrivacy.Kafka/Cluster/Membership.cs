@@ -16,18 +16,9 @@ internal sealed class Membership
     public Membership(Connection connection, IReadOnlyList<string> topics)
     {
         _clients = connection.Clients;
-
-        // Under the newer group protocol, the broker sets the first two.
-        (string Name, string Value)[] preferred = _clients.IsSet("group.protocol")
-            ? [("topic.metadata.refresh.interval.ms", "5000")]
-            : [("session.timeout.ms", "6000"), ("heartbeat.interval.ms", "500"), ("topic.metadata.refresh.interval.ms", "5000")];
         _member = _clients.Consumer<Ignore, Ignore>(
-            [.. preferred.Where(setting => !_clients.IsSet(setting.Name)), ("group.id", $"{_clients.Group}-readers")],
-            builder => builder.SetPartitionsAssignedHandler((_, partitions) =>
-            {
-                _changed = true;
-                return partitions.Select(partition => new TopicPartitionOffset(partition, Offset.End));
-            }));
+            [.. Timings(_clients), ("group.id", $"{_clients.Group}-readers")],
+            builder => builder.SetPartitionsAssignedHandler(OnAssigned));
         _member.Subscribe(topics);
         connection.OnClose(Leave);
     }
@@ -41,7 +32,7 @@ internal sealed class Membership
         }
         catch (ConsumeException failure) when (!failure.Error.IsFatal)
         {
-            _clients.Complain(failure.Error.Code.ToString(), failure.Error.Reason);
+            _clients.Complain(failure.Error);
         }
 
         if (!_changed)
@@ -51,6 +42,26 @@ internal sealed class Membership
         var partitions = _member.Assignment;
         _member.Pause(partitions);
         return partitions;
+    }
+
+    // Quick rebalances, where the user has not chosen otherwise.
+    private static IEnumerable<(string Name, string Value)> Timings(ClientFactory clients)
+    {
+        List<(string Name, string Value)> timings = [];
+
+        // Under the newer group protocol, the broker sets these.
+        if (!clients.IsSet("group.protocol"))
+            timings.AddRange(("session.timeout.ms", "6000"), ("heartbeat.interval.ms", "500"));
+
+        timings.Add(("topic.metadata.refresh.interval.ms", "5000"));
+        return timings.Where(timing => !clients.IsSet(timing.Name));
+    }
+
+    // Each partition starts at its end, so that there is nothing to fetch before it is paused.
+    private IEnumerable<TopicPartitionOffset> OnAssigned(IConsumer<Ignore, Ignore> member, List<TopicPartition> partitions)
+    {
+        _changed = true;
+        return partitions.Select(partition => new TopicPartitionOffset(partition, Offset.End));
     }
 
     // Leaving spares the others a session timeout.

@@ -11,7 +11,12 @@ internal static class ClusterKey
     private const int Iterations = 100_000;
 
     /// <summary>Null without <c>cluster.secret</c>. The name is the salt, so two pipelines' hashes cannot be joined.</summary>
-    public static byte[]? Of(PipelineDefinition definition) => definition.Cluster.Secret is { Length: > 0 } secret
-        ? Rfc2898DeriveBytes.Pbkdf2(secret, Encoding.UTF8.GetBytes($"RxPrivacy ids of {definition.Name}"), Iterations, HashAlgorithmName.SHA256, ItemHasher.KeyLength)
-        : null;
+    public static byte[]? Of(PipelineDefinition definition)
+    {
+        if (definition.Cluster.Secret is not { Length: > 0 } secret)
+            return null;
+
+        var salt = Encoding.UTF8.GetBytes($"RxPrivacy ids of {definition.Name}");
+        return Rfc2898DeriveBytes.Pbkdf2(secret, salt, Iterations, HashAlgorithmName.SHA256, ItemHasher.KeyLength);
+    }
 }

@@ -21,6 +21,7 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
 
     public PipelineCounters Counters { get; } = new();
 
+    /// <summary>Those of the pipeline's own thread.</summary>
     public Vitals Vitals { get; } = new(logger);
 
     /// <summary>Those of the thread that takes the surveys.</summary>
@@ -41,33 +42,49 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
     /// <summary>The hashing key that <c>cluster.secret</c> gives, if it is set.</summary>
     public byte[]? SharedKey => _clusterKey.Value;
 
+    /// <summary>The digest of the settings that a cluster's readers must share with their releaser.</summary>
     public string SettingsOfReaders => field ??= SettingsDigest.Of(definition, SharedKey);
 
-    /// <summary>Whether an event's time is its record's, so that a copy of the event on another topic can have a later one.</summary>
+    /// <summary>Whether an event's time is its record's, so that a copy on another topic can have a later one.</summary>
     public bool IsDatedByTopic => definition.Input.TimeFields.Count == 0;
 
-    /// <summary>A digest of the settings that give an event its time.</summary>
-    public string Dating => field ??= SettingsDigest.Hash(
-        LastingSettings.Where(setting => setting.Key.StartsWith("input.time", StringComparison.Ordinal) || (IsDatedByTopic && setting.Key == "kafka.input")).OrderBy(setting => setting.Key, StringComparer.Ordinal));
+    /// <summary>Whether users have a cap that never starts afresh.</summary>
+    public bool HasLifetimeCap => definition.Spec is { MaxEventsPerUser: not null, CapPeriod: null };
 
-    /// <summary>The settings, apart from <c>start</c> and those that the engine checks, with which a state stays for good.</summary>
+    /// <summary>A digest of the settings that give an event its time.</summary>
+    public string Dating => field ??= DigestOfDating();
+
+    /// <summary>The settings that a state keeps for good, apart from <c>start</c> and those that the engine checks.</summary>
     public IReadOnlyDictionary<string, string> LastingSettings => new Dictionary<string, string>(definition.Reading)
     {
         ["tick"] = Durations.Format(definition.Tick),
         ["kafka.input"] = string.Join(", ", Inputs),
     };
 
+    /// <summary>Whether a tick begins at this time.</summary>
     public bool IsOnGrid(DateTime time) => Grid.StartOf(Grid.TickOf(time.Ticks)) == time;
 
     /// <summary>Up to when the budget is spent once everything before <paramref name="measured"/> has been measured.</summary>
     public DateTime SpentUntil(DateTime start, DateTime measured)
     {
-        if (definition.Spec is { MaxEventsPerUser: not null, CapPeriod: null })
+        if (HasLifetimeCap)
             return DateTime.MaxValue;
 
-        var units = new Timeline(start, definition.Spec.CapPeriod ?? definition.Tick, null);
-        return units.EndOf(units.TickOf(measured.Ticks - 1));
+        // Under a cap, measuring any tick of a period spends the budget of the whole period.
+        var periods = new Timeline(start, definition.Spec.CapPeriod ?? definition.Tick, null);
+        var lastMeasured = periods.TickOf(measured.Ticks - 1);
+        return periods.EndOf(lastMeasured);
     }
 
+    /// <summary>Tells <see cref="OnStep"/> that the pipeline has come to a step.</summary>
     public void Pass(Step step) => OnStep?.Invoke(step);
+
+    private string DigestOfDating()
+    {
+        var settings = LastingSettings.Where(setting => GivesTime(setting.Key));
+        return SettingsDigest.Hash(settings.OrderBy(setting => setting.Key, StringComparer.Ordinal));
+    }
+
+    private bool GivesTime(string setting) =>
+        setting.StartsWith("input.time", StringComparison.Ordinal) || (IsDatedByTopic && setting == "kafka.input");
 }

@@ -1,18 +1,62 @@
 using System.Security.Cryptography;
 using System.Text;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Specs;
 using static System.FormattableString;
 
 namespace RxPrivacy.Kafka.Context;
 
-/// <summary>All that a cluster's members must agree on, as one short hash per group of settings, so that a refusal can name the group.</summary>
+/// <summary>
+/// All that a cluster's members must agree on, as one short hash for each group of settings, so that a refusal can name
+/// the group. The ledger holds these digests, so the text that is hashed must not change.
+/// </summary>
 internal static class SettingsDigest
 {
     private const int HashLength = 12;
 
-    private static readonly string[] Groups = ["epsilon", "delta", "tick", "start", "end", "grace", "input", "user", "kafka.input", "metrics", "cluster.topic", "cluster.secret"];
+    // A setting belongs to the group with whose name its own begins.
+    private static readonly string[] Groups =
+    [
+        "epsilon", "delta", "tick", "start", "end", "grace",
+        "input", "user", "kafka.input", "metrics", "cluster.topic", "cluster.secret",
+    ];
 
     public static string Of(PipelineDefinition definition, byte[]? key)
+    {
+        var settings = SettingsOf(definition, key);
+        return string.Concat(Groups.Select(HashOfGroup));
+
+        string HashOfGroup(string group) =>
+            Hash(settings.Where(setting => setting.Key.StartsWith(group, StringComparison.Ordinal)));
+    }
+
+    /// <summary>A short hash of names and values, in the order given.</summary>
+    public static string Hash(IEnumerable<KeyValuePair<string, string>> settings)
+    {
+        var text = string.Concat(settings.Select(setting => $"{setting.Key}={setting.Value.Length}:{setting.Value}"));
+        var hash = SHA256.HashData(Encoding.UTF8.GetBytes(text));
+        return Convert.ToHexStringLower(hash)[..HashLength];
+    }
+
+    /// <summary>The first group in which two digests differ, or null if they are the same.</summary>
+    public static string? Difference(string own, string other)
+    {
+        if (own == other)
+            return null;
+
+        var padded = other.PadRight(own.Length);
+        foreach (var (place, group) in Groups.Index())
+        {
+            var start = place * HashLength;
+            if (string.CompareOrdinal(own, start, padded, start, HashLength) != 0)
+                return group;
+        }
+
+        // The other digest has groups that this version lacks.
+        return "version";
+    }
+
+    private static SortedDictionary<string, string> SettingsOf(PipelineDefinition definition, byte[]? key)
     {
         var spec = definition.Spec;
         var settings = new SortedDictionary<string, string>(definition.ReaderSettings.ToDictionary(), StringComparer.Ordinal)
@@ -25,20 +69,16 @@ internal static class SettingsDigest
             ["cluster.secret"] = Convert.ToHexString(key ?? []),
         };
         foreach (var (index, metric) in definition.MetricSpecs.Index())
-        {
-            var decay = Invariant($"{metric.Decay.Kind} {metric.Decay.Parameter} {string.Join(',', metric.Decay.Durations)}");
-            var ranks = string.Join(',', metric.Ranks.Select(rank => Invariant($"{rank}")));
-            settings[$"metrics[{index}].measure"] = Invariant($"{metric.Share} {metric.Bounds?.Min} {metric.Bounds?.Max} {decay} {metric.Mechanism} {ranks} {metric.Resolution}");
-        }
+            settings[$"metrics[{index}].measure"] = MeasureOf(metric);
 
-        return string.Concat(Groups.Select(group => Hash(settings.Where(setting => setting.Key.StartsWith(group, StringComparison.Ordinal)))));
+        return settings;
     }
 
-    public static string Hash(IEnumerable<KeyValuePair<string, string>> settings) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Concat(settings.Select(setting => $"{setting.Key}={setting.Value.Length}:{setting.Value}")))))[..HashLength];
-
-    /// <summary>The first group in which two digests differ, or null.</summary>
-    public static string? Difference(string own, string other) => own == other
-        ? null
-        : Groups.Where((_, index) => string.CompareOrdinal(own, index * HashLength, other.PadRight(own.Length), index * HashLength, HashLength) != 0).FirstOrDefault("version");
+    private static string MeasureOf(MetricSpec metric)
+    {
+        var bounds = Invariant($"{metric.Bounds?.Min} {metric.Bounds?.Max}");
+        var decay = Invariant($"{metric.Decay.Kind} {metric.Decay.Parameter} {string.Join(',', metric.Decay.Durations)}");
+        var ranks = string.Join(',', metric.Ranks.Select(rank => Invariant($"{rank}")));
+        return Invariant($"{metric.Share} {bounds} {decay} {metric.Mechanism} {ranks} {metric.Resolution}");
+    }
 }

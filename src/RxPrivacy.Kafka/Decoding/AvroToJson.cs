@@ -1,10 +1,8 @@
 using System.Buffers;
-using System.Buffers.Binary;
 using System.Globalization;
 using System.Numerics;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using System.Text.Unicode;
 using Avro;
 using RxPrivacy.Definitions.Rejections;
 
@@ -26,92 +24,124 @@ internal sealed class AvroToJson : IDisposable
 
     private readonly ArrayBufferWriter<byte> _buffer = new();
     private readonly Utf8JsonWriter _json;
-    private RejectionCause? _fault;
     private long _allowedOutput;
 
-    public AvroToJson() => _json = new(_buffer, new() { SkipValidation = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+    public AvroToJson() =>
+        _json = new(_buffer, new() { SkipValidation = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 
     /// <summary>Returns why the datum cannot be read, or null. The JSON is valid until the next call.</summary>
     public RejectionCause? Rewrite(Schema schema, ReadOnlySpan<byte> datum, out ReadOnlySpan<byte> json)
     {
         _buffer.ResetWrittenCount();
         _json.Reset();
-        _fault = null;
         _allowedOutput = Math.Min(MostOutput, OutputOfAnyDatum + ((long)OutputPerByte * datum.Length));
-        Value(schema, ref datum);
+        var avro = new AvroReader(datum);
+        WriteValue(schema, ref avro);
+        avro.Require(avro.IsAtEnd);
         _json.Flush();
         json = _buffer.WrittenSpan;
-        return _fault ?? (datum.IsEmpty ? null : RejectionCause.InvalidAvro);
+        return avro.Fault;
     }
 
     public void Dispose() => _json.Dispose();
 
-    private void Value(Schema schema, ref ReadOnlySpan<byte> data)
+    private static TimeType? TimeTypeOf(LogicalSchema schema) => schema.LogicalTypeName switch
     {
-        if (!Check(_json.CurrentDepth <= InputLimits.Depth, RejectionCause.TooDeep))
-            return;
-        if (!Check(_json.BytesCommitted + _json.BytesPending <= _allowedOutput, RejectionCause.TooLarge))
+        "date" => new(TimeSpan.TicksPerDay, "yyyy-MM-dd"),
+        "time-millis" => new(TimeSpan.TicksPerMillisecond, "HH:mm:ss.ffffff"),
+        "time-micros" => new(TimeSpan.TicksPerMicrosecond, "HH:mm:ss.ffffff"),
+        "timestamp-millis" => new(TimeSpan.TicksPerMillisecond, "O", DateTimeKind.Utc),
+        "timestamp-micros" => new(TimeSpan.TicksPerMicrosecond, "O", DateTimeKind.Utc),
+        "local-timestamp-millis" => new(TimeSpan.TicksPerMillisecond, "O"),
+        "local-timestamp-micros" => new(TimeSpan.TicksPerMicrosecond, "O"),
+        _ => null,
+    };
+
+    private void WriteValue(Schema schema, ref AvroReader avro)
+    {
+        avro.Require(_json.CurrentDepth <= InputLimits.Depth, RejectionCause.TooDeep);
+        avro.Require(_json.BytesCommitted + _json.BytesPending <= _allowedOutput, RejectionCause.TooLarge);
+        if (!avro.IsSound)
             return;
 
         switch (schema)
         {
             case RecordSchema record:
-                _json.WriteStartObject();
-                for (var i = 0; i < record.Fields.Count && _fault is null; i++)
-                {
-                    _json.WritePropertyName(record.Fields[i].Name);
-                    Value(record.Fields[i].Schema, ref data);
-                }
-
-                _json.WriteEndObject();
+                WriteRecord(record, ref avro);
                 break;
             case UnionSchema union:
-                if (Index(union.Count, ref data) is >= 0 and var branch)
-                    Value(union[branch], ref data);
+                if (avro.ReadChoice(union.Count) is { } branch)
+                    WriteValue(union[branch], ref avro);
                 break;
             case EnumSchema symbols:
-                _json.WriteStringValue(Index(symbols.Count, ref data) is >= 0 and var symbol ? symbols[symbol] : null);
+                _json.WriteStringValue(avro.ReadChoice(symbols.Count) is { } symbol ? symbols[symbol] : null);
                 break;
             case ArraySchema array:
                 _json.WriteStartArray();
-                Blocks(array.ItemSchema, named: false, ref data);
+                WriteItems(array.ItemSchema, named: false, ref avro);
                 _json.WriteEndArray();
                 break;
             case MapSchema map:
                 _json.WriteStartObject();
-                Blocks(map.ValueSchema, named: true, ref data);
+                WriteItems(map.ValueSchema, named: true, ref avro);
                 _json.WriteEndObject();
                 break;
             case LogicalSchema logical:
-                Logical(logical, ref data);
+                WriteLogical(logical, ref avro);
                 break;
             default:
-                Primitive(schema, ref data);
+                WritePrimitive(schema, ref avro);
                 break;
         }
     }
 
-    private void Primitive(Schema schema, ref ReadOnlySpan<byte> data)
+    private void WriteRecord(RecordSchema record, ref AvroReader avro)
+    {
+        _json.WriteStartObject();
+        for (var i = 0; i < record.Fields.Count && avro.IsSound; i++)
+        {
+            _json.WritePropertyName(record.Fields[i].Name);
+            WriteValue(record.Fields[i].Schema, ref avro);
+        }
+
+        _json.WriteEndObject();
+    }
+
+    private void WriteItems(Schema item, bool named, ref AvroReader avro)
+    {
+        for (var count = avro.ReadBlockCount(); count > 0; count = avro.ReadBlockCount())
+        {
+            for (var left = count; left > 0 && avro.IsSound; left--)
+            {
+                if (named)
+                    _json.WritePropertyName(avro.ReadText());
+
+                WriteValue(item, ref avro);
+            }
+        }
+    }
+
+    private void WritePrimitive(Schema schema, ref AvroReader avro)
     {
         switch (schema.Tag)
         {
             case Schema.Type.Boolean:
-                _json.WriteBooleanValue(Take(1, ref data) is [not 0]);
+                _json.WriteBooleanValue(avro.ReadBoolean());
                 break;
             case Schema.Type.Int or Schema.Type.Long:
-                _json.WriteNumberValue(Long(ref data));
+                _json.WriteNumberValue(avro.ReadLong());
                 break;
-            case Schema.Type.Float when Take(4, ref data) is { Length: 4 } bytes && BinaryPrimitives.ReadSingleLittleEndian(bytes) is var single && float.IsFinite(single):
-                _json.WriteNumberValue(single);
+            case Schema.Type.Float:
+                WriteFinite(avro.ReadFloat());
                 break;
-            case Schema.Type.Double when Take(8, ref data) is { Length: 8 } bytes && BinaryPrimitives.ReadDoubleLittleEndian(bytes) is var number && double.IsFinite(number):
-                _json.WriteNumberValue(number);
+            case Schema.Type.Double:
+                WriteFinite(avro.ReadDouble());
                 break;
             case Schema.Type.String:
-                _json.WriteStringValue(Text(ref data));
+                _json.WriteStringValue(avro.ReadText());
                 break;
             case Schema.Type.Bytes or Schema.Type.Fixed:
-                _json.WriteBase64StringValue(Bytes(schema, ref data));
+                _json.WriteBase64StringValue(avro.ReadBytes(schema));
                 break;
             default:
                 _json.WriteNullValue();
@@ -119,94 +149,59 @@ internal sealed class AvroToJson : IDisposable
         }
     }
 
-    private void Logical(LogicalSchema schema, ref ReadOnlySpan<byte> data)
+    // A float is not widened, or 0.1 would be written as 0.10000000149011612.
+    private void WriteFinite(float number)
     {
-        var unit = schema.LogicalTypeName switch
-        {
-            "date" => TimeSpan.TicksPerDay,
-            "time-millis" or "timestamp-millis" or "local-timestamp-millis" => TimeSpan.TicksPerMillisecond,
-            "time-micros" or "timestamp-micros" or "local-timestamp-micros" => TimeSpan.TicksPerMicrosecond,
-            _ => 0,
-        };
-        if (unit > 0 && schema.BaseSchema.Tag is Schema.Type.Int or Schema.Type.Long)
-        {
-            var ticks = DateTime.UnixEpoch.Ticks + ((Int128)Long(ref data) * unit);
-            var format = schema.LogicalTypeName switch
-            {
-                "date" => "yyyy-MM-dd",
-                "time-millis" or "time-micros" => "HH:mm:ss.ffffff",
-                _ => "O",
-            };
-            var kind = schema.LogicalTypeName.StartsWith("timestamp", StringComparison.Ordinal) ? DateTimeKind.Utc : DateTimeKind.Unspecified;
-            Span<byte> text = stackalloc byte[32];
-            var length = 0;
-            if (ticks >= 0 && ticks <= DateTime.MaxValue.Ticks)
-                new DateTime((long)ticks, kind).TryFormat(text, out length, format, CultureInfo.InvariantCulture);
-
-            _json.WriteStringValue(text[..length]);
-        }
-        else if (schema is { LogicalTypeName: "decimal", BaseSchema.Tag: Schema.Type.Bytes or Schema.Type.Fixed })
-        {
-            var bytes = Bytes(schema.BaseSchema, ref data);
-            _ = int.TryParse(schema.GetProperty("scale"), CultureInfo.InvariantCulture, out var scale);
-            _json.WriteRawValue(
-                bytes.Length > LongestDecimal ? "null" : FormattableString.Invariant($"{new BigInteger(bytes, isBigEndian: true)}e{-scale}"),
-                skipInputValidation: true);
-        }
+        if (float.IsFinite(number))
+            _json.WriteNumberValue(number);
         else
+            _json.WriteNullValue();
+    }
+
+    private void WriteFinite(double number)
+    {
+        if (double.IsFinite(number))
+            _json.WriteNumberValue(number);
+        else
+            _json.WriteNullValue();
+    }
+
+    private void WriteLogical(LogicalSchema schema, ref AvroReader avro)
+    {
+        var stored = schema.BaseSchema;
+        if (stored.Tag is Schema.Type.Int or Schema.Type.Long && TimeTypeOf(schema) is { } time)
+            WriteTime(time, avro.ReadLong());
+        else if (stored.Tag is Schema.Type.Bytes or Schema.Type.Fixed && schema.LogicalTypeName == "decimal")
+            WriteDecimal(schema, avro.ReadBytes(stored));
+        else
+            WriteValue(stored, ref avro);
+    }
+
+    // A time outside the calendar becomes an empty string.
+    private void WriteTime(TimeType type, long unitsSinceEpoch)
+    {
+        var ticks = DateTime.UnixEpoch.Ticks + ((Int128)unitsSinceEpoch * type.TicksPerUnit);
+        Span<byte> text = stackalloc byte[32];
+        var length = 0;
+        if (ticks >= 0 && ticks <= DateTime.MaxValue.Ticks)
+            new DateTime((long)ticks, type.Kind).TryFormat(text, out length, type.Format, CultureInfo.InvariantCulture);
+
+        _json.WriteStringValue(text[..length]);
+    }
+
+    private void WriteDecimal(LogicalSchema schema, ReadOnlySpan<byte> unscaled)
+    {
+        if (unscaled.Length > LongestDecimal)
         {
-            Value(schema.BaseSchema, ref data);
-        }
-    }
-
-    private void Blocks(Schema item, bool named, ref ReadOnlySpan<byte> data)
-    {
-        for (var count = Long(ref data); count != 0 && _fault is null; count = Long(ref data))
-        {
-            // A negative count is followed by the block's size in bytes.
-            if (count < 0)
-                Long(ref data);
-
-            for (var left = Int128.Abs(count); left > 0 && _fault is null; left--)
-            {
-                if (named)
-                    _json.WritePropertyName(Text(ref data));
-
-                Value(item, ref data);
-            }
-        }
-    }
-
-    private long Long(ref ReadOnlySpan<byte> data)
-    {
-        var zigzag = 0UL;
-        for (var shift = 0; Check(shift < 64) && Take(1, ref data) is [var part]; shift += 7)
-        {
-            zigzag |= (ulong)(part & 0x7F) << shift;
-            if (part < 0x80)
-                return (long)(zigzag >> 1) ^ -(long)(zigzag & 1);
+            _json.WriteNullValue();
+            return;
         }
 
-        return 0;
+        var digits = new BigInteger(unscaled, isBigEndian: true);
+        var scale = int.TryParse(schema.GetProperty("scale"), CultureInfo.InvariantCulture, out var given) ? given : 0;
+        _json.WriteRawValue(FormattableString.Invariant($"{digits}e{-scale}"), skipInputValidation: true);
     }
 
-    private int Index(int count, ref ReadOnlySpan<byte> data) => Long(ref data) is var index && Check(index >= 0 && index < count) ? (int)index : -1;
-
-    private ReadOnlySpan<byte> Bytes(Schema schema, scoped ref ReadOnlySpan<byte> data) => Take(schema is FixedSchema fixedSize ? fixedSize.Size : Long(ref data), ref data);
-
-    private ReadOnlySpan<byte> Text(scoped ref ReadOnlySpan<byte> data) =>
-        Take(Long(ref data), ref data) is var text && Check(Utf8.IsValid(text), RejectionCause.InvalidUtf8) ? text : [];
-
-    private ReadOnlySpan<byte> Take(long count, scoped ref ReadOnlySpan<byte> data)
-    {
-        var taken = Check(count >= 0 && count <= data.Length) ? data[..(int)count] : [];
-        data = data[taken.Length..];
-        return taken;
-    }
-
-    private bool Check(bool condition, RejectionCause cause = RejectionCause.InvalidAvro)
-    {
-        _fault ??= condition ? null : cause;
-        return _fault is null;
-    }
+    /// <summary>How a logical type counts time, and how it is written.</summary>
+    private readonly record struct TimeType(long TicksPerUnit, string Format, DateTimeKind Kind = DateTimeKind.Unspecified);
 }

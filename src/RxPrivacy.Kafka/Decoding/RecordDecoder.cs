@@ -1,13 +1,9 @@
-using System.Buffers.Binary;
-using System.Globalization;
-using System.Text.Unicode;
 using Confluent.Kafka;
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Definitions.Values;
 using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Decoding;
@@ -24,12 +20,13 @@ internal enum DecodeResult
     Retry,
 }
 
-/// <summary>Turns Kafka records into events, parsing each once for all metrics. No record makes it throw. Not thread-safe.</summary>
+/// <summary>
+/// Turns Kafka records into events, parsing each once for all metrics. No record makes it throw. Not thread-safe.
+/// </summary>
 internal sealed class RecordDecoder : IDisposable
 {
     private const string KeyName = "$key";
     private const string HeaderPrefix = "$headers.";
-    private const int SchemaPrefixLength = 5;
 
     private static readonly long LatestTimestamp = DateTimeOffset.MaxValue.ToUnixTimeMilliseconds();
 
@@ -40,20 +37,24 @@ internal sealed class RecordDecoder : IDisposable
     private readonly Field[] _keyFields;
     private readonly Field[] _integers;
     private readonly (string Name, Field Field)[] _headers;
-    private readonly SchemaCatalog? _schemas;
-    private readonly AvroToJson _avro = new();
+    private readonly PayloadReader _payloads;
 
     public RecordDecoder(PipelineDefinition pipeline, ItemHasher hasher, RejectionCounts rejections)
     {
         _events = new(pipeline, hasher, rejections);
         var fields = _events.Fields.All;
-        _keyFields = [.. fields.Where(field => field.Name == KeyName || field.Name.StartsWith(KeyName + ".", StringComparison.Ordinal))];
         _integers = [.. fields.Where(field => pipeline.Input.BinaryIntegers.Contains(field.Name))];
+
+        _keyFields = [.. fields.Where(IsInKey)];
         _wholeKey = Array.Find(_keyFields, field => field.Name == KeyName);
-        _key = _keyFields.Length > 0 ? new(PathNode.Of(_keyFields.Select(field => (field.Name[KeyName.Length..].TrimStart('.'), field)))) : null;
-        _headers = [.. fields.Where(field => field.Name.StartsWith(HeaderPrefix, StringComparison.Ordinal)).Select(field => (field.Name[HeaderPrefix.Length..], field))];
-        _value = new(PathNode.Of(fields.Except(_keyFields).Except(_headers.Select(header => header.Field)).Select(field => (field.Name, field))));
-        _schemas = pipeline.Kafka?.SchemaRegistry is { } registry ? new(registry) : null;
+        var pathsInKey = _keyFields.Select(field => (field.Name[KeyName.Length..].TrimStart('.'), field));
+        _key = _keyFields.Length > 0 ? new(PathNode.Of(pathsInKey)) : null;
+
+        _headers = [.. fields.Where(IsHeader).Select(field => (field.Name[HeaderPrefix.Length..], field))];
+
+        var valueFields = fields.Where(field => !IsInKey(field) && !IsHeader(field));
+        _value = new(PathNode.Of(valueFields.Select(field => (field.Name, field))));
+        _payloads = new(pipeline.Kafka?.SchemaRegistry);
     }
 
     public bool NeedsKey => _key is not null;
@@ -63,7 +64,7 @@ internal sealed class RecordDecoder : IDisposable
     public DecodedEvent Event => _events.Event;
 
     /// <summary>Why the last result was <see cref="DecodeResult.Retry"/>.</summary>
-    public string? WaitReason => _schemas?.WaitReason;
+    public string? WaitReason => _payloads.WaitReason;
 
     /// <summary>Decodes one record.</summary>
     /// <param name="value">The record's value; empty for a tombstone.</param>
@@ -73,7 +74,7 @@ internal sealed class RecordDecoder : IDisposable
     public DecodeResult Decode(ReadOnlySpan<byte> value, ReadOnlySpan<byte> key, Headers? headers, long timestampMs)
     {
         _events.Fields.Clear();
-        if ((_key is not null && !key.IsEmpty && !TryReadKey(_key, key)) || !TryRead(_value, value, out var fault))
+        if (!TryReadKey(key) || !_payloads.TryRead(_value, value, out var fault))
             return DecodeResult.Retry;
 
         if (fault is { } cause)
@@ -88,76 +89,62 @@ internal sealed class RecordDecoder : IDisposable
                 SetRaw(field, bytes);
         }
 
-        var time = timestampMs > 0 && timestampMs <= LatestTimestamp ? DateTime.UnixEpoch.Ticks + (timestampMs * TimeSpan.TicksPerMillisecond) : (long?)null;
-        return _events.Read(time) ? DecodeResult.Event : DecodeResult.Rejected;
+        return _events.Read(TimeOf(timestampMs)) ? DecodeResult.Event : DecodeResult.Rejected;
     }
 
     /// <inheritdoc cref="EventReader.ExplainSilence"/>
     public string? ExplainSilence() => _events.ExplainSilence();
 
-    public void Dispose()
+    public void Dispose() => _payloads.Dispose();
+
+    private static bool IsInKey(Field field) =>
+        field.Name == KeyName || field.Name.StartsWith(KeyName + ".", StringComparison.Ordinal);
+
+    private static bool IsHeader(Field field) => field.Name.StartsWith(HeaderPrefix, StringComparison.Ordinal);
+
+    private static long? TimeOf(long timestampMs)
     {
-        _schemas?.Dispose();
-        _avro.Dispose();
+        if (timestampMs <= 0 || timestampMs > LatestTimestamp)
+            return null;
+
+        return DateTime.UnixEpoch.Ticks + (timestampMs * TimeSpan.TicksPerMillisecond);
     }
 
-    // An integer's bytes can spell another's digits, so it is never guessed which of the two some bytes are.
+    // An integer's bytes can spell another's digits, so the settings say which of the two a field holds.
     private void SetRaw(Field field, ReadOnlySpan<byte> bytes)
     {
-        var isInteger = _integers.Contains(field);
-        if (!isInteger && Utf8.IsValid(bytes) && !bytes.ContainsAnyInRange((byte)0, (byte)8))
-        {
-            field.Set(bytes);
-            return;
-        }
-
-        var text = field.Reserve(Math.Max(20, 2 + (bytes.Length * 2)));
-        var length = 0;
-        if (!isInteger)
-            Utf8.TryWrite(text, $"0x{Convert.ToHexStringLower(bytes)}", out length);
-        else if (bytes.Length is sizeof(int) or sizeof(long))
-            Utf8.TryWrite(text, CultureInfo.InvariantCulture, $"{(bytes.Length == sizeof(int) ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt64BigEndian(bytes))}", out length);
-
-        field.Commit(length);
+        if (_integers.Contains(field))
+            RawValue.SetInteger(field, bytes);
+        else
+            RawValue.SetText(field, bytes);
     }
 
-    // A key that cannot be read leaves its fields missing, and the rest of the event as it is.
-    private bool TryReadKey(JsonFields reader, ReadOnlySpan<byte> key)
+    // False means that the registry has not answered.
+    private bool TryReadKey(ReadOnlySpan<byte> key)
     {
-        RejectionCause? fault = RejectionCause.NotAnObject;
-        var isStructured = key is [(byte)'{' or (byte)'"', ..] || (key.Length > SchemaPrefixLength && key[0] == 0 && BinaryPrimitives.ReadInt32BigEndian(key[1..]) > 0);
-        if (isStructured && !_integers.Contains(_wholeKey) && !TryRead(reader, key, out fault))
-            return false;
+        if (_key is null || key.IsEmpty)
+            return true;
 
-        if (fault is not null)
+        var isRead = false;
+        if (PayloadReader.IsStructured(key) && !_integers.Contains(_wholeKey))
+        {
+            if (!_payloads.TryRead(_key, key, out var fault))
+                return false;
+
+            isRead = fault is null;
+        }
+
+        // A key that cannot be read leaves its fields missing, and the rest of the event as it is.
+        if (!isRead)
         {
             foreach (var field in _keyFields)
                 field.Clear();
         }
 
+        // Unless JSON or Avro has given the key as a whole a value, its bytes do.
         if (_wholeKey is { HasExactName: false } && key.Length <= InputLimits.RecordBytes)
             SetRaw(_wholeKey, key);
 
-        return true;
-    }
-
-    // False means that the registry has not answered.
-    private bool TryRead(JsonFields reader, ReadOnlySpan<byte> data, out RejectionCause? fault)
-    {
-        fault = data.IsEmpty ? RejectionCause.Tombstone : data.Length > InputLimits.RecordBytes ? RejectionCause.TooLarge : null;
-        if (fault is null && data.Length >= SchemaPrefixLength && data[0] == 0)
-        {
-            var id = BinaryPrimitives.ReadInt32BigEndian(data[1..]);
-            data = data[SchemaPrefixLength..];
-            if (_schemas is null)
-                fault = KeyText.Trim(data) is [(byte)'{' or (byte)'"', ..] ? null : RejectionCause.NoRegistry;
-            else if ((id > 0 ? _schemas.Find(id) : new(IsReadable: false)) is not { } schema)
-                return false;
-            else
-                fault = !schema.IsReadable ? RejectionCause.UnknownSchema : schema.Avro is { } avro ? _avro.Rewrite(avro, data, out data) : null;
-        }
-
-        fault ??= Utf8.IsValid(data) ? reader.Read(data is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : data) : RejectionCause.InvalidUtf8;
         return true;
     }
 }

@@ -21,7 +21,7 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
     private readonly Dictionary<int, RegisteredSchema> _known = [];
 
     // One for each record that waits, so that partitions take turns without cancelling each other's requests.
-    private readonly Dictionary<int, Task<(RegisteredSchema? Schema, string? Failure)>> _pending = [];
+    private readonly Dictionary<int, Task<Answer>> _pending = [];
 
     /// <summary>Why the last <see cref="Find"/> gave no answer.</summary>
     public string? WaitReason { get; private set; }
@@ -31,8 +31,13 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
     {
         if (_known.TryGetValue(id, out var known))
             return known;
+
         if (!_pending.TryGetValue(id, out var request))
-            _pending[id] = request = Task.Run(() => FetchAsync(id));
+        {
+            request = Task.Run(() => FetchAsync(id));
+            _pending[id] = request;
+        }
+
         if (!request.Wait(Patience))
         {
             WaitReason ??= "The schema registry has not answered yet.";
@@ -40,7 +45,8 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
         }
 
         _pending.Remove(id);
-        (var schema, WaitReason) = request.Result;
+        var schema = request.Result.Schema;
+        WaitReason = request.Result.Failure;
         if (_known.Count >= MostRemembered)
             _known.Clear();
 
@@ -55,10 +61,12 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
 
     private static CachedSchemaRegistryClient Connect(IReadOnlyDictionary<string, string> settings)
     {
+        // The client counts attempts under this name. One is enough, because the caller asks again.
+        var withDefaults = new Dictionary<string, string>(settings);
+        withDefaults.TryAdd("schema.registry.max.retries", "1");
         try
         {
-            // The client counts attempts under this name. One is enough, because the caller asks again.
-            return new(new Dictionary<string, string> { ["schema.registry.max.retries"] = "1" }.ExceptBy(settings.Keys, pair => pair.Key).Concat(settings).ToDictionary());
+            return new(withDefaults);
         }
         catch (ArgumentException refusal)
         {
@@ -66,39 +74,45 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
         }
     }
 
-    private async Task<(RegisteredSchema?, string?)> FetchAsync(int id)
+    private static string Describe(Exception failure) => failure is SchemaRegistryException refusal
+        ? $"The schema registry answers with HTTP status {(int)refusal.Status}. Check kafka.schemaRegistry."
+        : "The schema registry cannot be reached, or fails. Check kafka.schemaRegistry.";
+
+    private async Task<Answer> FetchAsync(int id)
     {
         try
         {
             var schema = await _client.GetSchemaAsync(id).ConfigureAwait(false);
             if (schema.SchemaType != SchemaType.Avro)
-                return (new(schema.SchemaType == SchemaType.Json), null);
+                return new(new RegisteredSchema(IsReadable: schema.SchemaType == SchemaType.Json));
 
             List<string> texts = [];
-            await CollectAsync(schema, texts, []).ConfigureAwait(false);
-            return (await ParseAsync(texts).ConfigureAwait(false), null);
+            await CollectAsync(schema, texts, seen: []).ConfigureAwait(false);
+            return new(await ParseAsync(texts).ConfigureAwait(false));
         }
         catch (SchemaRegistryException error) when (error.ErrorCode == SchemaNotFound)
         {
-            return (new(IsReadable: false), null);
+            return new(new RegisteredSchema(IsReadable: false));
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // Anything else, a wrong password or address too, says nothing about the record: it waits.
             await Task.Delay(PauseAfterFailure).ConfigureAwait(false);
-            return (null, error is SchemaRegistryException refusal
-                ? $"The schema registry answers with HTTP status {(int)refusal.Status}. Check kafka.schemaRegistry."
-                : "The schema registry cannot be reached, or fails. Check kafka.schemaRegistry.");
+            return new(Schema: null, Describe(error));
         }
     }
 
-    // A schema comes after those it refers to.
+    // Lists the texts of a schema and of all that it refers to, each after those that it needs.
     private async Task CollectAsync(Schema schema, List<string> texts, HashSet<(string, int)> seen)
     {
         foreach (var reference in schema.References ?? [])
         {
-            if (seen.Count < MostReferences && seen.Add((reference.Subject, reference.Version)))
-                await CollectAsync((await _client.GetRegisteredSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false).ConfigureAwait(false)).Schema, texts, seen).ConfigureAwait(false);
+            if (seen.Count >= MostReferences || !seen.Add((reference.Subject, reference.Version)))
+                continue;
+
+            var request = _client.GetRegisteredSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false);
+            var referred = await request.ConfigureAwait(false);
+            await CollectAsync(referred.Schema, texts, seen).ConfigureAwait(false);
         }
 
         texts.Add(schema.SchemaString);
@@ -113,7 +127,8 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
         try
         {
             var names = new Avro.SchemaNames();
-            return new(IsReadable: true, texts.Select(text => Avro.Schema.Parse(text, names)).ToList()[^1]);
+            var schemas = texts.ConvertAll(text => Avro.Schema.Parse(text, names));
+            return new(IsReadable: true, schemas[^1]);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -121,4 +136,7 @@ internal sealed class SchemaCatalog(IReadOnlyDictionary<string, string> settings
             return new(IsReadable: false);
         }
     }
+
+    /// <summary>A schema, or why the registry gave none.</summary>
+    private readonly record struct Answer(RegisteredSchema? Schema, string? Failure = null);
 }

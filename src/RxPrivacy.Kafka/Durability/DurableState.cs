@@ -15,13 +15,16 @@ namespace RxPrivacy.Kafka.Durability;
 /// <summary>The engine, the cursors, the outbox and the claim: all that must reach the disk together or not at all.</summary>
 internal sealed class DurableState
 {
+    /// <summary>How many ticks may be due already when a pipeline first starts.</summary>
     public const long MostTicksDueAtFirst = 100_000_000;
 
     private readonly SqliteStateStore _store;
 
     private DurableState(SqliteStateStore store, StateHeader header, Engine engine, PipelineDefinition definition)
     {
-        (_store, Header, Engine) = (store, header, engine);
+        _store = store;
+        Header = header;
+        Engine = engine;
         Timeline = new(header.Start, definition.Tick, definition.End);
         Feed = new(engine, Timeline);
         Cursors = CursorTable.Load(store);
@@ -59,7 +62,7 @@ internal sealed class DurableState
             Name = definition.Name,
             Start = timeline.Start,
             End = definition.End,
-            PlannedTicks = timeline.TickCount is > 0 and var count ? count : null,
+            PlannedTicks = timeline.TickCount > 0 ? timeline.TickCount : null,
             Settings = context.LastingSettings,
             Key = context.SharedKey ?? ItemHasher.NewKey(),
             Dating = skip is { Redated: true } ? "" : context.Dating,
@@ -67,8 +70,9 @@ internal sealed class DurableState
             Generation = skip?.Generation ?? 0,
             Head = skip?.Head,
         };
-        var firstTick = skip?.SpentUntil is { } spent ? Math.Max(0, timeline.TickOf(context.SpentUntil(timeline.Start, spent).Ticks)) : 0;
-        return new(store, header, Engine.Create(SpecOf(definition, header), definition.MetricSpecs, NoiseSource.Secure(), firstTick), definition);
+        var firstTick = FirstUnspentTick(timeline, skip?.SpentUntil, context);
+        var engine = Engine.Create(SpecOf(definition, header), definition.MetricSpecs, NoiseSource.Secure(), firstTick);
+        return new(store, header, engine, definition);
     }
 
     /// <summary>The stored state, if the settings may continue it. Nothing is written.</summary>
@@ -80,14 +84,16 @@ internal sealed class DurableState
     {
         var definition = context.Definition;
         CheckSettings(header, context);
-        if (header.End is { } oldEnd && !(definition.End <= oldEnd))
+        if (header.End is { } oldEnd && (definition.End is null || definition.End > oldEnd))
             context.Logger.EndMoved(ReleaseRecord.TimeText(oldEnd));
 
         // The ticks up to the present one may hold events that were read before a new metric existed.
-        var newMetricsFrom = new Timeline(header.Start, definition.Tick, null).TickOf(began.Ticks) + 1;
+        var presentTick = new Timeline(header.Start, definition.Tick, null).TickOf(began.Ticks);
+        var newMetricsFrom = Math.Max(0, presentTick + 1);
         try
         {
-            var engine = Engine.Restore(SpecOf(definition, header), definition.MetricSpecs, NoiseSource.Secure(), store, Math.Max(0, newMetricsFrom));
+            var spec = SpecOf(definition, header);
+            var engine = Engine.Restore(spec, definition.MetricSpecs, NoiseSource.Secure(), store, newMetricsFrom);
             return new(store, header with { End = definition.End }, engine, definition);
         }
         catch (PrivacyBudgetException refusal)
@@ -121,7 +127,18 @@ internal sealed class DurableState
             + "Give a later start or a longer tick, or leave start out to begin now.");
     }
 
-    private static PipelineSpec SpecOf(PipelineDefinition definition, StateHeader header) => definition.Spec with { TickCount = header.PlannedTicks };
+    // The budget may have been spent under other settings, so that time is rounded up to the present tick or cap period.
+    private static long FirstUnspentTick(Timeline timeline, DateTime? spentUntil, PipelineContext context)
+    {
+        if (spentUntil is not { } spent)
+            return 0;
+
+        var firstUnspent = context.SpentUntil(timeline.Start, spent);
+        return Math.Max(0, timeline.TickOf(firstUnspent.Ticks));
+    }
+
+    private static PipelineSpec SpecOf(PipelineDefinition definition, StateHeader header) =>
+        definition.Spec with { TickCount = header.PlannedTicks };
 
     private static void CheckSettings(StateHeader header, PipelineContext context)
     {
@@ -131,14 +148,25 @@ internal sealed class DurableState
 
         foreach (var (setting, now) in context.LastingSettings)
         {
-            if (header.Settings.GetValueOrDefault(setting, "") is var was && was != now)
+            var was = header.Settings.GetValueOrDefault(setting, "");
+            if (was != now)
                 throw Refusal.Changed(setting, was, now);
         }
 
-        if (definition.Start is { } start ? start != header.Start : !context.IsOnGrid(header.Start))
-            throw Refusal.Changed("start", ReleaseRecord.TimeText(header.Start), definition.Start is { } given ? ReleaseRecord.TimeText(given) : "");
-
+        CheckStart(header.Start, context);
         if (context.Role == PipelineRole.Releaser && !header.Key.AsSpan().SequenceEqual(context.SharedKey))
             throw Refusal.OtherKey();
+    }
+
+    // The setting may be left out, as long as the ticks keep their boundaries.
+    private static void CheckStart(DateTime stored, PipelineContext context)
+    {
+        var given = context.Definition.Start;
+        var fits = given is null ? context.IsOnGrid(stored) : given == stored;
+        if (fits)
+            return;
+
+        var now = given is { } start ? ReleaseRecord.TimeText(start) : "";
+        throw Refusal.Changed("start", ReleaseRecord.TimeText(stored), now);
     }
 }

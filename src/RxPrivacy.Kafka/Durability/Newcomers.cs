@@ -22,30 +22,31 @@ internal sealed class Newcomers
             if (state.Header.FirstOffsets?.GetValueOrDefault(metric.Name) is not { } stored)
                 continue;
 
-            var unreached = context.Inputs
-                .SelectMany((topic, i) => state.Cursors[topic].Zip(stored[i], (cursor, first) => (Cursor: cursor, First: first)))
-                .Where(partition => partition.Cursor.Next < partition.First)
-                .ToDictionary();
+            var unreached = Unreached(stored, state.Cursors, context.Inputs);
             if (unreached.Count > 0)
                 _newcomers.Add((place, unreached));
         }
     }
 
-    /// <summary>Notes in the header where the metrics begin that are new in this run. The cursors must have had the stored surveys.</summary>
+    /// <summary>
+    /// Notes in the header the offsets at which this run's new metrics begin. Apply the stored surveys to the cursors first.
+    /// </summary>
     public static void Enrol(DurableState state, IReadOnlyList<string> topics)
     {
         if (state.Engine.AddedMetrics.Count == 0)
             return;
 
-        long[][] ends = [.. topics.Select(topic => state.Cursors[topic].Select(cursor => cursor.KnownEnd).ToArray())];
+        long[][] ends = [.. topics.Select(KnownEnds)];
         var firstOffsets = state.Header.FirstOffsets?.ToDictionary() ?? [];
         foreach (var metric in state.Engine.AddedMetrics)
             firstOffsets[metric] = ends;
 
         state.Header = state.Header with { FirstOffsets = firstOffsets };
+
+        long[] KnownEnds(string topic) => [.. state.Cursors[topic].Select(cursor => cursor.KnownEnd)];
     }
 
-    /// <summary>What the event at the cursor offers, less its offers to metrics that came after it. Valid until the next call.</summary>
+    /// <summary>The offers of the event at the cursor, less those to metrics added after it. Valid until the next call.</summary>
     public ReadOnlySpan<Contribution> Screen(Cursor cursor, ReadOnlySpan<Contribution> offers)
     {
         if (_newcomers.Count == 0)
@@ -59,5 +60,21 @@ internal sealed class Newcomers
         }
 
         return _screened;
+    }
+
+    // The first offsets that reading has yet to reach, by their partition's cursor.
+    private static Dictionary<Cursor, long> Unreached(long[][] firstOffsets, CursorTable cursors, IReadOnlyList<string> topics)
+    {
+        Dictionary<Cursor, long> unreached = [];
+        foreach (var (place, topic) in topics.Index())
+        {
+            foreach (var (cursor, first) in cursors[topic].Zip(firstOffsets[place]))
+            {
+                if (cursor.Next < first)
+                    unreached.Add(cursor, first);
+            }
+        }
+
+        return unreached;
     }
 }

@@ -31,6 +31,7 @@ internal sealed class Outbox(IStateStore store)
             Flush();
     }
 
+    /// <summary>Puts what has been added into the store, as one page.</summary>
     public void Flush()
     {
         if (_page.WrittenCount == 0)
@@ -49,8 +50,13 @@ internal sealed class Outbox(IStateStore store)
         foreach (var (_, page) in store.Read(Section))
         {
             List<Outgoing> records = [];
-            for (var at = 0; at < page.Length;)
-                records.Add(new(to, Take(page, ref at), Take(page, ref at)));
+            var at = 0;
+            while (at < page.Length)
+            {
+                var key = Take(page, ref at);
+                var value = Take(page, ref at);
+                records.Add(new(to, key, value));
+            }
 
             yield return records;
         }
@@ -59,13 +65,16 @@ internal sealed class Outbox(IStateStore store)
     public void Clear()
     {
         store.Clear(Section);
-        (_pages, Bytes) = (0, 0);
+        _pages = 0;
+        Bytes = 0;
     }
 
+    // A page holds keys and values in turn, each after its length.
     private static byte[] Take(byte[] page, ref int at)
     {
-        var bytes = page.AsSpan(at + sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(page.AsSpan(at))).ToArray();
-        at += sizeof(int) + bytes.Length;
+        var length = BinaryPrimitives.ReadInt32LittleEndian(page.AsSpan(at));
+        var bytes = page.AsSpan(at + sizeof(int), length).ToArray();
+        at += sizeof(int) + length;
         return bytes;
     }
 

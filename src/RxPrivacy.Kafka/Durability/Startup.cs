@@ -4,6 +4,7 @@ using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Storage;
@@ -42,23 +43,36 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
     {
         var stored = Load();
         if (stored is null)
-            connection.OfferTopics(_ledger.Specification, new TopicSpecification { Name = context.Definition.RequireKafka().Output });
+        {
+            var output = new TopicSpecification { Name = context.Definition.RequireKafka().Output };
+            connection.OfferTopics(_ledger.Specification, output);
+        }
 
         var chain = new ClaimChain(_ledger, stored?.Header.Head);
         chain.Verify(stored?.Header.Pending);
-        var state = stored ?? DurableState.Create(_store!, context, skip: null);
-        if (stored is null)
-            folder.Erase(StateFolder.SurveysName);
+        var state = stored ?? CreateFirstState();
 
         var surveys = OpenSurveys();
         surveys.ApplyTo(state.Cursors);
         Newcomers.Enrol(state, context.Inputs);
 
         // An input that has been replaced is found here, where skipping ahead is still possible.
-        foreach (var topic in state.IsFinished ? [] : context.Inputs)
-            RequireNoShorter(topic, state);
+        if (!state.IsFinished)
+        {
+            foreach (var topic in context.Inputs)
+                RequireNoShorter(topic, state);
+        }
 
         return (state, chain, surveys);
+    }
+
+    private DurableState CreateFirstState()
+    {
+        var state = DurableState.Create(_store!, context, skip: null);
+
+        // Any surveys in the folder were taken for some other state.
+        folder.Erase(StateFolder.SurveysName);
+        return state;
     }
 
     private void RequireNoShorter(string topic, DurableState state)
@@ -103,20 +117,34 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
     private (DurableState, ClaimChain, SurveyLog) Skip(UnusableStateException problem)
     {
         connection.OfferTopics(_ledger.Specification);
-        var skip = SkipAhead.Take(_ledger, context, problem.IsInputReplaced && context.IsDatedByTopic ? _header! with { Dating = "" } : _header);
+
+        // Where an event's time is its record's, a replaced input may hold the old events under later times.
+        var mayBeRedated = problem.IsInputReplaced && context.IsDatedByTopic;
+        var dropped = mayBeRedated ? _header! with { Dating = "" } : _header;
+        var skip = SkipAhead.Take(_ledger, context, dropped);
+
         Dispose();
         folder.Erase();
         var surveys = OpenSurveys();
-        var state = DurableState.Create(_store = folder.OpenStore(), context, skip);
+        _store = folder.OpenStore();
+        var state = DurableState.Create(_store, context, skip);
         foreach (var topic in context.Inputs)
         {
             var cursors = state.Cursors.Grow(topic, connection.PartitionCount(topic));
-            foreach (var (partition, end) in connection.EndOffsets([.. cursors.Where(_ => skip.Redated).Select(cursor => cursor.Partition)]))
-                cursors[partition.Partition].Reach(end);
+            if (skip.Redated)
+                MoveToEnd(cursors);
         }
 
         state.Save();
-        context.Logger.SkippingAhead(ReleaseRecord.TimeText(state.Timeline.StartOf(state.Engine.NextTick)), problem.Message);
-        return (state, new(_ledger, skip.Head), surveys);
+        var resumesAt = state.Timeline.StartOf(state.Engine.NextTick);
+        context.Logger.SkippingAhead(ReleaseRecord.TimeText(resumesAt), problem.Message);
+        return (state, new ClaimChain(_ledger, skip.Head), surveys);
+    }
+
+    private void MoveToEnd(IReadOnlyList<Cursor> cursors)
+    {
+        var ends = connection.EndOffsets([.. cursors.Select(cursor => cursor.Partition)]);
+        foreach (var cursor in cursors)
+            cursor.Reach(ends[cursor.Partition]);
     }
 }

@@ -36,7 +36,7 @@ internal sealed record StateHeader
     /// <inheritdoc cref="Claim.Generation"/>
     public long Generation { get; init; }
 
-    /// <summary>For each metric that was added at a restart: the first offset that it may have, by input topic and partition.</summary>
+    /// <summary>For each metric that was added at a restart: the first offset it may count, by topic and partition.</summary>
     public IReadOnlyDictionary<string, long[][]>? FirstOffsets { get; init; }
 
     /// <inheritdoc cref="ClaimChain.Head"/>
@@ -46,13 +46,19 @@ internal sealed record StateHeader
     public Claim? Pending { get; init; }
 
     /// <summary>Null if nothing has been stored yet.</summary>
-    public static StateHeader? Load(SqliteStateStore store) => store.Read(Section).ToList() switch
+    public static StateHeader? Load(SqliteStateStore store)
     {
-        [var (_, json)] => JsonSerializer.Deserialize(json, HeaderJson.Default.StateHeader),
-        _ => store.IsEmpty ? null : throw new InvalidDataException("its header is missing"),
-    };
+        if (store.Read(Section).ToList() is [var (_, json)])
+            return JsonSerializer.Deserialize(json, HeaderJson.Default.StateHeader);
 
-    public void Save(IStateStore store) => store.Put(Section, [], JsonSerializer.SerializeToUtf8Bytes(this, HeaderJson.Default.StateHeader));
+        return store.IsEmpty ? null : throw new InvalidDataException("its header is missing");
+    }
+
+    public void Save(IStateStore store)
+    {
+        var json = JsonSerializer.SerializeToUtf8Bytes(this, HeaderJson.Default.StateHeader);
+        store.Put(Section, [], json);
+    }
 }
 
 [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, RespectNullableAnnotations = true)]

@@ -14,7 +14,10 @@ namespace RxPrivacy.Kafka;
 /// A pipeline that runs from Kafka topic to topic inside a host, and stays private through any crash. Add one with
 /// <see cref="DurablePipelineServices.AddDurablePipeline"/>, and ask the host's services for it to follow its progress.
 /// </summary>
-[SuppressMessage("Design", "CA1001", Justification = "A subject holds nothing to release, and a disposed one would fail late subscribers.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A subject holds nothing to release, and a disposed one would fail late subscribers.")]
 public sealed class DurablePipeline : IReleaseListener
 {
     private readonly PipelineContext _context;
@@ -29,13 +32,15 @@ public sealed class DurablePipeline : IReleaseListener
         Releases = _releases.AsObservable();
     }
 
-    /// <summary>Raised on the pipeline's thread when <see cref="Releases"/> has just shown the last release of a tick.</summary>
+    /// <summary>Raised on the pipeline's thread when <see cref="Releases"/> has shown the last release of a tick.</summary>
     internal event Action? TicksPublished;
 
     /// <summary>The pipeline's name.</summary>
     public string Name => Definition.Name;
 
-    /// <summary>Each release, once the output topic has taken it. Subscribing costs no budget, and shows no earlier release.</summary>
+    /// <summary>
+    /// Each release, once the output topic has taken it. Subscribing costs no budget, and shows no earlier release.
+    /// </summary>
     /// <remarks>
     /// Observers run on the pipeline's thread: a slow one delays it, and one that throws ends it. After a crash the last
     /// releases may come again, with the same values. The sequence completes when the pipeline ends for any reason;
@@ -45,14 +50,17 @@ public sealed class DurablePipeline : IReleaseListener
 
     /// <summary>
     /// Completes when the last tick is published or the host has stopped the pipeline. It fails with a
-    /// <see cref="PrivacyBudgetException"/> when the pipeline refuses to go on, with a message that says what can safely be done.
+    /// <see cref="PrivacyBudgetException"/> when the pipeline refuses to go on, with a message that says what can safely
+    /// be done.
     /// </summary>
     public Task Completion => _completion.Task;
 
     /// <summary>For a liveness check: false once the pipeline has failed or hung. Waiting for a broker is neither.</summary>
     public bool IsLive => Completion.IsCompletedSuccessfully || (!Completion.IsFaulted && _context.Vitals.IsLive);
 
-    /// <summary>For a readiness check: true while the pipeline is running, has passed its checks and is not kept waiting.</summary>
+    /// <summary>
+    /// For a readiness check: true while the pipeline is running, has passed its checks and is not kept waiting.
+    /// </summary>
     public bool IsReady => !Completion.IsCompleted && _context.Vitals.IsReady && !_context.SurveyVitals.IsKeptWaiting;
 
     internal PipelineDefinition Definition => _context.Definition;
@@ -65,7 +73,8 @@ public sealed class DurablePipeline : IReleaseListener
     /// <summary>Starts the pipeline's thread, and returns <see cref="Completion"/>.</summary>
     internal Task RunAsync(CancellationToken stop)
     {
-        new Thread(() => Run(stop)) { IsBackground = true, Name = $"RxPrivacy {Name}" }.Start();
+        var thread = new Thread(() => Run(stop)) { IsBackground = true, Name = $"RxPrivacy {Name}" };
+        thread.Start();
         return Completion;
     }
 

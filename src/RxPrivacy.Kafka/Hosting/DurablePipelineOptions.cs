@@ -6,7 +6,9 @@ namespace RxPrivacy.Kafka;
 /// <summary>How one process runs a pipeline. What is measured is in the pipeline's settings.</summary>
 public sealed class DurablePipelineOptions
 {
-    /// <summary>The part to run; <see cref="PipelineRole.Standalone"/> unless set. The others need <c>cluster.secret</c>.</summary>
+    /// <summary>
+    /// The part to run; <see cref="PipelineRole.Standalone"/> unless set. The others need <c>cluster.secret</c>.
+    /// </summary>
     public PipelineRole Role { get; init; }
 
     /// <summary>

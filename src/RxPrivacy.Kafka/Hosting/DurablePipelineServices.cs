@@ -22,7 +22,8 @@ public static class DurablePipelineServices
     /// <returns>The same services.</returns>
     /// <exception cref="InvalidOperationException">A setting is unknown, missing or wrong; the message names it.</exception>
     /// <exception cref="PrivacyBudgetException">The metrics' shares exceed the budget.</exception>
-    public static IServiceCollection AddDurablePipeline(this IServiceCollection services, IConfiguration settings, DurablePipelineOptions? options = null)
+    public static IServiceCollection AddDurablePipeline(
+        this IServiceCollection services, IConfiguration settings, DurablePipelineOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(services);
         ArgumentNullException.ThrowIfNull(settings);
@@ -30,27 +31,36 @@ public static class DurablePipelineServices
         return services.AddDefinedPipeline(definition, options ?? new(), definition.Warnings);
     }
 
-    internal static IServiceCollection AddDefinedPipeline(this IServiceCollection services, PipelineDefinition definition, DurablePipelineOptions options, IReadOnlyList<string> warnings)
+    /// <summary>Adds a pipeline whose settings have been read. The warnings are logged when it is created.</summary>
+    internal static IServiceCollection AddDefinedPipeline(
+        this IServiceCollection services,
+        PipelineDefinition definition,
+        DurablePipelineOptions options,
+        IReadOnlyList<string> warnings)
     {
         definition.RequireKafka();
         if (!Enum.IsDefined(options.Role))
             throw new ArgumentOutOfRangeException(nameof(options), "Role is not a PipelineRole.");
 
-        if (services.Any(service => service.ServiceType == typeof(DurablePipeline) && definition.Name.Equals(service.ServiceKey)))
+        var pipelines = services.Where(service => service.ServiceType == typeof(DurablePipeline));
+        if (pipelines.Any(service => definition.Name.Equals(service.ServiceKey)))
             throw new SettingException("name", $"\"{definition.Name}\" is the name of another pipeline in this host.");
 
         return services
             .AddLogging()
-            .AddKeyedSingleton(definition.Name, (provider, _) =>
-            {
-                var logger = provider.GetRequiredService<ILogger<DurablePipeline>>();
-                foreach (var warning in warnings)
-                    logger.SettingWarning(warning);
-
-                return new DurablePipeline(definition, options, provider.GetService<TimeProvider>() ?? TimeProvider.System, logger);
-            })
+            .AddKeyedSingleton(definition.Name, (provider, _) => Create(provider))
             .AddSingleton(Find)
             .AddSingleton<IHostedService>(provider => new Service(Find(provider)));
+
+        DurablePipeline Create(IServiceProvider provider)
+        {
+            var logger = provider.GetRequiredService<ILogger<DurablePipeline>>();
+            foreach (var warning in warnings)
+                logger.SettingWarning(warning);
+
+            var clock = provider.GetService<TimeProvider>() ?? TimeProvider.System;
+            return new(definition, options, clock, logger);
+        }
 
         DurablePipeline Find(IServiceProvider provider) => provider.GetRequiredKeyedService<DurablePipeline>(definition.Name);
     }

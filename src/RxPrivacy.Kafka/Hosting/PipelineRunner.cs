@@ -23,13 +23,8 @@ internal sealed class PipelineRunner
     {
         _context = context;
         _options = options;
-        var definition = context.Definition;
-        var ledger = LedgerTopic.NameOf(definition.Name);
-        if (context.Inputs.Contains(ledger) || definition.RequireKafka().Output == ledger || definition.Cluster.Topic == ledger)
-            throw new SettingException("name", $"makes {ledger} the ledger, which no other setting may name as its topic.");
-
-        if (options.Role != PipelineRole.Standalone && string.IsNullOrEmpty(definition.Cluster.Secret))
-            throw new SettingException("cluster.secret", "is missing. Readers and the releaser derive from it the key that hashes ids: give them all the same long random text.");
+        RequireLedgerOfItsOwn(context);
+        RequireSecretInACluster(context);
     }
 
     /// <summary>The shares of all metrics there have ever been. 0 in a reader, and until the state is open.</summary>
@@ -63,6 +58,25 @@ internal sealed class PipelineRunner
         {
             new Bulletin(_context.Counters, _context.Inputs, _context.Logger).Summarize();
         }
+    }
+
+    private static void RequireLedgerOfItsOwn(PipelineContext context)
+    {
+        var definition = context.Definition;
+        var ledger = LedgerTopic.NameOf(definition.Name);
+        if (context.Inputs.Contains(ledger) || definition.RequireKafka().Output == ledger || definition.Cluster.Topic == ledger)
+            throw new SettingException("name", $"makes {ledger} the ledger, which no other setting may name as its topic.");
+    }
+
+    private static void RequireSecretInACluster(PipelineContext context)
+    {
+        if (context.Role == PipelineRole.Standalone || !string.IsNullOrEmpty(context.Definition.Cluster.Secret))
+            return;
+
+        throw new SettingException(
+            "cluster.secret",
+            "is missing. Readers and the releaser derive from it the key that hashes ids: "
+            + "give them all the same long random text.");
     }
 
     private void Read(Connection connection)

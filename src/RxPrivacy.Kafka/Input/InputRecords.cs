@@ -10,7 +10,7 @@ using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Input;
 
-/// <summary>Reads partitions of the input, and decodes their records. It knows no clock, so it may take any time over one.</summary>
+/// <summary>Reads partitions of the input and decodes their records. It knows no clock, so a record may take any time.</summary>
 internal sealed class InputRecords : IDisposable
 {
     /// <summary>How many records a caller takes before it sees to its other work.</summary>
@@ -38,7 +38,7 @@ internal sealed class InputRecords : IDisposable
     public bool TryFetch(int waitMilliseconds, [NotNullWhen(true)] out Cursor? cursor) =>
         _reader.TryRead(waitMilliseconds, out cursor);
 
-    /// <summary>Decodes the record that was fetched last, hands over its event if it has one, and moves the cursor past it.</summary>
+    /// <summary>Decodes the record last fetched, hands over its event if it has one, and moves the cursor past it.</summary>
     public void Deliver(Cursor cursor, IEventSink sink)
     {
         if (Decode() == DecodeResult.Event)

@@ -25,8 +25,12 @@ internal sealed class ClaimChain(LedgerTopic ledger, LedgerMark? head)
             throw Refusal.LedgerCut(ledger.Name);
 
         ledger.Seek(from);
-        if (Head is not null && (end <= from || ledger.ReadUpTo(from + 1).FirstOrDefault().Claim?.Id != Head.Id))
-            throw Refusal.OtherLedger(ledger.Name);
+        if (Head is not null)
+        {
+            var atHead = end > from ? ledger.ReadUpTo(from + 1).FirstOrDefault().Claim : null;
+            if (atHead?.Id != Head.Id)
+                throw Refusal.OtherLedger(ledger.Name);
+        }
 
         Follow(ledger.ReadUpTo(end), pending);
     }
@@ -35,27 +39,36 @@ internal sealed class ClaimChain(LedgerTopic ledger, LedgerMark? head)
     public void Win(Claim claim)
     {
         if (Head?.Id != claim.Id)
-            Follow(ledger.ReadUpTo(ledger.Append(claim) + 1), claim);
+        {
+            var offset = ledger.Append(claim);
+            Follow(ledger.ReadUpTo(offset + 1), claim);
+        }
 
         if (Head?.Id != claim.Id)
             throw Refusal.OtherLedger(ledger.Name);
     }
 
     /// <summary>Notices, without waiting, that another worker has taken over.</summary>
-    public void Watch() => Follow(ledger.Arrived(), null);
+    public void Watch() => Follow(ledger.Arrived(), own: null);
 
-    private void Follow(IEnumerable<(long Offset, Claim? Claim)> records, Claim? own)
+    // Moves the head to this state's own claim if that wins, and throws if any other does.
+    private void Follow(IEnumerable<LedgerRecord> records, Claim? own)
     {
         foreach (var (offset, claim) in records)
         {
             if (claim is null)
                 throw Refusal.NotAClaim(ledger.Name, offset);
 
-            // What follows an earlier claim has lost, or repeats a claim after a lost acknowledgement.
-            if (claim.Id == Head?.Id || (Head is not null && claim.Previous != Head.Id && !claim.Reset))
+            // A claim comes twice after a lost acknowledgement. One that follows an earlier claim than the head has lost.
+            var isRepeat = claim.Id == Head?.Id;
+            var hasLost = Head is not null && claim.Previous != Head.Id && !claim.Reset;
+            if (isRepeat || hasLost)
                 continue;
 
-            Head = claim.Id == own?.Id ? new(claim.Id, offset) : throw Refusal.Overtaken(ledger.Name, claim.To);
+            if (claim.Id != own?.Id)
+                throw Refusal.Overtaken(ledger.Name, claim.To);
+
+            Head = new(claim.Id, offset);
         }
     }
 }

@@ -6,6 +6,9 @@ using RxPrivacy.Kafka.Refusals;
 
 namespace RxPrivacy.Kafka.Ledger;
 
+/// <summary>A record of the ledger. Its claim is null if it holds anything else.</summary>
+internal readonly record struct LedgerRecord(long Offset, Claim? Claim);
+
 /// <summary>Partition 0 of the topic <c>&lt;name&gt;-ledger</c>, read in order from a chosen offset.</summary>
 internal sealed class LedgerTopic
 {
@@ -28,13 +31,21 @@ internal sealed class LedgerTopic
     {
         Name = Name,
         NumPartitions = 1,
-        Configs = new() { ["cleanup.policy"] = "delete", ["retention.ms"] = "-1", ["retention.bytes"] = $"{64 << 20}", ["segment.bytes"] = $"{16 << 20}" },
+        Configs = new()
+        {
+            ["cleanup.policy"] = "delete",
+            ["retention.ms"] = "-1",
+            ["retention.bytes"] = $"{64 << 20}",
+            ["segment.bytes"] = $"{16 << 20}",
+        },
     };
 
     public static string NameOf(string pipeline) => $"{pipeline}-ledger";
 
+    /// <inheritdoc cref="Connection.Extent"/>
     public (long First, long End) Extent()
     {
+        // Asking waits until the topic exists.
         _connection.PartitionCount(Name);
         return _connection.Extent(_partition);
     }
@@ -42,21 +53,28 @@ internal sealed class LedgerTopic
     public void Seek(long offset)
     {
         _reader.Remove(_partition);
-        _reader.Add([_cursor = new(_partition, offset)]);
+        _cursor = new(_partition, offset);
+        _reader.Add([_cursor]);
     }
 
-    /// <summary>Appends a claim, at least once, and gives an offset that holds it. It has no key, so a compacted topic rejects it.</summary>
-    public long Append(Claim claim) => new Shipment(_connection, [new(_partition, null, claim.ToJson())]).Complete()[0];
+    /// <summary>Appends a claim, at least once, and gives an offset that holds it.</summary>
+    public long Append(Claim claim)
+    {
+        // A compacted topic could drop claims. It rejects a record that has no key.
+        var record = new Outgoing(_partition, Key: null, claim.ToJson());
+        var offsets = new Shipment(_connection, [record]).Complete();
+        return offsets[0];
+    }
 
-    /// <summary>The records that have already arrived. A record that is not a claim is null.</summary>
-    public IEnumerable<(long Offset, Claim? Claim)> Arrived()
+    /// <summary>The records that have already arrived.</summary>
+    public IEnumerable<LedgerRecord> Arrived()
     {
         while (Next(waitMilliseconds: 0) is { } record)
             yield return record;
     }
 
     /// <summary>The records up to an offset, however long they take.</summary>
-    public IEnumerable<(long Offset, Claim? Claim)> ReadUpTo(long end)
+    public IEnumerable<LedgerRecord> ReadUpTo(long end)
     {
         while (_cursor!.Next < end)
         {
@@ -68,13 +86,13 @@ internal sealed class LedgerTopic
         }
     }
 
-    private (long, Claim?)? Next(int waitMilliseconds)
+    private LedgerRecord? Next(int waitMilliseconds)
     {
         if (!_reader.TryRead(waitMilliseconds, out var cursor))
             return null;
 
         var offset = cursor.Next;
         cursor.Reach(offset + 1);
-        return (offset, Claim.Parse(_reader.Value));
+        return new(offset, Claim.Parse(_reader.Value));
     }
 }

@@ -11,7 +11,8 @@ internal static partial class Log
     [LoggerMessage(2, LogLevel.Information, "Pipeline {Pipeline} has reached its end.")]
     public static partial void Finished(this ILogger logger, string pipeline);
 
-    [LoggerMessage(3, LogLevel.Information, "Read {Records} records, took {Events} events and published {Ticks} ticks. These counts are exact, and not private.")]
+    [LoggerMessage(3, LogLevel.Information,
+        "Read {Records} records, took {Events} events and published {Ticks} ticks. These counts are exact, and not private.")]
     public static partial void Totals(this ILogger logger, long records, long events, long ticks);
 
     [LoggerMessage(4, LogLevel.Warning, "Passed over {Count} so far, as {Cause}: {Meaning}.")]
@@ -20,7 +21,9 @@ internal static partial class Log
     [LoggerMessage(5, LogLevel.Warning, "{Reason}")]
     public static partial void Silence(this ILogger logger, string reason);
 
-    [LoggerMessage(6, LogLevel.Error, "Input was lost: retention deleted {Count} records from partition {Partition} of {Topic} (offsets {First} to {Last}) before they were read. Any tick that they belong to is too low.")]
+    [LoggerMessage(6, LogLevel.Error,
+        "Input was lost: retention deleted {Count} records from partition {Partition} of {Topic} "
+        + "(offsets {First} to {Last}) before they were read. Any tick that they belong to is too low.")]
     public static partial void InputLost(this ILogger logger, long count, string topic, int partition, long first, long last);
 
     [LoggerMessage(7, LogLevel.Warning, "Waiting for {What}: {Reason}.")]
@@ -44,18 +47,23 @@ internal static partial class Log
     [LoggerMessage(13, LogLevel.Warning, "The state was dropped, and the pipeline skips ahead to {Time}. {Reason}")]
     public static partial void SkippingAhead(this ILogger logger, string time, string reason);
 
-    [LoggerMessage(14, LogLevel.Warning, "end was {End} and is now later. Events after it that the worker had already seen stay passed over.")]
+    [LoggerMessage(14, LogLevel.Warning,
+        "end was {End} and is now later. Events after it that the worker had already seen stay passed over.")]
     public static partial void EndMoved(this ILogger logger, string end);
 
     [LoggerMessage(15, LogLevel.Information, "This reader now has {Count} partitions: {Partitions}.")]
     public static partial void Assigned(this ILogger logger, int count, string partitions);
 
-    [LoggerMessage(16, LogLevel.Warning, "The releaser is missing batches for partition {Partition} of {Topic}, which is read again from offset {Offset}.")]
+    [LoggerMessage(16, LogLevel.Warning,
+        "The releaser is missing batches for partition {Partition} of {Topic}, which is read again from offset {Offset}.")]
     public static partial void Rewinding(this ILogger logger, string topic, int partition, long offset);
 
-    [LoggerMessage(17, LogLevel.Warning, "Partition {Partition} of {Topic} no longer holds the next batch. The readers will send its events again.")]
+    [LoggerMessage(17, LogLevel.Warning,
+        "Partition {Partition} of {Topic} no longer holds the next batch. The readers will send its events again.")]
     public static partial void BatchesLost(this ILogger logger, string topic, int partition);
 
-    [LoggerMessage(18, LogLevel.Error, "{Count} batches on {Topic} have been refused: they are damaged, are left from an earlier input, or come from a reader with other settings or of another version.")]
+    [LoggerMessage(18, LogLevel.Error,
+        "{Count} batches on {Topic} have been refused: they are damaged, are left from an earlier input, "
+        + "or come from a reader with other settings or of another version.")]
     public static partial void BatchesRefused(this ILogger logger, long count, string topic);
 }

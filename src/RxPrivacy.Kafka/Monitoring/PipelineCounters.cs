@@ -47,15 +47,21 @@ internal sealed class PipelineCounters
         Gauge("ticks.behind", () => TicksBehind, "Ticks that are due and not yet published");
         meter.CreateObservableCounter(
             "rxprivacy.events.rejected",
-            () => Rejections.All.Select(rejection => new Measurement<long>(rejection.Count, tag, new("cause", rejection.Cause.Label()), new("field", rejection.Field ?? ""))),
+            () => Rejections.All.Select(rejection => new Measurement<long>(
+                rejection.Count,
+                tag,
+                new("cause", rejection.Cause.Label()),
+                new("field", rejection.Field ?? ""))),
             description: Described("Events, or fields of events, that were passed over"));
         return meter;
 
         void Counter(string name, Func<long> read, string what) =>
-            meter.CreateObservableCounter($"rxprivacy.{name}", () => new Measurement<long>(read(), tag), description: Described(what));
+            meter.CreateObservableCounter($"rxprivacy.{name}", () => Tagged(read()), description: Described(what));
 
         void Gauge(string name, Func<long> read, string what) =>
-            meter.CreateObservableGauge($"rxprivacy.{name}", () => new Measurement<long>(read(), tag), description: Described(what));
+            meter.CreateObservableGauge($"rxprivacy.{name}", () => Tagged(read()), description: Described(what));
+
+        Measurement<long> Tagged(long value) => new(value, tag);
     }
 
     private static string Described(string what) => $"{what}. Exact, and not private.";

@@ -2,7 +2,7 @@ using Microsoft.Extensions.Logging;
 
 namespace RxPrivacy.Kafka.Monitoring;
 
-/// <summary>Whether a pipeline's thread is turning, and whether it is getting anywhere. That thread writes; any may read.</summary>
+/// <summary>Whether a thread is still running, and whether it is getting anywhere. That thread writes; any may read.</summary>
 internal sealed class Vitals(ILogger logger)
 {
     private const long PatienceMilliseconds = 2_000;
@@ -11,37 +11,45 @@ internal sealed class Vitals(ILogger logger)
 
     private long _pulse = Environment.TickCount64;
     private long? _waitingSince;
-    private long? _complained;
+    private long? _complainedAt;
     private volatile bool _isReady;
     private volatile bool _isKeptWaiting;
 
     /// <summary>False only when the thread has hung. Waiting for a broker is not that: a restart would not help.</summary>
     public bool IsLive => Environment.TickCount64 - Volatile.Read(ref _pulse) < HungAfterMilliseconds;
 
+    /// <summary>Whether the thread has begun its work, and is not kept waiting.</summary>
     public bool IsReady => _isReady;
 
     /// <summary>Whether a wait has lasted long enough to be logged, and is not over.</summary>
     public bool IsKeptWaiting => _isKeptWaiting;
 
+    /// <summary>Notes that the thread is getting on, which ends any wait.</summary>
     public void Working()
     {
         Volatile.Write(ref _pulse, Environment.TickCount64);
-        if (_complained is not null)
+        if (_complainedAt is not null)
             logger.Resumed();
 
-        (_waitingSince, _complained, _isReady) = (null, null, true);
+        _waitingSince = null;
+        _complainedAt = null;
+        _isReady = true;
         _isKeptWaiting = false;
     }
 
-    /// <summary>A wait becomes news once it has lasted.</summary>
+    /// <summary>Notes that the thread waits. That is logged once it has lasted, and then now and again.</summary>
     public void Waiting(string what, string reason)
     {
         var now = Environment.TickCount64;
         Volatile.Write(ref _pulse, now);
-        if (now - (_waitingSince ??= now) < PatienceMilliseconds || now - _complained < RemindAfterMilliseconds)
+        _waitingSince ??= now;
+        var isBrief = now - _waitingSince < PatienceMilliseconds;
+        var wasJustLogged = _complainedAt is { } complained && now - complained < RemindAfterMilliseconds;
+        if (isBrief || wasJustLogged)
             return;
 
-        (_complained, _isReady) = (now, false);
+        _complainedAt = now;
+        _isReady = false;
         _isKeptWaiting = true;
         logger.Waiting(what, reason);
     }

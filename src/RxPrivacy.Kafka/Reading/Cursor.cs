@@ -8,12 +8,15 @@ namespace RxPrivacy.Kafka.Reading;
 /// </summary>
 internal sealed class Cursor(TopicPartition partition, long next = 0)
 {
+    // The fences that reading has yet to reach.
     private readonly Queue<(long Time, long Offset)> _fences = new();
 
     // The unread offsets, cut where their horizon changes. The last stretch is not in the queue: it ends at Surveyed.
     // None of this is saved here, as the log of surveys has it.
     private readonly Queue<(long End, long Horizon)> _stretches = new();
     private long _lastHorizon;
+
+    // The next offset at which Promised or Horizon changes.
     private long _nearestMark = long.MaxValue;
 
     public TopicPartition Partition => partition;
@@ -39,7 +42,10 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
     public static Cursor Load(TopicPartition partition, byte[] saved)
     {
         using var reader = new BinaryReader(new MemoryStream(saved));
-        var cursor = new Cursor(partition, reader.ReadInt64());
+        var cursor = new Cursor(partition, next: reader.ReadInt64());
+        cursor.Promise(time: reader.ReadInt64());
+        while (reader.BaseStream.Position < saved.Length)
+            cursor.Fence(time: reader.ReadInt64(), offset: reader.ReadInt64());
         cursor.Promise(reader.ReadInt64());
         while (reader.BaseStream.Position < saved.Length)
             cursor.Fence(reader.ReadInt64(), reader.ReadInt64());
@@ -47,7 +53,7 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
         return cursor;
     }
 
-    /// <summary>Declares that events dated before the time count only below the offset. The first fence for a time stands.</summary>
+    /// <summary>Lets events dated before the time count only below the offset. The first fence for a time stands.</summary>
     public void Fence(long time, long offset)
     {
         if (time <= Fenced)

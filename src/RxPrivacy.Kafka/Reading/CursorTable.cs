@@ -13,9 +13,11 @@ internal sealed class CursorTable
     private readonly Dictionary<string, List<Cursor>> _topics = [];
     private readonly Dictionary<Cursor, (long Next, long Promised, long Fenced)> _saved = [];
 
+    /// <summary>Whether a cursor is new, or has read on, since the last save.</summary>
     public bool HasMoved => All.Any(cursor => !_saved.TryGetValue(cursor, out var saved) || saved.Next != cursor.Next);
 
-    public IReadOnlyList<TopicPartitionOffset> Offsets => [.. All.Select(cursor => new TopicPartitionOffset(cursor.Partition, cursor.Next))];
+    public IReadOnlyList<TopicPartitionOffset> Offsets =>
+        [.. All.Select(cursor => new TopicPartitionOffset(cursor.Partition, cursor.Next))];
 
     private IEnumerable<Cursor> All => _topics.Values.SelectMany(cursors => cursors);
 
@@ -25,8 +27,7 @@ internal sealed class CursorTable
     public static CursorTable Load(IStateStore store)
     {
         var table = new CursorTable();
-        var cursors = store.Read(Section).Select(entry =>
-            Cursor.Load(new(Encoding.UTF8.GetString(entry.Key.AsSpan(sizeof(int))), BinaryPrimitives.ReadInt32BigEndian(entry.Key)), entry.Value));
+        var cursors = store.Read(Section).Select(entry => Cursor.Load(PartitionOf(entry.Key), entry.Value));
         foreach (var cursor in cursors.OrderBy(cursor => cursor.Partition.Partition.Value))
             table.Of(cursor.Partition.Topic).Add(cursor);
 
@@ -44,8 +45,9 @@ internal sealed class CursorTable
         var fenced = cursors.Select(cursor => cursor.Fenced).DefaultIfEmpty().Max();
         while (cursors.Count < partitions)
         {
-            cursors.Add(new(new(topic, cursors.Count)));
-            cursors[^1].Promise(fenced);
+            var added = new Cursor(new TopicPartition(topic, cursors.Count));
+            added.Promise(fenced);
+            cursors.Add(added);
         }
 
         return cursors;
@@ -65,12 +67,33 @@ internal sealed class CursorTable
             if (_saved.TryGetValue(cursor, out var saved) && saved == now)
                 continue;
 
-            byte[] key = [0, 0, 0, 0, .. Encoding.UTF8.GetBytes(cursor.Partition.Topic)];
-            BinaryPrimitives.WriteInt32BigEndian(key, cursor.Partition.Partition);
-            store.Put(Section, key, cursor.Save());
+            store.Put(Section, KeyOf(cursor.Partition), cursor.Save());
             _saved[cursor] = now;
         }
     }
 
-    private List<Cursor> Of(string topic) => _topics.TryGetValue(topic, out var cursors) ? cursors : _topics[topic] = [];
+    // A cursor is stored under its partition's number, followed by its topic's name.
+    private static byte[] KeyOf(TopicPartition partition)
+    {
+        byte[] key = [0, 0, 0, 0, .. Encoding.UTF8.GetBytes(partition.Topic)];
+        BinaryPrimitives.WriteInt32BigEndian(key, partition.Partition);
+        return key;
+    }
+
+    private static TopicPartition PartitionOf(byte[] key)
+    {
+        var topic = Encoding.UTF8.GetString(key.AsSpan(sizeof(int)));
+        return new(topic, BinaryPrimitives.ReadInt32BigEndian(key));
+    }
+
+    private List<Cursor> Of(string topic)
+    {
+        if (!_topics.TryGetValue(topic, out var cursors))
+        {
+            cursors = [];
+            _topics.Add(topic, cursors);
+        }
+
+        return cursors;
+    }
 }

@@ -21,10 +21,18 @@ internal sealed class TopicReader
 
     public TopicReader(Connection connection, IReadOnlyList<string> topics, OutOfRange outOfRange, bool needsHeaders = false)
     {
-        (_connection, _topics, _outOfRange) = (connection, topics, outOfRange);
+        _connection = connection;
+        _topics = topics;
+        _outOfRange = outOfRange;
 
         // Each field that is asked for costs an allocation per record.
-        var fields = "timestamp" + (topics.Count > 1 ? ",topic" : "") + (needsHeaders ? ",headers" : "");
+        var fields = "timestamp";
+        if (topics.Count > 1)
+            fields += ",topic";
+
+        if (needsHeaders)
+            fields += ",headers";
+
         _consumer = connection.Clients.Consumer<int, int>(
             [("dotnet.consumer.consume.result.fields", fields)],
             builder => builder.SetKeyDeserializer(_key).SetValueDeserializer(_value));
@@ -46,9 +54,13 @@ internal sealed class TopicReader
     /// <summary>Starts to read those of these partitions that are not being read already.</summary>
     public void Add(IEnumerable<Cursor> cursors)
     {
-        List<TopicPartitionOffset> added = [.. cursors
-            .Where(cursor => _cursors.TryAdd(cursor.Partition, cursor))
-            .Select(cursor => new TopicPartitionOffset(cursor.Partition, cursor.Next))];
+        List<TopicPartitionOffset> added = [];
+        foreach (var cursor in cursors)
+        {
+            if (_cursors.TryAdd(cursor.Partition, cursor))
+                added.Add(new(cursor.Partition, cursor.Next));
+        }
+
         if (added.Count > 0)
             _consumer.IncrementalAssign(added);
     }
@@ -60,11 +72,15 @@ internal sealed class TopicReader
             _consumer.IncrementalUnassign([partition]);
     }
 
-    /// <summary>Gives the cursor of the next record, moved up to it. False when none is at hand, which may be before the wait is over.</summary>
+    /// <summary>
+    /// Gives the cursor of the next record, moved up to it. False when none is at hand, which may be before the wait is over.
+    /// </summary>
     public bool TryRead(int waitMilliseconds, [NotNullWhen(true)] out Cursor? cursor)
     {
-        for (; Poll(waitMilliseconds) is { } record; waitMilliseconds = 0)
+        while (Poll(waitMilliseconds) is { } record)
         {
+            // Only the first poll waits.
+            waitMilliseconds = 0;
             cursor = CursorOf(record.Topic, record.Partition);
             if (cursor is null || record.Offset.Value < cursor.Next)
                 continue;
@@ -96,10 +112,12 @@ internal sealed class TopicReader
 
     private void Recover(ConsumeException failure)
     {
-        var stopsFetching = failure.Error.Code is ErrorCode.Local_AutoOffsetReset or ErrorCode.Local_LogTruncation or ErrorCode.OffsetOutOfRange;
-        if (!stopsFetching || CursorOf(failure.ConsumerRecord.Topic, failure.ConsumerRecord.Partition) is not { } cursor)
+        var stopsFetching = failure.Error.Code
+            is ErrorCode.Local_AutoOffsetReset or ErrorCode.Local_LogTruncation or ErrorCode.OffsetOutOfRange;
+        var cursor = stopsFetching ? CursorOf(failure.ConsumerRecord.Topic, failure.ConsumerRecord.Partition) : null;
+        if (cursor is null)
         {
-            _connection.Clients.Complain(failure.Error.Code.ToString(), failure.Error.Reason);
+            _connection.Clients.Complain(failure.Error);
             return;
         }
 
@@ -107,15 +125,21 @@ internal sealed class TopicReader
         if (cursor.Next < first || cursor.Next > end)
             _outOfRange(cursor, first, end);
 
+        // Assigning the partition anew makes the client fetch again.
         Remove(cursor.Partition);
         Add([cursor]);
     }
 
-    // Records come in runs from one partition.
-    private Cursor? CursorOf(string? topic, Partition partition) =>
-        _latest is { } latest && latest.Partition.Partition.Value == partition.Value && (topic is null || latest.Partition.Topic == topic)
-            ? latest
-            : _latest = _cursors.GetValueOrDefault(new(topic ?? _topics[0], partition));
+    // The topic is null when only one is read. Records come in runs from one partition, so the latest is tried first.
+    private Cursor? CursorOf(string? topic, Partition partition)
+    {
+        var latest = _latest?.Partition;
+        var isLatest = latest?.Partition.Value == partition.Value && (topic is null || latest.Topic == topic);
+        if (!isLatest)
+            _latest = _cursors.GetValueOrDefault(new(topic ?? _topics[0], partition));
+
+        return _latest;
+    }
 
     /// <summary>Copies native bytes into one buffer, so that a record costs no array.</summary>
     private sealed class Copier : IDeserializer<int>

@@ -9,15 +9,18 @@ internal static class Refusal
     private const string UseLatest = "Start the worker on its latest state folder, if that still exists.";
 
     public static UnusableStateException StateLost(string ledger) => new(
-        $"There is no state, but {ledger} shows that this pipeline has run before, or is running. Starting afresh would measure the same events again.",
+        $"There is no state, but {ledger} shows that this pipeline has run before, or is running. "
+        + "Starting afresh would measure the same events again.",
         $"If another worker runs under this name, leave it to that one. {UseLatest}");
 
     public static UnusableStateException Overtaken(string ledger, DateTime claimedUntil) => new(
-        $"{ledger} holds a claim, up to {ReleaseRecord.TimeText(claimedUntil)}, that this state does not know: the state is stale, or a second worker runs under this name.",
+        $"{ledger} holds a claim, up to {ReleaseRecord.TimeText(claimedUntil)}, that this state does not know: "
+        + "the state is stale, or a second worker runs under this name.",
         $"If another worker is running, leave it to that one. {UseLatest}");
 
     public static UnusableStateException OtherLedger(string ledger) => new(
-        $"{ledger} does not hold this state's last claim: the state belongs to another Kafka cluster, or the topic was deleted.",
+        $"{ledger} does not hold this state's last claim: "
+        + "the state belongs to another Kafka cluster, or the topic was deleted.",
         "Check kafka.bootstrapServers.");
 
     public static UnusableStateException LedgerCut(string ledger) => new(
@@ -43,7 +46,8 @@ internal static class Refusal
     public static UnusableStateException RefusedByEngine(PrivacyBudgetException refusal) => new(refusal.Message, remedy: null);
 
     public static UnusableStateException OtherKey() => new(
-        "The setting cluster.secret is not the one that this state's ids were hashed with, so users and items would be counted again.",
+        "The setting cluster.secret is not the one that this state's ids were hashed with, "
+        + "so users and items would be counted again.",
         "Change it back. A state made without cluster.secret can only be run without --role.");
 
     public static UnusableStateException InputReplaced(TopicPartition partition, long end, long reached) => new(
@@ -53,15 +57,19 @@ internal static class Refusal
     { IsInputReplaced = true };
 
     public static PrivacyBudgetException NoWayOn() => new(
-        "This pipeline has claimed ticks and has a lifetime cap per user. Without its state nothing shows whose events have been counted, "
-        + "so there is no safe way on. Only its latest state folder can continue it. A pipeline under a new name would spend a second budget on the same people.");
+        "This pipeline has claimed ticks and has a lifetime cap per user. "
+        + "Without its state nothing shows whose events have been counted, so there is no safe way on. "
+        + "Only its latest state folder can continue it. "
+        + "A pipeline under a new name would spend a second budget on the same people.");
 
     public static PrivacyBudgetException Foreign(string folder, string owner, string name) => new(
-        $"The state in {folder} belongs to the pipeline \"{owner}\", and the setting name is \"{name}\". Change the name back, or give this pipeline "
-        + "a state folder of its own. A new name is a new budget: on the same events, the two add up.");
+        $"The state in {folder} belongs to the pipeline \"{owner}\", and the setting name is \"{name}\". "
+        + "Change the name back, or give this pipeline a state folder of its own. "
+        + "A new name is a new budget: on the same events, the two add up.");
 
     public static PrivacyBudgetException ReaderDiffers(string setting) => new(
-        $"This reader's setting {setting} is not the releaser's. Give every member the same pipeline file and cluster.secret. After a change, restart the releaser first.");
+        $"This reader's setting {setting} is not the releaser's. "
+        + "Give every member the same pipeline file and cluster.secret. After a change, restart the releaser first.");
 
     private static string Quoted(string text) => text.Length == 0 ? "not set" : $"\"{text}\"";
 }

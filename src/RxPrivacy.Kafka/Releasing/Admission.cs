@@ -8,14 +8,14 @@ using RxPrivacy.Privacy.Bounding;
 namespace RxPrivacy.Kafka.Releasing;
 
 /// <summary>
-/// The engine's door. Whether an event gets in depends on its own time and offset, and on the surveys. It looks at no
-/// clock, so the moment at which the event is read makes no difference.
+/// Decides which events reach the engine. That depends on an event's own time and offset, and on the surveys that its
+/// cursor has had. It looks at no clock, so the moment at which the event is read makes no difference.
 /// </summary>
 internal sealed class Admission(DurableState state, Newcomers newcomers, PipelineCounters counters) : IEventSink
 {
     private readonly long _start = state.Timeline.Start.Ticks;
 
-    // Later ticks close only once every cursor has promised them, so the cursors keep their events out.
+    // This need not move: a tick closes only once every cursor's promise has passed it, and the promise keeps its events out.
     private readonly long _firstOpen = state.Timeline.StartOf(state.Engine.NextTick).Ticks;
 
     public void Accept(Cursor cursor, long time, ItemId user, ReadOnlySpan<Contribution> contributions)

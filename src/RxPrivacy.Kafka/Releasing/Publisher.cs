@@ -11,7 +11,8 @@ namespace RxPrivacy.Kafka.Releasing;
 /// The only way from noise to the output topic: store, claim, send, in that order. Noise that was not stored was never
 /// seen, so it may be drawn again. Noise that was stored is only ever sent again as it is.
 /// </summary>
-internal sealed class Publisher(PipelineContext context, Connection connection, DurableState state, ClaimChain chain, IReleaseListener listener)
+internal sealed class Publisher(
+    PipelineContext context, Connection connection, DurableState state, ClaimChain chain, IReleaseListener listener)
 {
     // A backlog of ticks goes out in bounded writes, with the input and the ledger looked at in between.
     private const long BytesPerWrite = 4 << 20;
@@ -26,26 +27,31 @@ internal sealed class Publisher(PipelineContext context, Connection connection, 
         if (state.Header.Pending is { } interrupted)
             Deliver(interrupted);
 
+        // This closes nothing, and so makes a claim on no ticks.
         if (!state.IsFinished)
-            Publish(state.Engine.NextTick);
+            Publish(limit: state.Engine.NextTick);
     }
 
-    /// <summary>Closes and publishes the next ticks, up to but not including <paramref name="limit"/>, or as many as fit one write.</summary>
+    /// <summary>Closes and publishes the ticks before <paramref name="limit"/>, or as many of them as fit one write.</summary>
     public void Publish(long limit)
     {
-        var first = state.Engine.NextTick;
-        state.Save(
-            () =>
-            {
-                var began = Stopwatch.GetTimestamp();
-                while (state.Engine.NextTick < limit && state.Outbox.Bytes < BytesPerWrite && Stopwatch.GetElapsedTime(began) < TimePerWrite)
-                    CloseTick();
+        state.Save(() => CloseTicks(limit), beforeCommit: () => Pass(Step.Written, state.Header.Pending!));
+        var claim = state.Header.Pending!;
+        Pass(Step.Stored, claim);
+        Deliver(claim);
+    }
 
-                PrepareClaim(first);
-            },
-            () => Pass(Step.Written, state.Header.Pending!));
-        Pass(Step.Stored, state.Header.Pending!);
-        Deliver(state.Header.Pending!);
+    // Runs inside a write, which stores the releases together with their claim.
+    private void CloseTicks(long limit)
+    {
+        var first = state.Engine.NextTick;
+        var began = Stopwatch.GetTimestamp();
+        while (state.Engine.NextTick < limit && WriteHasRoom())
+            CloseTick();
+
+        PrepareClaim(first);
+
+        bool WriteHasRoom() => state.Outbox.Bytes < BytesPerWrite && Stopwatch.GetElapsedTime(began) < TimePerWrite;
     }
 
     private void CloseTick()
@@ -66,7 +72,8 @@ internal sealed class Publisher(PipelineContext context, Connection connection, 
     private void PrepareClaim(long firstTick)
     {
         var header = state.Header;
-        var (from, to) = (state.Timeline.StartOf(firstTick), state.Timeline.StartOf(state.Engine.NextTick));
+        var from = state.Timeline.StartOf(firstTick);
+        var to = state.Timeline.StartOf(state.Engine.NextTick);
         var spentUntil = to > from ? context.SpentUntil(header.Start, to) : header.SpentUntil;
         state.Header = header with
         {
@@ -107,6 +114,7 @@ internal sealed class Publisher(PipelineContext context, Connection connection, 
         Pass(Step.Cleared, claim);
     }
 
+    // A claim on no ticks passes no steps.
     private void Pass(Step step, Claim claim)
     {
         if (claim.To > claim.From)

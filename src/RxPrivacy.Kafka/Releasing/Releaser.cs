@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Confluent.Kafka;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Cluster;
@@ -9,15 +10,22 @@ using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Surveys;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Releasing;
 
 /// <summary>
-/// The loop that owns the state: read, close every tick that all partitions have promised, publish. It reads and writes in turn,
-/// so nothing is read while a write or the output topic is slow. A plain worker and a cluster's releaser differ only
-/// in their <see cref="IEventSource"/>.
+/// The loop that owns the state: read, close every tick for which all partitions have been read, publish. It reads and
+/// writes in turn, so nothing is read while a write or the output topic is slow. A plain worker and a cluster's releaser
+/// differ only in their <see cref="IEventSource"/>.
 /// </summary>
-internal sealed class Releaser(PipelineContext context, Connection connection, DurableState state, ClaimChain chain, SurveyLog surveys, IReleaseListener listener)
+internal sealed class Releaser(
+    PipelineContext context,
+    Connection connection,
+    DurableState state,
+    ClaimChain chain,
+    SurveyLog surveys,
+    IReleaseListener listener)
 {
     private const int IdleWaitMilliseconds = 20;
 
@@ -27,11 +35,11 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
     private static readonly TimeSpan Overdue = TimeSpan.FromSeconds(5);
 
     private readonly Publisher _publisher = new(context, connection, state, chain, listener);
-    private readonly Admission _intake = new(state, new(state, context), context.Counters);
+    private readonly Admission _admission = new(state, new Newcomers(state, context), context.Counters);
     private readonly GroupOffsets _group = new(connection);
     private readonly Bulletin _bulletin = new(context.Counters, context.Inputs, context.Logger);
-    private long _saved = Stopwatch.GetTimestamp();
-    private long _progressed = Stopwatch.GetTimestamp();
+    private long _savedAt = Stopwatch.GetTimestamp();
+    private long _progressedAt = Stopwatch.GetTimestamp();
     private TimeSpan _betweenSaves = LeastBetweenSaves;
 
     public void Run()
@@ -40,10 +48,9 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
         _group.Commit(state.Cursors.Offsets);
         if (!state.IsFinished)
         {
-            context.Logger.Started(context.Definition.Name, ReleaseRecord.TimeText(state.Timeline.EndOf(state.Engine.NextTick)));
-            using IEventSource source = context.Role == PipelineRole.Releaser
-                ? new BatchSource(context, connection, state.Cursors, surveys, state.Header.Generation)
-                : new FencedInput(new(context, connection, new(state.Header.Key)), state.Cursors, surveys, context.Inputs);
+            var nextTickEnds = state.Timeline.EndOf(state.Engine.NextTick);
+            context.Logger.Started(context.Definition.Name, ReleaseRecord.TimeText(nextTickEnds));
+            using var source = OpenSource();
             Pump(source);
         }
 
@@ -53,6 +60,15 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
             Checkpoint();
     }
 
+    private IEventSource OpenSource()
+    {
+        if (context.Role == PipelineRole.Releaser)
+            return new BatchSource(context, connection, state.Cursors, surveys, state.Header.Generation);
+
+        var records = new InputRecords(context, connection, new ItemHasher(state.Header.Key));
+        return new FencedInput(records, state.Cursors, surveys, context.Inputs);
+    }
+
     private void Pump(IEventSource source)
     {
         var behind = false;
@@ -60,33 +76,37 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
         {
             chain.Watch();
             surveys.ApplyTo(state.Cursors);
-            if (source.Read(_intake, behind ? 0 : IdleWaitMilliseconds))
+            if (source.Read(_admission, behind ? 0 : IdleWaitMilliseconds))
             {
-                _progressed = Stopwatch.GetTimestamp();
+                _progressedAt = Stopwatch.GetTimestamp();
                 context.Pass(Step.Read);
             }
 
-            // Fences that were set under a fast clock must not close a tick early.
             var slowest = state.Cursors.Slowest(context.Inputs);
+            var complete = TicksBefore(slowest.Promised);
             var due = TicksBefore(context.Now.Ticks - context.Definition.Grace.Ticks);
-            var promised = Math.Min(due, TicksBefore(slowest.Promised));
-            if (promised > state.Engine.NextTick)
-                Release(promised, source);
-            else if (Stopwatch.GetElapsedTime(_saved) >= _betweenSaves)
+
+            // The clock is asked too, because fences that were set while it ran fast must not close a tick early.
+            var closable = Math.Min(complete, due);
+            if (closable > state.Engine.NextTick)
+                Release(closable, source);
+            else if (Stopwatch.GetElapsedTime(_savedAt) >= _betweenSaves)
                 Checkpoint();
 
-            behind = promised > state.Engine.NextTick;
+            behind = closable > state.Engine.NextTick;
             Report(due, slowest);
         }
     }
 
+    // How many of the pipeline's ticks have ended by this time.
     private long TicksBefore(long time) => Math.Min(state.Timeline.TickOf(time), state.Timeline.TickCount ?? long.MaxValue);
 
     private void Release(long limit, IEventSource source)
     {
         _publisher.Publish(limit);
         AfterSaving();
-        _saved = _progressed = Stopwatch.GetTimestamp();
+        _savedAt = Stopwatch.GetTimestamp();
+        _progressedAt = _savedAt;
         _bulletin.ExplainSilenceOnce(source.ExplainSilence);
     }
 
@@ -100,8 +120,9 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
             AfterSaving();
         }
 
-        _saved = Stopwatch.GetTimestamp();
-        _betweenSaves = TimeSpan.FromTicks(Math.Max(LeastBetweenSaves.Ticks, Stopwatch.GetElapsedTime(began).Ticks * WorkPerSave));
+        _savedAt = Stopwatch.GetTimestamp();
+        var savingTicks = Stopwatch.GetElapsedTime(began).Ticks;
+        _betweenSaves = TimeSpan.FromTicks(Math.Max(LeastBetweenSaves.Ticks, savingTicks * WorkPerSave));
     }
 
     private void AfterSaving()
@@ -113,16 +134,21 @@ internal sealed class Releaser(PipelineContext context, Connection connection, D
     private void Report(long due, Cursor slowest)
     {
         var counters = context.Counters;
-        (counters.TicksBehind, counters.EventsOverCap) = (Math.Max(0, due - state.Engine.NextTick), state.Engine.EventsOverCap);
+        counters.TicksBehind = Math.Max(0, due - state.Engine.NextTick);
+        counters.EventsOverCap = state.Engine.EventsOverCap;
         counters.RecordsBehind = state.Cursors.Unread(context.Inputs);
         if (counters.TicksBehind == 0)
-            _progressed = Stopwatch.GetTimestamp();
+            _progressedAt = Stopwatch.GetTimestamp();
 
-        if (Stopwatch.GetElapsedTime(_progressed) < Overdue)
+        if (Stopwatch.GetElapsedTime(_progressedAt) < Overdue)
             context.Vitals.Working();
         else
-            context.Vitals.Waiting($"partition {slowest.Partition.Partition.Value} of {slowest.Partition.Topic}", "a tick is due, and cannot close until that is read up to its fence");
+            ReportWaitFor(slowest.Partition);
 
         _bulletin.ReportRejectionsNowAndThen();
     }
+
+    private void ReportWaitFor(TopicPartition input) => context.Vitals.Waiting(
+        $"partition {input.Partition.Value} of {input.Topic}",
+        "a tick is due, and cannot close until that is read up to its fence");
 }

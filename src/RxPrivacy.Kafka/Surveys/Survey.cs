@@ -2,7 +2,9 @@ using RxPrivacy.Kafka.Reading;
 
 namespace RxPrivacy.Kafka.Surveys;
 
-/// <summary>One look at how far the input reaches, and what the clock said then. Times are <see cref="DateTime.Ticks"/>.</summary>
+/// <summary>
+/// One look at how far the input reaches, and what the clock said then. Times are <see cref="DateTime.Ticks"/>.
+/// </summary>
 /// <param name="Due">An event dated before this is late if it lies at or past its partition's end.</param>
 /// <param name="Horizon">An event that no earlier survey saw is too far ahead if it is dated at or after this.</param>
 /// <param name="Ends">The end offsets, by the topic's place among the inputs and then by partition.</param>
@@ -80,5 +82,6 @@ internal sealed record Survey(long Due, long Horizon, long[][] Ends)
         return bytes.ToArray();
     }
 
-    private bool HasSameEndsAs(Survey other) => Ends.Zip(other.Ends).All(pair => pair.First.AsSpan().SequenceEqual(pair.Second));
+    private bool HasSameEndsAs(Survey other) =>
+        Ends.Zip(other.Ends).All(pair => pair.First.AsSpan().SequenceEqual(pair.Second));
 }

@@ -30,6 +30,8 @@ internal sealed class SurveyLog : IDisposable
     private Thread? _writer;
     private Action<Survey>? _onStored;
     private volatile bool _isClosing;
+
+    // The number of the last survey that the cursors have had.
     private long _applied;
 
     /// <summary>Loads what an earlier run left. The log disposes the store.</summary>
@@ -52,7 +54,7 @@ internal sealed class SurveyLog : IDisposable
         _writer.Start();
     }
 
-    /// <summary>Gives the cursors the stored surveys that they have not had. It throws what the log's thread failed with.</summary>
+    /// <summary>Gives the cursors the stored surveys that they lack. It throws what the log's thread failed with.</summary>
     public void ApplyTo(CursorTable cursors)
     {
         foreach (var (number, survey) in Unapplied())
@@ -73,7 +75,7 @@ internal sealed class SurveyLog : IDisposable
         }
     }
 
-    /// <summary>Forgets the surveys that the cursors have passed, but for the newest. Call it only just after they were saved.</summary>
+    /// <summary>Forgets the surveys that the cursors have passed, but for the newest. Call it just after saving them.</summary>
     public void ForgetPassed(CursorTable cursors)
     {
         lock (_gate)
@@ -164,7 +166,8 @@ internal sealed class SurveyLog : IDisposable
                 RequireNoShorter(survey, previous.Survey);
             }
 
-            previous = new((previous?.Number ?? 0) + 1, survey);
+            var number = (previous?.Number ?? 0) + 1;
+            previous = new(number, survey);
             entries.Add(previous);
         }
 

@@ -10,7 +10,7 @@ internal sealed class SurveyRules(PipelineDefinition definition, Timeline grid)
     public static readonly TimeSpan FutureLimit = TimeSpan.FromHours(2);
 
     // No tick past the end is fenced, so that the end can be moved later.
-    private readonly long _lastDue = definition.End is { } end ? grid.EndOf(grid.TickOf(end.Ticks - 1)).Ticks : long.MaxValue;
+    private readonly long _lastDue = EndOfLastTick(definition, grid);
 
     /// <summary>The end of the latest tick whose grace is over.</summary>
     public long DueAt(DateTime now)
@@ -31,4 +31,13 @@ internal sealed class SurveyRules(PipelineDefinition definition, Timeline grid)
 
     /// <summary>Whether a survey fences the pipeline's last tick. No other follows it.</summary>
     public bool IsLast(Survey survey) => survey.Due >= _lastDue;
+
+    private static long EndOfLastTick(PipelineDefinition definition, Timeline grid)
+    {
+        if (definition.End is not { } end)
+            return long.MaxValue;
+
+        var lastTick = grid.TickOf(end.Ticks - 1);
+        return grid.EndOf(lastTick).Ticks;
+    }
 }

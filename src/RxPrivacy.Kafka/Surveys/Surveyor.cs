@@ -25,7 +25,7 @@ internal sealed class Surveyor
     private readonly object _gate = new();
     private readonly List<Survey> _uncollected = [];
     private ExceptionDispatchInfo? _failure;
-    private long _counted;
+    private long _partitionsCountedAt;
 
     /// <summary>Starts to survey, until the pipeline's own connection is closed.</summary>
     public Surveyor(PipelineContext context, Connection pipeline)
@@ -97,7 +97,7 @@ internal sealed class Surveyor
     {
         // The clock is read before the brokers are asked, so that no fence is set early.
         var due = _rules.DueAt(_context.Now);
-        if (due != previous?.Due || Stopwatch.GetElapsedTime(_counted) >= BetweenPartitionCounts)
+        if (due != previous?.Due || Stopwatch.GetElapsedTime(_partitionsCountedAt) >= BetweenPartitionCounts)
             CountPartitions(connection);
 
         var partitions = _context.Inputs.Select(PartitionsOf).ToList();
@@ -114,7 +114,7 @@ internal sealed class Surveyor
         foreach (var (place, topic) in _context.Inputs.Index())
             _partitionCounts[place] = Math.Max(_partitionCounts[place], connection.PartitionCount(topic));
 
-        _counted = Stopwatch.GetTimestamp();
+        _partitionsCountedAt = Stopwatch.GetTimestamp();
     }
 
     private TopicPartition[] PartitionsOf(string topic, int place) =>

@@ -43,7 +43,13 @@ public sealed class KafkaTopic
         if (string.IsNullOrWhiteSpace(client.BootstrapServers))
             throw new ArgumentException("The bootstrap servers are missing.", nameof(client));
 
-        Name = KafkaSettings.IsTopic(name) && name.Length > 0 ? name : throw new ArgumentException("A topic's name has up to 249 letters, digits, dots, hyphens and underscores.", nameof(name));
+        if (name.Length == 0 || !KafkaSettings.IsTopic(name))
+        {
+            throw new ArgumentException(
+                "A topic's name has up to 249 letters, digits, dots, hyphens and underscores.", nameof(name));
+        }
+
+        Name = name;
         _client = new(client);
     }
 
@@ -64,36 +70,37 @@ public sealed class KafkaTopic
     /// reading. It waits out absent brokers and picks up added partitions. It never completes, and fails with a
     /// <see cref="KafkaException"/> if records are deleted before it has read them.
     /// </remarks>
-    /// <param name="fromBeginning">True to start at the oldest record; false for only those written once it has connected.</param>
+    /// <param name="fromBeginning">True to start at the oldest record; false for those written once it has connected.</param>
     /// <returns>A cold sequence of records. A tombstone's value is null.</returns>
     public IObservable<ConsumeResult<byte[]?, byte[]?>> Read(bool fromBeginning) =>
-        Observable.Create<ConsumeResult<byte[]?, byte[]?>>(observer => TopicSubscription.Start(Clients, Name, fromBeginning, observer));
+        Observable.Create<ConsumeResult<byte[]?, byte[]?>>(
+            observer => TopicSubscription.Start(Clients, Name, fromBeginning, observer));
 
     /// <summary>The values of <see cref="Read"/>, as JSON. A five-byte schema registry prefix is passed over.</summary>
     /// <typeparam name="T">The events' type.</typeparam>
-    /// <param name="fromBeginning">True to start at the oldest record; false for only those written once it has connected.</param>
-    /// <param name="onBadRecord">Told where a tombstone or an unreadable value is. Such a record never ends the sequence.</param>
+    /// <param name="fromBeginning">True to start at the oldest record; false for those written once it has connected.</param>
+    /// <param name="onBadRecord">Told where a tombstone or an unreadable value is. Neither ends the sequence.</param>
     /// <returns>A cold sequence of events.</returns>
-    public IObservable<T> ReadJson<T>(bool fromBeginning, Action<TopicPartitionOffset>? onBadRecord = null) => Observable.Defer(() =>
-    {
-        // A type that can never be read is the program's fault, and must not look like a run of bad records.
-        Json.MakeReadOnly(populateMissingResolver: true);
-        Json.GetTypeInfo(typeof(T));
-        return Read(fromBeginning).Select(record =>
+    public IObservable<T> ReadJson<T>(bool fromBeginning, Action<TopicPartitionOffset>? onBadRecord = null) =>
+        Observable.Defer(() =>
         {
-            var parsed = Parse<T>(record.Message.Value);
-            if (!parsed.IsRead)
-                onBadRecord?.Invoke(record.TopicPartitionOffset);
-
-            return parsed;
-        }).Where(parsed => parsed.IsRead).Select(parsed => parsed.Value!);
-    });
+            // A type that can never be read is the program's fault, and must not look like a run of bad records.
+            Json.MakeReadOnly(populateMissingResolver: true);
+            Json.GetTypeInfo(typeof(T));
+            return Read(fromBeginning)
+                .Select(record => ParseOrReport<T>(record, onBadRecord))
+                .Where(parsed => parsed.IsRead)
+                .Select(parsed => parsed.Value!);
+        });
 
     /// <summary>Subscribes to a sequence and writes it to the topic, in order within each key.</summary>
     /// <remarks>While the producer's queue is full, the sequence's thread is blocked.</remarks>
     /// <param name="messages">The records to write.</param>
     /// <param name="cancellation">Ends the subscription, without waiting for what is still queued.</param>
-    /// <returns>A task that completes once the sequence has and every record is acknowledged. It fails with the sequence's error, or the first failed delivery.</returns>
+    /// <returns>
+    /// A task that completes once the sequence has and every record is acknowledged. It fails with the sequence's error,
+    /// or the first failed delivery.
+    /// </returns>
     public Task WriteAsync(IObservable<Message<byte[]?, byte[]?>> messages, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(messages);
@@ -109,16 +116,29 @@ public sealed class KafkaTopic
     public Task WriteJsonAsync<T>(IObservable<T> values, Func<T, string>? key = null, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(values);
-        return WriteAsync(
-            values.Select(value => new Message<byte[]?, byte[]?> { Key = Encoding.UTF8.GetBytes(key?.Invoke(value) ?? Name), Value = JsonSerializer.SerializeToUtf8Bytes(value, Json) }),
-            cancellation);
+        var messages = values.Select(value => new Message<byte[]?, byte[]?>
+        {
+            Key = Encoding.UTF8.GetBytes(key?.Invoke(value) ?? Name),
+            Value = JsonSerializer.SerializeToUtf8Bytes(value, Json),
+        });
+        return WriteAsync(messages, cancellation);
+    }
+
+    private (bool IsRead, T? Value) ParseOrReport<T>(ConsumeResult<byte[]?, byte[]?> record, Action<TopicPartitionOffset>? report)
+    {
+        var parsed = Parse<T>(record.Message.Value);
+        if (!parsed.IsRead)
+            report?.Invoke(record.TopicPartitionOffset);
+
+        return parsed;
     }
 
     private (bool IsRead, T? Value) Parse<T>(ReadOnlySpan<byte> json)
     {
         try
         {
-            var value = JsonSerializer.Deserialize<T>(json is [0, _, _, _, _, .. var rest] ? rest : json, Json);
+            var withoutSchemaPrefix = json is [0, _, _, _, _, .. var rest] ? rest : json;
+            var value = JsonSerializer.Deserialize<T>(withoutSchemaPrefix, Json);
             return (value is not null, value);
         }
         catch (Exception failure) when (failure is not (NotSupportedException or OutOfMemoryException))

@@ -1,8 +1,8 @@
 using System.Text.Json;
-using Confluent.Kafka;
 using Microsoft.Extensions.Logging.Abstractions;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 
 namespace RxPrivacy.Kafka.Topics;
@@ -18,7 +18,8 @@ internal static class OutputTail
     {
         using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
         limit.CancelAfter(Patience);
-        using var connection = new Connection(ClientFactory.For(pipeline, NullLogger.Instance), new(NullLogger.Instance), limit.Token);
+        var clients = ClientFactory.For(pipeline, NullLogger.Instance);
+        using var connection = new Connection(clients, new Vitals(NullLogger.Instance), limit.Token);
         var topic = pipeline.RequireKafka().Output;
         try
         {
@@ -32,10 +33,12 @@ internal static class OutputTail
 
     private static IEnumerable<PublishedRelease> Records(Connection connection, string topic)
     {
-        List<TopicPartition> partitions = [.. Enumerable.Range(0, connection.PartitionCount(topic)).Select(partition => new TopicPartition(topic, partition))];
-        var (firsts, ends) = (connection.FirstOffsets(partitions), connection.EndOffsets(partitions));
-        var reader = new TopicReader(connection, [topic], (cursor, first, _) => cursor.Reach(first));
-        reader.Add(partitions.Select(partition => new Cursor(partition, Math.Max(firsts[partition], ends[partition] - (MostRecords / partitions.Count)))));
+        var partitions = connection.PartitionsOf(topic);
+        var firsts = connection.FirstOffsets(partitions);
+        var ends = connection.EndOffsets(partitions);
+        var mostPerPartition = MostRecords / partitions.Count;
+        var reader = new TopicReader(connection, [topic], outOfRange: (cursor, first, _) => cursor.Reach(first));
+        reader.Add(partitions.Select(each => new Cursor(each, Math.Max(firsts[each], ends[each] - mostPerPartition))));
         while (reader.Cursors.Any(cursor => cursor.Next < ends[cursor.Partition]))
         {
             connection.Stop.ThrowIfCancellationRequested();

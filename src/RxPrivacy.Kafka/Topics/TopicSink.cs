@@ -3,7 +3,7 @@ using RxPrivacy.Kafka.Clients;
 
 namespace RxPrivacy.Kafka.Topics;
 
-/// <summary>One sequence's producer.</summary>
+/// <summary>Writes one sequence to a topic, and ends once the sequence has and all its records are acknowledged.</summary>
 internal sealed class TopicSink(IProducer<byte[]?, byte[]?> producer, string topic) : IObserver<Message<byte[]?, byte[]?>>
 {
     private readonly TaskCompletionSource _done = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -13,7 +13,8 @@ internal sealed class TopicSink(IProducer<byte[]?, byte[]?> producer, string top
     // The records not yet acknowledged, and one for the sequence itself.
     private long _open = 1;
 
-    public static async Task WriteAsync(ClientFactory clients, string topic, IObservable<Message<byte[]?, byte[]?>> messages, CancellationToken cancellation)
+    public static async Task WriteAsync(
+        ClientFactory clients, string topic, IObservable<Message<byte[]?, byte[]?>> messages, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
 
@@ -44,15 +45,23 @@ internal sealed class TopicSink(IProducer<byte[]?, byte[]?> producer, string top
     public void OnError(Exception error)
     {
         _sourceFailure = error;
-        OnCompleted();
+        CloseOne();
     }
 
-    public void OnCompleted()
+    public void OnCompleted() => CloseOne();
+
+    private void CloseOne()
     {
-        if (Interlocked.Decrement(ref _open) == 0)
-            _ = _sourceFailure is null ? _done.TrySetResult() : _done.TrySetException(_sourceFailure);
+        if (Interlocked.Decrement(ref _open) != 0)
+            return;
+
+        if (_sourceFailure is null)
+            _done.TrySetResult();
+        else
+            _done.TrySetException(_sourceFailure);
     }
 
+    // False if the producer's queue is full. Any other failure ends the writing.
     private bool TryQueue(Message<byte[]?, byte[]?> message)
     {
         lock (_gate)
@@ -79,6 +88,6 @@ internal sealed class TopicSink(IProducer<byte[]?, byte[]?> producer, string top
         if (report.Error.IsError)
             _done.TrySetException(new KafkaException(report.Error));
 
-        OnCompleted();
+        CloseOne();
     }
 }

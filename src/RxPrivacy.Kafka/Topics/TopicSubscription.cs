@@ -2,37 +2,42 @@ using System.Diagnostics;
 using System.Reactive.Disposables;
 using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
+using RawRecord = Confluent.Kafka.ConsumeResult<byte[]?, byte[]?>;
 
 namespace RxPrivacy.Kafka.Topics;
 
-/// <summary>One observer's consumer and thread.</summary>
+/// <summary>Reads every partition of a topic for one observer, with a consumer and a thread of its own.</summary>
 internal sealed class TopicSubscription
 {
-    private static readonly TimeSpan BetweenSurveys = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan BetweenPartitionCounts = TimeSpan.FromSeconds(5);
 
     private readonly Connection _connection;
     private readonly string _topic;
     private readonly TopicReader _reader;
-    private long _surveyed;
+    private long _partitionsCountedAt;
 
     private TopicSubscription(Connection connection, string topic)
     {
-        (_connection, _topic) = (connection, topic);
+        _connection = connection;
+        _topic = topic;
         _reader = new(connection, [topic], OnOutOfRange, needsHeaders: true);
     }
 
-    public static IDisposable Start(ClientFactory clients, string topic, bool fromBeginning, IObserver<ConsumeResult<byte[]?, byte[]?>> observer)
+    public static IDisposable Start(ClientFactory clients, string topic, bool fromBeginning, IObserver<RawRecord> observer)
     {
         var stop = new CancellationDisposable();
         var token = stop.Token;
-        new Thread(() => Run(clients, topic, fromBeginning, observer, token)) { IsBackground = true, Name = $"RxPrivacy {topic}" }.Start();
+        var records = Records(clients, topic, fromBeginning, token);
+        var thread = new Thread(() => Deliver(records, observer, token)) { IsBackground = true, Name = $"RxPrivacy {topic}" };
+        thread.Start();
         return stop;
     }
 
-    private static void Run(ClientFactory clients, string topic, bool fromBeginning, IObserver<ConsumeResult<byte[]?, byte[]?>> observer, CancellationToken stop)
+    private static void Deliver(IEnumerable<RawRecord> source, IObserver<RawRecord> observer, CancellationToken stop)
     {
-        using var records = Records(clients, topic, fromBeginning, stop).GetEnumerator();
+        using var records = source.GetEnumerator();
         while (true)
         {
             // What an observer throws is not caught: it is not the topic's failure.
@@ -53,11 +58,12 @@ internal sealed class TopicSubscription
         }
     }
 
-    private static IEnumerable<ConsumeResult<byte[]?, byte[]?>> Records(ClientFactory clients, string topic, bool fromBeginning, CancellationToken stop)
+    // Nothing connects until this is enumerated.
+    private static IEnumerable<RawRecord> Records(ClientFactory clients, string topic, bool fromBeginning, CancellationToken stop)
     {
-        using var connection = new Connection(clients, new(clients.Logger), stop);
+        using var connection = new Connection(clients, new Vitals(clients.Logger), stop);
         var subscription = new TopicSubscription(connection, topic);
-        subscription.Survey(fromBeginning);
+        subscription.AddNewPartitions(fromBeginning);
         while (!stop.IsCancellationRequested)
         {
             if (subscription.Next() is { } record)
@@ -65,28 +71,33 @@ internal sealed class TopicSubscription
         }
     }
 
-    private static void OnOutOfRange(Cursor cursor, long first, long end) => throw new KafkaException(new Error(
-        ErrorCode.OffsetOutOfRange,
-        $"Records were lost: partition {cursor.Partition.Partition.Value} of {cursor.Partition.Topic} holds offsets {first} to {end}, and {cursor.Next} was next."));
-
-    private void Survey(bool fromBeginning)
+    private static void OnOutOfRange(Cursor cursor, long first, long end)
     {
-        List<TopicPartition> added = [.. Enumerable.Range(0, _connection.PartitionCount(_topic)).Skip(_reader.Cursors.Count).Select(partition => new TopicPartition(_topic, partition))];
+        var reason = $"Records were lost: partition {cursor.Partition.Partition.Value} of {cursor.Partition.Topic} "
+            + $"holds offsets {first} to {end}, and {cursor.Next} was next.";
+        throw new KafkaException(new Error(ErrorCode.OffsetOutOfRange, reason));
+    }
+
+    private void AddNewPartitions(bool fromBeginning)
+    {
+        List<TopicPartition> added = [.. _connection.PartitionsOf(_topic).Skip(_reader.Cursors.Count)];
         var offsets = fromBeginning ? _connection.FirstOffsets(added) : _connection.EndOffsets(added);
         _reader.Add(offsets.Select(pair => new Cursor(pair.Key, pair.Value)));
         _connection.Vitals.Working();
-        _surveyed = Stopwatch.GetTimestamp();
+        _partitionsCountedAt = Stopwatch.GetTimestamp();
     }
 
-    private ConsumeResult<byte[]?, byte[]?>? Next()
+    private RawRecord? Next()
     {
-        if (Stopwatch.GetElapsedTime(_surveyed) >= BetweenSurveys)
-            Survey(fromBeginning: true);
+        if (Stopwatch.GetElapsedTime(_partitionsCountedAt) >= BetweenPartitionCounts)
+            AddNewPartitions(fromBeginning: true);
 
         if (!_reader.TryRead(waitMilliseconds: 50, out var cursor))
             return null;
 
-        var (message, offset) = (_reader.Record.Message, cursor.Next);
+        // The reader's message holds lengths in place of the key and the value, and -1 for null.
+        var message = _reader.Record.Message;
+        var offset = cursor.Next;
         cursor.Reach(offset + 1);
         return new()
         {
