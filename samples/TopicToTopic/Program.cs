@@ -7,7 +7,8 @@ using RxPrivacy.Kafka;
 // A real service names its own brokers, and a state folder that it keeps for as long as the pipeline lives.
 using var broker = EmbeddedBroker.Start();
 var state = Directory.CreateTempSubdirectory("clicks-");
-var builder = Host.CreateApplicationBuilder(new HostApplicationBuilderSettings { Args = args, ContentRootPath = AppContext.BaseDirectory });
+var settings = new HostApplicationBuilderSettings { Args = args, ContentRootPath = AppContext.BaseDirectory };
+var builder = Host.CreateApplicationBuilder(settings);
 builder.Configuration["Privacy:kafka:bootstrapServers"] = broker.BootstrapServers;
 builder.Configuration["Privacy:state"] = state.FullName;
 
@@ -16,7 +17,9 @@ using var host = builder.Build();
 await host.StartAsync();
 
 string[] pages = ["home", "home", "home", "search", "search", "checkout"];
-var clicks = Observable.Interval(TimeSpan.FromMilliseconds(5)).Take(600).Select(_ => new { Page = pages[Random.Shared.Next(pages.Length)] });
+var clicks = Observable.Interval(TimeSpan.FromMilliseconds(5))
+    .Take(600)
+    .Select(_ => new { Page = pages[Random.Shared.Next(pages.Length)] });
 var writing = new KafkaTopic(broker.BootstrapServers, "clicks").WriteJsonAsync(clicks);
 
 await host.Services.GetRequiredService<DurablePipeline>().Releases

@@ -9,7 +9,9 @@ switch (args)
         {
             var faults = soak.Run(Number(rest, 0, 200));
             faults.Take(20).ToList().ForEach(Console.WriteLine);
-            Console.WriteLine(faults.Count == 0 ? "No tick is missing, none has two values, and every value equals the oracle's." : $"{faults.Count} faults.");
+            Console.WriteLine(faults.Count == 0
+                ? "No tick is missing, none has two values, and every value equals the oracle's."
+                : $"{faults.Count} faults.");
             return faults.Count == 0 ? 0 : 1;
         }
 
@@ -39,4 +41,5 @@ switch (args)
         return 2;
 }
 
-static int Number(string[] arguments, int place, int otherwise) => place < arguments.Length ? int.Parse(arguments[place], CultureInfo.InvariantCulture) : otherwise;
+static int Number(string[] arguments, int place, int otherwise) =>
+    place < arguments.Length ? int.Parse(arguments[place], CultureInfo.InvariantCulture) : otherwise;

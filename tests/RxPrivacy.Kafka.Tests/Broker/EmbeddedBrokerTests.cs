@@ -13,7 +13,8 @@ public sealed class EmbeddedBrokerTests
         broker.CreateTopic("seven", partitions: 7);
 
         Assert.Equal(7, admin.GetMetadata("seven", TimeSpan.FromMinutes(1)).Topics[0].Partitions.Count);
-        Assert.Equal(ErrorCode.TopicAlreadyExists, Assert.Throws<KafkaException>(() => broker.CreateTopic("seven", 1)).Error.Code);
+        var refusal = Assert.Throws<KafkaException>(() => broker.CreateTopic("seven", 1));
+        Assert.Equal(ErrorCode.TopicAlreadyExists, refusal.Error.Code);
     }
 
     [Fact]

@@ -10,20 +10,25 @@ namespace RxPrivacy.Kafka.Tests.Cluster;
 
 public sealed class BatchFormatTests
 {
-    private static readonly double[] Numbers = [0, 1, 127, 128, -1, 0.1, 1e300, int.MaxValue, double.NaN, double.NegativeInfinity];
+    private static readonly double[] Numbers =
+        [0, 1, 127, 128, -1, 0.1, 1e300, int.MaxValue, double.NaN, double.NegativeInfinity];
 
     [Theory]
     [InlineData(0)]
     [InlineData(1234)]
     public void RandomEvents_ComeBackFromTheCursorOn(long next)
     {
-        var (format, random) = (Format("secret"), new Random(3));
-        var (writer, sent, received) = (new BatchWriter(format, from: 0), new Sink(), new Sink());
+        var format = Format("secret");
+        var random = new Random(3);
+        var writer = new BatchWriter(format, from: 0);
+        var sent = new Sink();
+        var received = new Sink();
         var cursor = new Cursor(new("in", 0));
         for (var i = 0; i < 2000; i++)
         {
             cursor.Reach(cursor.Next + random.Next(1, 4));
-            var (time, user) = (random.NextInt64(DateTime.MaxValue.Ticks), new ItemId((ulong)random.NextInt64(), (ulong)random.NextInt64()));
+            var time = random.NextInt64(DateTime.MaxValue.Ticks);
+            var user = new ItemId((ulong)random.NextInt64(), (ulong)random.NextInt64());
             Contribution[] offers =
             [
                 new() { Present = random.Next(3) > 0, Bin = random.Next(300), Value = random.GetItems(Numbers, 1)[0] },
@@ -60,7 +65,8 @@ public sealed class BatchFormatTests
     private static BatchFormat Format(string secret) => new(new PipelineContext(
         PipelineFile.Parse($$"""
             {
-              "name": "p", "epsilon": 1, "delta": 1e-6, "tick": "1m", "user": { "field": "user", "maxEvents": 1 }, "cluster": { "secret": "{{secret}}" },
+              "name": "p", "epsilon": 1, "delta": 1e-6, "tick": "1m", "user": { "field": "user", "maxEvents": 1 },
+              "cluster": { "secret": "{{secret}}" },
               "kafka": { "bootstrapServers": "unused", "input": "in", "output": "out" },
               "metrics": [
                 { "name": "a", "kind": "histogram", "key": "k", "keys": ["x"], "value": "v", "min": 0, "max": 1 },
@@ -78,6 +84,9 @@ public sealed class BatchFormatTests
         public List<string> Events { get; } = [];
 
         public void Accept(Cursor cursor, long time, ItemId user, ReadOnlySpan<Contribution> contributions) =>
-            Events.Add($"{cursor.Next} {time} {user} {string.Join(' ', contributions.ToArray().Select(offer => offer.Present ? $"{offer.Bin},{offer.Value},{offer.Item},{offer.Payload}" : "-"))}");
+            Events.Add($"{cursor.Next} {time} {user} {string.Join(' ', contributions.ToArray().Select(Describe))}");
+
+        private static string Describe(Contribution offer) =>
+            offer.Present ? $"{offer.Bin},{offer.Value},{offer.Item},{offer.Payload}" : "-";
     }
 }

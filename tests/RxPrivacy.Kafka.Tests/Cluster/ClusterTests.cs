@@ -13,7 +13,8 @@ public sealed class ClusterTests
     public void EveryBatchSentAgainBackwards_CountsNothingTwice_AndNoneHoldsAnId()
     {
         using var rig = new Rig(capped: true).AsCluster();
-        var (releaser, reader) = (rig.Host(0, Releaser), rig.Host(0, Reader));
+        var releaser = rig.Host(0, Releaser);
+        var reader = rig.Host(0, Reader);
         for (var round = 0; round < 3; round++)
         {
             rig.Feed(0, 12);
@@ -60,7 +61,8 @@ public sealed class ClusterTests
         rig.Feed(0, 12);
         using (rig.Host(12, Reader))
         {
-            Wait.Until(() => Enumerable.Range(0, Rig.Partitions).All(partition => rig.EndOffset(rig.Batches, partition) >= 1), "the batches");
+            var partitions = Enumerable.Range(0, Rig.Partitions);
+            Wait.Until(() => partitions.All(partition => rig.EndOffset(rig.Batches, partition) >= 1), "the batches");
         }
 
         rig.Broker.DeleteRecords(rig.Batches, 2, rig.EndOffset(rig.Batches, 2));
@@ -80,11 +82,13 @@ public sealed class ClusterTests
         rig.Feed(0, 12);
         rig.Settings["cluster"]["secret"] = "another secret altogether";
         var stranger = rig.Host(options: Reader);
-        stranger.Until(() => stranger.Pipeline.Counters.EventsAccepted == 300 && rig.ReadOn(rig.Batches).Count > 0, "its batches");
+        var counters = stranger.Pipeline.Counters;
+        stranger.Until(() => counters.EventsAccepted == 300 && rig.ReadOn(rig.Batches).Count > 0, "its batches");
 
         var releaser = rig.AsCluster().Host(options: Releaser);
 
-        Assert.Contains("cluster.secret is not the releaser's", Assert.IsType<PrivacyBudgetException>(stranger.Outcome()).Message);
+        var refusal = Assert.IsType<PrivacyBudgetException>(stranger.Outcome());
+        Assert.Contains("cluster.secret is not the releaser's", refusal.Message);
         releaser.AwaitLog("have been refused");
         rig.Host(options: Reader).Finish();
         releaser.Finish();
@@ -145,7 +149,10 @@ public sealed class ClusterTests
         using var rig = new Rig(faults: true).AsCluster();
         rig.Feed(0, 12, count: 900);
         using (var earlier = rig.Host(0, Reader))
-            earlier.Until(() => rig.ReadOn(rig.Batches).Count > 0 && earlier.Pipeline.Counters.EventsAccepted == 900, "its batches");
+        {
+            var counters = earlier.Pipeline.Counters;
+            earlier.Until(() => rig.ReadOn(rig.Batches).Count > 0 && counters.EventsAccepted == 900, "its batches");
+        }
 
         rig.Broker.DeleteTopic(rig.Input);
         rig.CreateTopic(rig.Input, Rig.Partitions);

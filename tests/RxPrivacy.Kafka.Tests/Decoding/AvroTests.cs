@@ -59,7 +59,9 @@ public sealed class AvroTests : IDisposable
         Assert.Equal(DecodeResult.Event, Settle(_rig, [0, 0, 0, 0, 2, .. Datum()]));
 
         Assert.Equal((Time.Ticks, DecoderRig.Hasher.Hash("17850")), (_rig.Decoder.Event.Time, _rig.Decoder.Event.User));
-        Assert.Equal((-1.234, 0, "a", DecoderRig.Hasher.Hash("é\"")), (_rig.Offers[1].Value, _rig.Offers[2].Bin, _rig.Offers[3].Payload, _rig.Offers[4].Item));
+        Assert.Equal(
+            (-1.234, 0, "a", DecoderRig.Hasher.Hash("é\"")),
+            (_rig.Offers[1].Value, _rig.Offers[2].Bin, _rig.Offers[3].Payload, _rig.Offers[4].Item));
         Assert.Empty(_rig.Rejections.All);
         Assert.Equal($"Basic {Convert.ToBase64String("name:word"u8)}", _registry.LastAuthorization);
     }
@@ -71,9 +73,12 @@ public sealed class AvroTests : IDisposable
 
         Assert.Null(avro.Rewrite(SaleSchema, Datum(), out var json));
 
-        Assert.Equal(
-            """{"t":"2024-02-03T04:05:06.0000000Z","u":17850,"paid":true,"order":{"total":-1234e-3,"day":"2024-02-03","weight":0.1,"tax":null,"code":"AQI="},"k":"a","items":[{},{"id":"é\""}]}""",
-            Encoding.UTF8.GetString(json));
+        const string Expected = """
+            {"t":"2024-02-03T04:05:06.0000000Z","u":17850,"paid":true,
+            "order":{"total":-1234e-3,"day":"2024-02-03","weight":0.1,"tax":null,"code":"AQI="},
+            "k":"a","items":[{},{"id":"é\""}]}
+            """;
+        Assert.Equal(Expected.ReplaceLineEndings(""), Encoding.UTF8.GetString(json));
     }
 
     [Fact]
@@ -94,7 +99,8 @@ public sealed class AvroTests : IDisposable
     {
         byte[] record = [0, 0, 0, 0, 2, .. Datum()];
         _registry.Outage = outage;
-        for (var clock = Stopwatch.StartNew(); _rig.Decoder.WaitReason?.Contains("kafka.schemaRegistry") != true && clock.Elapsed.TotalSeconds < 60;)
+        var clock = Stopwatch.StartNew();
+        while (_rig.Decoder.WaitReason?.Contains("kafka.schemaRegistry") != true && clock.Elapsed.TotalSeconds < 60)
             Assert.Equal(DecodeResult.Retry, _rig.Decode(record));
 
         Assert.Contains("kafka.schemaRegistry", _rig.Decoder.WaitReason);
@@ -150,7 +156,9 @@ public sealed class AvroTests : IDisposable
     public void DamagedAvro_GivesJsonOrACause()
     {
         using var avro = new AvroToJson();
-        var (datum, random, reader) = (Datum(), new Random(6), new JsonFields(PathNode.Of([])));
+        var datum = Datum();
+        var random = new Random(6);
+        var reader = new JsonFields(PathNode.Of([]));
         var faults = 0;
         for (var i = 0; i < 20_000; i++)
         {
@@ -176,10 +184,13 @@ public sealed class AvroTests : IDisposable
     private static byte[] Datum()
     {
         var orderSchema = (RecordSchema)SaleSchema["order"].Schema;
-        var order = Fill(orderSchema, new AvroDecimal(-1.234m), Time.Date, 0.1f, double.NaN, new GenericFixed((FixedSchema)orderSchema["code"].Schema, [1, 2]));
+        var code = new GenericFixed((FixedSchema)orderSchema["code"].Schema, [1, 2]);
+        var order = Fill(orderSchema, new AvroDecimal(-1.234m), Time.Date, 0.1f, double.NaN, code);
+        var kind = new GenericEnum((EnumSchema)SaleSchema["k"].Schema, "a");
         Dictionary<string, object>[] items = [[], new() { ["id"] = "é\"" }];
+        var sale = Fill(SaleSchema, Time, 17850L, true, order, kind, items);
         using var bytes = new MemoryStream();
-        new GenericDatumWriter<GenericRecord>(SaleSchema).Write(Fill(SaleSchema, Time, 17850L, true, order, new GenericEnum((EnumSchema)SaleSchema["k"].Schema, "a"), items), new BinaryEncoder(bytes));
+        new GenericDatumWriter<GenericRecord>(SaleSchema).Write(sale, new BinaryEncoder(bytes));
         return bytes.ToArray();
     }
 
@@ -192,6 +203,9 @@ public sealed class AvroTests : IDisposable
         return record;
     }
 
-    private DecoderRig Rig(string settings) =>
-        new($"{settings},'kafka':{{'input':'a','output':'b','schemaRegistry':{{'url':'{_registry.Url}','basic.auth.user.info':'name:word'}}}}");
+    private DecoderRig Rig(string settings)
+    {
+        var registry = $"{{'url':'{_registry.Url}','basic.auth.user.info':'name:word'}}";
+        return new($"{settings},'kafka':{{'input':'a','output':'b','schemaRegistry':{registry}}}");
+    }
 }

@@ -15,8 +15,11 @@ public sealed class DecoderFuzzTests
     [Fact]
     public void DamagedRecords_AreCountedAndLeaveTheNextUntouched()
     {
-        using var rig = new DecoderRig(RecordDecoderTests.Shop.Replace("'key':'k'}", "'key':'$key.k'}").Replace("items.1.id", "$headers.h"));
-        var (whole, random, rejected) = (DecoderRig.Bytes(RecordDecoderTests.Whole), new Random(3), 0);
+        var settings = RecordDecoderTests.Shop.Replace("'key':'k'}", "'key':'$key.k'}").Replace("items.1.id", "$headers.h");
+        using var rig = new DecoderRig(settings);
+        var whole = DecoderRig.Bytes(RecordDecoderTests.Whole);
+        var random = new Random(3);
+        var rejected = 0;
         rig.Decode(whole, whole);
         var expected = rig.Offers.ToArray();
         for (var i = 0; i < 10_000; i++)
@@ -32,7 +35,8 @@ public sealed class DecoderFuzzTests
         }
 
         Assert.InRange(rejected, 1000, 9500);
-        Assert.Equal(rejected, rig.Rejections.All.Where(rejection => rejection.Cause.RejectsEvent()).Sum(rejection => rejection.Count));
+        var ofWholeEvents = rig.Rejections.All.Where(rejection => rejection.Cause.RejectsEvent());
+        Assert.Equal(rejected, ofWholeEvents.Sum(rejection => rejection.Count));
     }
 
     [Theory]
@@ -45,14 +49,21 @@ public sealed class DecoderFuzzTests
     public void DamagedValues_GiveAStatusAndNeverAWildResult(string seed)
     {
         var zone = TimeZoneInfo.FindSystemTimeZoneById("Pacific/Auckland");
-        TimeReader[] readers = [new(null, zone), new(new("dd/MM/yyyy HH:mm"), zone), new(new("yyyy-MM-ddTHH:mm:ss.fffK"), zone), new(new("epochSeconds"), zone)];
+        TimeReader[] readers =
+        [
+            new(null, zone),
+            new(new("dd/MM/yyyy HH:mm"), zone),
+            new(new("yyyy-MM-ddTHH:mm:ss.fffK"), zone),
+            new(new("epochSeconds"), zone),
+        ];
         var random = new Random(4);
         for (var i = 0; i < 20_000; i++)
         {
             var text = TextEncodings.Repair(Mutations.Of(Encoding.UTF8.GetBytes(seed), random));
             var style = (NumberStyle)(i % 4);
 
-            Assert.True(readers[i % 4].Read(text, out var time) != ValueStatus.Read || (time >= 0 && time <= DateTime.MaxValue.Ticks));
+            var status = readers[i % 4].Read(text, out var time);
+            Assert.True(status != ValueStatus.Read || (time >= 0 && time <= DateTime.MaxValue.Ticks));
             Assert.True(NumberReader.Read(text, style, out var number) != ValueStatus.Read || double.IsFinite(number));
             Assert.True(Utf8.IsValid(KeyText.Canonical(text, isNumber: false, style, out _)));
         }
@@ -61,15 +72,21 @@ public sealed class DecoderFuzzTests
     [Fact]
     public void DamagedPipelineFiles_AreReadOrRefusedByName()
     {
-        var whole = Encoding.UTF8.GetBytes(SmallPipeline.Json(RecordDecoderTests.Shop + ",'grace':'5m','input':{'time':'t','timeFormat':'dd/MM/yyyy HH:mm','timeZone':'Europe/Paris'}"));
+        const string More = ",'grace':'5m','input':{'time':'t','timeFormat':'dd/MM/yyyy HH:mm','timeZone':'Europe/Paris'}";
+        var whole = Encoding.UTF8.GetBytes(SmallPipeline.Json(RecordDecoderTests.Shop + More));
         var random = new Random(5);
 
-        var failures = Enumerable.Range(0, 3000).Select(_ => Record.Exception(() => PipelineFile.Parse(Encoding.UTF8.GetString(Mutations.Of(whole, random))))).ToList();
+        var files = Enumerable.Range(0, 3000).Select(_ => Encoding.UTF8.GetString(Mutations.Of(whole, random)));
+        var failures = files.Select(file => Record.Exception(() => PipelineFile.Parse(file))).ToList();
 
         Assert.All(failures.OfType<Exception>(), failure => Assert.IsType<SettingException>(failure));
         Assert.Contains(null, failures);
     }
 
-    private static bool IsJson(byte[] bytes) =>
-        Record.Exception(() => JsonElement.Parse(bytes.AsSpan(bytes[0] == 0 ? 5 : 0), new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip })) is null;
+    private static bool IsJson(byte[] bytes)
+    {
+        var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+        var prefixLength = bytes is [0, ..] ? 5 : 0;
+        return Record.Exception(() => JsonElement.Parse(bytes.AsSpan(prefixLength), lenient)) is null;
+    }
 }

@@ -28,7 +28,9 @@ internal sealed class LoopbackRegistry : IDisposable
     public void Register(int id, string schema, string schemaType = "AVRO", string? subject = null, string? refersTo = null)
     {
         object[] references = refersTo is null ? [] : [new { name = refersTo, subject = refersTo, version = 1 }];
-        _resources[$"/schemas/ids/{id}"] = _resources[$"/subjects/{subject}/versions/1"] = new { subject, version = 1, id, schema, schemaType, references };
+        var resource = new { subject, version = 1, id, schema, schemaType, references };
+        _resources[$"/subjects/{subject}/versions/1"] = resource;
+        _resources[$"/schemas/ids/{id}"] = resource;
     }
 
     public void Dispose() => _listener.Dispose();
@@ -43,12 +45,26 @@ internal sealed class LoopbackRegistry : IDisposable
             while (await request.ReadLineAsync() is { Length: > 0 } header)
                 LastAuthorization = header.Split(": ") is ["Authorization", var credentials] ? credentials : LastAuthorization;
 
-            var (status, answer) = Outage is { } failure ? (failure, new { error_code = failure, message = "Unavailable" })
-                : _resources.TryGetValue(path, out var found) ? (200, found)
-                : (404, new { error_code = 40403, message = "Schema not found" });
-            var body = JsonSerializer.Serialize(answer);
+            var (status, answer) = AnswerTo(path);
             if (status != 0)
-                await client.GetStream().WriteAsync(Encoding.ASCII.GetBytes($"HTTP/1.1 {status} Answer\r\nContent-Type: application/vnd.schemaregistry.v1+json\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n{body}"));
+                await client.GetStream().WriteAsync(Response(status, JsonSerializer.Serialize(answer)));
         }
+    }
+
+    private static byte[] Response(int status, string body) => Encoding.ASCII.GetBytes(
+        $"HTTP/1.1 {status} Answer\r\n"
+        + "Content-Type: application/vnd.schemaregistry.v1+json\r\n"
+        + $"Content-Length: {body.Length}\r\n"
+        + $"Connection: close\r\n\r\n{body}");
+
+    private (int Status, object Answer) AnswerTo(string path)
+    {
+        if (Outage is { } failure)
+            return (failure, new { error_code = failure, message = "Unavailable" });
+
+        if (_resources.TryGetValue(path, out var found))
+            return (200, found);
+
+        return (404, new { error_code = 40403, message = "Schema not found" });
     }
 }

@@ -15,7 +15,8 @@ public sealed class RecordDecoderTests
           {'name':'items','kind':'distinct','key':'items.1.id'}]
         """;
 
-    internal const string Whole = "{'t':'2024-02-03T04:05:06Z','u':17850,'paid':true,'order':{'x':[1,{}],'total':2.5},'k':'Café','items':[{'id':1},{'id':'b'}]}";
+    internal const string Whole = "{'t':'2024-02-03T04:05:06Z','u':17850,'paid':true,'order':{'x':[1,{}],'total':2.5},"
+        + "'k':'Café','items':[{'id':1},{'id':'b'}]}";
 
     public static TheoryData<byte[], string> BadRecords => new()
     {
@@ -40,8 +41,10 @@ public sealed class RecordDecoderTests
     [InlineData(Whole)]
     [InlineData("\uFEFF" + Whole + "\r\n")]
     [InlineData("\0\0\0\0\u0007" + Whole)]
-    [InlineData("{'T':1706933106000,'u':'17850.0','Paid':'TRUE','order.total':'2,5',' k ':' Cafe\\u0301 ','items':[0,{'ID':'b'}]}")]
-    [InlineData("{'U':1,'\\u0074':1706933106,'u':1.785e4,'paid':true,'order':{'total':25e-1},'k':'Caf\\u00e9','K':'a','items':[0,{'id':'b'}],}")]
+    [InlineData("{'T':1706933106000,'u':'17850.0','Paid':'TRUE','order.total':'2,5',"
+        + "' k ':' Cafe\\u0301 ','items':[0,{'ID':'b'}]}")]
+    [InlineData("{'U':1,'\\u0074':1706933106,'u':1.785e4,'paid':true,'order':{'total':25e-1},"
+        + "'k':'Caf\\u00e9','K':'a','items':[0,{'id':'b'}],}")]
     public void AnySpelling_GivesTheSameEvent(string json)
     {
         using var rig = new DecoderRig(Shop);
@@ -51,7 +54,9 @@ public sealed class RecordDecoderTests
         Assert.Equal(new DateTime(2024, 2, 3, 4, 5, 6).Ticks, rig.Decoder.Event.Time);
         Assert.Equal(DecoderRig.Hasher.Hash("17850"), rig.Decoder.Event.User);
         Assert.All(rig.Offers, offer => Assert.True(offer.Present));
-        Assert.Equal((2.5, 1, "Café", DecoderRig.Hasher.Hash("b")), (rig.Offers[1].Value, rig.Offers[2].Bin, rig.Offers[3].Payload, rig.Offers[4].Item));
+        Assert.Equal(
+            (2.5, 1, "Café", DecoderRig.Hasher.Hash("b")),
+            (rig.Offers[1].Value, rig.Offers[2].Bin, rig.Offers[3].Payload, rig.Offers[4].Item));
         Assert.Empty(rig.Rejections.All);
     }
 
@@ -61,7 +66,9 @@ public sealed class RecordDecoderTests
     {
         using var rig = new DecoderRig(Shop);
 
-        Assert.Equal([DecodeResult.Event, DecodeResult.Rejected, DecodeResult.Event], [rig.Decode(Whole), rig.Decode(value), rig.Decode(Whole)]);
+        Assert.Equal(
+            [DecodeResult.Event, DecodeResult.Rejected, DecodeResult.Event],
+            [rig.Decode(Whole), rig.Decode(value), rig.Decode(Whole)]);
 
         Assert.Equal((cause, 1), rig.Rejections.All.Select(rejection => (rejection.Cause.Label(), rejection.Count)).Single());
     }
@@ -86,13 +93,15 @@ public sealed class RecordDecoderTests
         Assert.Equal(DecodeResult.Event, rig.Decode(Whole.Replace(good, bad)));
 
         Assert.Equal(present, string.Concat(rig.Offers.Select(offer => offer.Present ? 1 : 0)));
-        Assert.Equal(cause is null ? [] : [(cause, 1L)], rig.Rejections.All.Select(rejection => (rejection.Cause.Label(), rejection.Count)));
+        var counted = rig.Rejections.All.Select(rejection => (rejection.Cause.Label(), rejection.Count));
+        Assert.Equal(cause is null ? [] : [(cause, 1L)], counted);
     }
 
     [Fact]
     public void EventThatOffersNothing_StillReachesTheCap()
     {
-        using var rig = new DecoderRig("'user':{'field':'u','maxEvents':1},'metrics':[{'name':'m','kind':'sum','value':'v','min':0,'max':1}]");
+        using var rig = new DecoderRig(
+            "'user':{'field':'u','maxEvents':1},'metrics':[{'name':'m','kind':'sum','value':'v','min':0,'max':1}]");
 
         Assert.Equal((DecodeResult.Event, false), (rig.Decode("{'t':1,'u':1}"), rig.Offers[0].Present));
     }
@@ -139,10 +148,13 @@ public sealed class RecordDecoderTests
     [InlineData("$headers.who", "3137383530", "17850")]
     public void KeyAndHeaders_AreFields(string field, string hex, string user, bool isInteger = false)
     {
-        using var rig = new DecoderRig($"'user':{{'field':'{field}','maxEvents':1}},'input':{{'time':'t'{(isInteger ? $",'binaryIntegers':['{field}']" : "")}}}");
+        var integers = isInteger ? $",'binaryIntegers':['{field}']" : "";
+        using var rig = new DecoderRig($"'user':{{'field':'{field}','maxEvents':1}},'input':{{'time':'t'{integers}}}");
         var bytes = Convert.FromHexString(hex);
+        var key = rig.Decoder.NeedsKey ? bytes : null;
+        Headers headers = rig.Decoder.NeedsHeaders ? [new Header("who", bytes)] : null;
 
-        Assert.Equal(DecodeResult.Event, rig.Decode("{'t':1}", rig.Decoder.NeedsKey ? bytes : null, rig.Decoder.NeedsHeaders ? [new Header("who", bytes)] : null));
+        Assert.Equal(DecodeResult.Event, rig.Decode("{'t':1}", key, headers));
 
         Assert.Equal(DecoderRig.Hasher.Hash(user), rig.Decoder.Event.User);
         Assert.Equal(DecodeResult.Rejected, rig.Decode("{'t':1}", headers: [new Header("who", null)]));

@@ -34,7 +34,8 @@ public sealed class SettingChangeTests
             parent[setting] = before;
         }
 
-        Assert.Contains("cluster.secret", Assert.IsType<PrivacyBudgetException>(rig.AsCluster().Host(options: new() { Role = PipelineRole.Releaser }).Outcome()).Message);
+        var releaser = rig.AsCluster().Host(options: new() { Role = PipelineRole.Releaser });
+        Assert.Contains("cluster.secret", Assert.IsType<PrivacyBudgetException>(releaser.Outcome()).Message);
         rig.Host().Finish();
         Assert.Empty(rig.Faults(12));
     }
@@ -53,7 +54,8 @@ public sealed class SettingChangeTests
 
         Assert.Empty(rig.Faults(12));
         Assert.Null(rig.Releases.Find("added", rig.Timeline.EndOf(3)));
-        Assert.Equal(rig.Fed.Count(viewing => viewing.Time >= rig.Timeline.StartOf(4)), rig.Releases.Find("added", rig.Timeline.EndOf(11)).Value.Value, 0.01);
+        var fromTheNextTick = rig.Fed.Count(viewing => viewing.Time >= rig.Timeline.StartOf(4));
+        Assert.Equal(fromTheNextTick, rig.Releases.Find("added", rig.Timeline.EndOf(11)).Value.Value, 0.01);
     }
 
     [Fact]
@@ -103,7 +105,8 @@ public sealed class SettingChangeTests
     {
         using var rig = new Rig(ticks: 2, liveTick: TimeSpan.FromHours(1), faults: true);
         rig.Settings.Remove("input");
-        (rig.Settings["start"], rig.Settings["end"]) = (rig.Timeline.StartOf(-1), rig.Timeline.StartOf(1));
+        rig.Settings["start"] = rig.Timeline.StartOf(-1);
+        rig.Settings["end"] = rig.Timeline.StartOf(1);
         rig.Feed(0, 1);
         rig.Advance(0);
         var copy = isSameTopic ? rig.Input : $"{rig.Input}-copy";

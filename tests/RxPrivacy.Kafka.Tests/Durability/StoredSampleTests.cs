@@ -5,7 +5,12 @@ namespace RxPrivacy.Kafka.Tests.Durability;
 
 public sealed class StoredSampleTests
 {
-    public static TheoryData<int, string> Samples => [.. from version in Enumerable.Range(1, SqliteStateStore.FormatVersion) from name in StateSample.Names select (version, name)];
+    public static TheoryData<int, string> Samples =>
+    [
+        .. from version in Enumerable.Range(1, SqliteStateStore.FormatVersion)
+           from name in StateSample.Names
+           select (version, name),
+    ];
 
     // If this fails, stored states can no longer be read: raise the format version and migrate them.
     [Theory]
@@ -21,14 +26,18 @@ public sealed class StoredSampleTests
             host.Finish();
 
         var releases = resumed.Releases;
-        var expected = unbroken.Releases.All.Where(sent => sent.Release.Time > resumed.Timeline.StartOf(StateSample.PublishedTicks)).ToList();
-        Assert.Equal(resumed.Definition.Metrics.Select(metric => metric.Name).Order(), expected.Select(sent => sent.Release.Metric).Distinct().Order());
+        var publishedUntil = resumed.Timeline.StartOf(StateSample.PublishedTicks);
+        var expected = unbroken.Releases.All.Where(sent => sent.Release.Time > publishedUntil).ToList();
+        Assert.Equal(
+            resumed.Definition.Metrics.Select(metric => metric.Name).Order(),
+            expected.Select(sent => sent.Release.Metric).Distinct().Order());
         Assert.Equal(expected.Count, releases.Count);
         foreach (var (series, release) in expected)
         {
             var actual = releases.Find(series, release.Time.UtcDateTime);
             var tolerance = 0.02 + (20 * (release.High - release.Low));
-            Assert.True(actual?.Value == release.Value || Math.Abs((actual?.Value - release.Value) ?? double.NaN) <= tolerance, $"{actual} should be {release}");
+            var distance = Math.Abs((actual?.Value - release.Value) ?? double.NaN);
+            Assert.True(actual?.Value == release.Value || distance <= tolerance, $"{actual} should be {release}");
         }
     }
 }

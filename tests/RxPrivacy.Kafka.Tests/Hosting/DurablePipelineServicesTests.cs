@@ -18,8 +18,9 @@ public sealed class DurablePipelineServicesTests
         builder.Services.AddDurablePipeline(SettingsOf(sound)).AddDurablePipeline(SettingsOf(lost));
         using var host = builder.Build();
 
-        await host.StartAsync(TestContext.Current.CancellationToken);
-        await host.WaitForShutdownAsync(TestContext.Current.CancellationToken).WaitAsync(Wait.Patience, TestContext.Current.CancellationToken);
+        var cancellation = TestContext.Current.CancellationToken;
+        await host.StartAsync(cancellation);
+        await host.WaitForShutdownAsync(cancellation).WaitAsync(Wait.Patience, cancellation);
 
         var refused = host.Services.GetRequiredKeyedService<DurablePipeline>(lost.Name);
         Assert.Equal([sound.Name, lost.Name], host.Services.GetServices<DurablePipeline>().Select(pipeline => pipeline.Name));
@@ -33,9 +34,11 @@ public sealed class DurablePipelineServicesTests
         using var rig = new Rig();
         var services = new ServiceCollection().AddDurablePipeline(SettingsOf(rig));
 
-        Assert.Contains("another pipeline", Assert.ThrowsAny<InvalidOperationException>(() => services.AddDurablePipeline(SettingsOf(rig))).Message);
+        Assert.Contains("another pipeline", Assert.ThrowsAny<InvalidOperationException>(AddAgain).Message);
         rig.Settings.Remove("kafka");
-        Assert.StartsWith("kafka", Assert.ThrowsAny<InvalidOperationException>(() => services.AddDurablePipeline(SettingsOf(rig))).Message);
+        Assert.StartsWith("kafka", Assert.ThrowsAny<InvalidOperationException>(AddAgain).Message);
+
+        void AddAgain() => services.AddDurablePipeline(SettingsOf(rig));
     }
 
     private static IConfiguration SettingsOf(Rig rig) => new ConfigurationBuilder().AddJsonFile(rig.WriteSettings()).Build();

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
@@ -93,7 +94,9 @@ public sealed class LedgerTests
         rig.Host(options: Skip).Finish();
 
         Assert.Empty(rig.Faults(12, firstTick: 8));
-        Assert.DoesNotContain(rig.Releases.All, sent => sent.Release.Time > rig.Timeline.StartOf(5) && sent.Release.Time <= rig.Timeline.StartOf(8));
+        Assert.DoesNotContain(
+            rig.Releases.All,
+            sent => sent.Release.Time > rig.Timeline.StartOf(5) && sent.Release.Time <= rig.Timeline.StartOf(8));
     }
 
     [Theory]
@@ -112,7 +115,8 @@ public sealed class LedgerTests
 
         Assert.Contains("no safe way on", Assert.IsType<PrivacyBudgetException>(rig.Host(options: Skip).Outcome()).Message);
 
-        (rig.Settings["state"], rig.Settings["user"]) = (rig.State, user);
+        rig.Settings["state"] = rig.State;
+        rig.Settings["user"] = user;
         rig.Host().Finish();
     }
 
@@ -120,7 +124,8 @@ public sealed class LedgerTests
     public void SkipAheadWithAnotherTimeField_ReadsNoRecordAgain()
     {
         using var rig = new Rig();
-        rig.Produce([System.Text.Encoding.UTF8.GetBytes(new JsonObject { ["time"] = rig.Timeline.Start, ["due"] = rig.Timeline.StartOf(9) }.ToJsonString())]);
+        var record = new JsonObject { ["time"] = rig.Timeline.Start, ["due"] = rig.Timeline.StartOf(9) };
+        rig.Produce([Encoding.UTF8.GetBytes(record.ToJsonString())]);
         rig.Advance(3);
         rig.Settings["input"]["time"] = "due";
 
@@ -145,7 +150,10 @@ public sealed class LedgerTests
 
     private static void Rival(Rig rig, bool when)
     {
-        if (when && Claims(rig)[^1] is var head)
-            rig.Produce([(head with { Id = Claim.NewId(), Previous = head.Id }).ToJson()], 0, rig.Ledger);
+        if (!when)
+            return;
+
+        var head = Claims(rig)[^1];
+        rig.Produce([(head with { Id = Claim.NewId(), Previous = head.Id }).ToJson()], 0, rig.Ledger);
     }
 }

@@ -5,7 +5,7 @@ using RxPrivacy.Tests;
 
 namespace RxPrivacy.Kafka.Tests.Neighbours;
 
-/// <summary>Neighbours from bytes on a topic to releases on another: a record of any content counts for itself, at most.</summary>
+/// <summary>Neighbours from bytes on a topic to releases on another: any record counts for itself, at most.</summary>
 public sealed class AnyRecordTests
 {
     private static readonly Viewing Good = new(new(2024, 1, 1, 0, 5, 0, DateTimeKind.Utc), "secret-user-1", "new", "Drama", 4);
@@ -84,7 +84,8 @@ public sealed class AnyRecordTests
         return result == DecodeResult.Event && decoder.Event.Time < rig.Timeline.StartOf(121).Ticks;
     }
 
-    private static Dictionary<(string Series, DateTimeOffset Time), double> Releases(bool isCluster, bool capped, params byte[][] extra)
+    private static Dictionary<(string Series, DateTimeOffset Time), double> Releases(
+        bool isCluster, bool capped, params byte[][] extra)
     {
         using var world = new World(isCluster, capped: capped);
         world.Start();

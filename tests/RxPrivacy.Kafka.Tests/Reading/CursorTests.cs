@@ -33,7 +33,8 @@ public sealed class CursorTests
     [Fact]
     public void SavedAndLoaded_KeepsFencesNotYetReached()
     {
-        var (store, table) = (new MemoryStore(), new CursorTable());
+        var store = new MemoryStore();
+        var table = new CursorTable();
         var cursor = table.Grow("t", 300)[299];
         cursor.Fence(100, 5);
         cursor.Fence(200, 8);

@@ -21,7 +21,8 @@ public sealed class ReleaserTests
         rig.Fed.AddRange(second);
         rig.Feed(0, 12);
         rig.Settings["kafka"]["input"] = new JsonArray(rig.Input, $"{rig.Input}-2");
-        var (host, observed) = (rig.Host(0), new ConcurrentQueue<PublishedRelease>());
+        var host = rig.Host(0);
+        var observed = new ConcurrentQueue<PublishedRelease>();
         using var subscription = host.Pipeline.Releases.Subscribe(observed.Enqueue);
 
         host.Clock.Set(DateTime.UtcNow);
@@ -74,13 +75,14 @@ public sealed class ReleaserTests
 
         // The backlog takes several reads, and the first of them comes after the fences.
         rig.Feed(0, 12, count: 15_000);
+        var late = Viewing.Generate(1, 300, rig.Timeline.Start, rig.Timeline.StartOf(12));
         var sent = 0;
         var host = rig.Host(options: new()
         {
             OnStep = step =>
             {
                 if (step == Step.Read && sent++ == 0)
-                    rig.Produce(Viewing.Generate(1, 300, rig.Timeline.Start, rig.Timeline.StartOf(12)).Select(viewing => viewing.ToJson()));
+                    rig.Produce(late.Select(viewing => viewing.ToJson()));
             },
         }).Finish();
 
@@ -109,7 +111,8 @@ public sealed class ReleaserTests
     public void TransactionMarkerAtTheEndOfAPartition_HoldsNoTickUp()
     {
         using var rig = new Rig();
-        using var producer = new ProducerBuilder<Null, byte[]>(new ProducerConfig { BootstrapServers = rig.Address, TransactionalId = rig.Name }).Build();
+        var settings = new ProducerConfig { BootstrapServers = rig.Address, TransactionalId = rig.Name };
+        using var producer = new ProducerBuilder<Null, byte[]>(settings).Build();
         rig.Fed.Add(new(rig.Timeline.Start, "u", "f", "Drama", 1));
         producer.InitTransactions(Wait.Patience);
         producer.BeginTransaction();
@@ -144,7 +147,8 @@ public sealed class ReleaserTests
             rig.CreateTopic(rig.Input, Rig.Partitions + 2);
             rig.Fed.AddRange(Viewing.Generate(1, 50, rig.Timeline.StartOf(2), rig.Timeline.StartOf(12)));
             using var producer = new ProducerBuilder<Null, byte[]>(new ProducerConfig { BootstrapServers = rig.Address }).Build();
-            rig.Fed.ForEach(viewing => producer.Produce(new TopicPartition(rig.Input, Rig.Partitions + 1), new() { Value = viewing.ToJson() }));
+            var added = new TopicPartition(rig.Input, Rig.Partitions + 1);
+            rig.Fed.ForEach(viewing => producer.Produce(added, new() { Value = viewing.ToJson() }));
             producer.Flush(Wait.Patience);
         }
     }
@@ -155,7 +159,8 @@ public sealed class ReleaserTests
         using var rig = new Rig(faults: true);
         rig.Settings["kafka"]["client"] = new JsonObject { ["max.poll.interval.ms"] = 500, ["session.timeout.ms"] = 500 };
         rig.Feed(0, 3);
-        var (claims, readWhileBlocked) = (0, -1L);
+        var claims = 0;
+        var readWhileBlocked = -1L;
         HostedPipeline host = null;
         host = rig.Host(0, new() { OnStep = OnStep });
         host.Clock.Set(rig.Timeline.StartOf(3));
@@ -185,17 +190,20 @@ public sealed class ReleaserTests
     public void GroupOffsets_FollowTheState_AndAreNeverRead()
     {
         using var rig = new Rig();
-        using var monitor = new ConsumerBuilder<Ignore, Ignore>(new ConsumerConfig { BootstrapServers = rig.Address, GroupId = rig.Name }).Build();
-        List<TopicPartition> partitions = [.. Enumerable.Range(0, Rig.Partitions).Select(partition => new TopicPartition(rig.Input, partition))];
+        var settings = new ConsumerConfig { BootstrapServers = rig.Address, GroupId = rig.Name };
+        using var monitor = new ConsumerBuilder<Ignore, Ignore>(settings).Build();
+        var partitions = Enumerable.Range(0, Rig.Partitions).Select(number => new TopicPartition(rig.Input, number)).ToList();
         rig.Feed(0, 12);
         using (rig.Host(3))
-            Wait.Until(() => monitor.Committed(partitions, Wait.Patience).TrueForAll(committed => committed.Offset == 100), "the commit");
+            Wait.Until(AllAreCommitted, "the commit");
 
         monitor.Commit(partitions.Select(partition => new TopicPartitionOffset(partition, 0)));
         rig.Settings["kafka"]["client"] = new JsonObject { ["auto.offset.reset"] = "latest" };
 
         Assert.Contains("auto.offset.reset has no effect", rig.Host().Finish().Text);
         Assert.Empty(rig.Faults(12));
+
+        bool AllAreCommitted() => monitor.Committed(partitions, Wait.Patience).TrueForAll(committed => committed.Offset == 100);
     }
 
     [Theory]

@@ -28,10 +28,13 @@ public sealed class KafkaTopicTests
     public async Task BadRecords_AreReportedAndPassedOver()
     {
         using var rig = new Rig();
-        rig.Produce([null, "{"u8.ToArray(), "null"u8.ToArray(), [(byte)'"', 0xff, (byte)'"'], [0, 0, 0, 0, 1, .. "\"framed\""u8]], partition: 0);
+        byte[] invalidUtf8 = [(byte)'"', 0xff, (byte)'"'];
+        byte[] framed = [0, 0, 0, 0, 1, .. "\"framed\""u8];
+        rig.Produce([null, "{"u8.ToArray(), "null"u8.ToArray(), invalidUtf8, framed], partition: 0);
         List<long> bad = [];
 
-        var first = await new KafkaTopic(rig.Address, rig.Input).ReadJson<string>(fromBeginning: true, place => bad.Add(place.Offset)).FirstAsync().Timeout(Wait.Patience);
+        var values = new KafkaTopic(rig.Address, rig.Input).ReadJson<string>(fromBeginning: true, place => bad.Add(place.Offset));
+        var first = await values.FirstAsync().Timeout(Wait.Patience);
 
         Assert.Equal("framed", first);
         Assert.Equal([0, 1, 2, 3], bad);
@@ -46,7 +49,8 @@ public sealed class KafkaTopicTests
         var first = topic.Read(fromBeginning: false).FirstAsync().Timeout(Wait.Patience).ToTask(Cancellation);
 
         var tombstones = Observable.Interval(TimeSpan.FromMilliseconds(20)).TakeWhile(_ => !first.IsCompleted);
-        await topic.WriteAsync(tombstones.Select(_ => new Message<byte[]?, byte[]?> { Key = [1], Headers = [new Header("h", [2])] }), Cancellation);
+        var messages = tombstones.Select(_ => new Message<byte[]?, byte[]?> { Key = [1], Headers = [new Header("h", [2])] });
+        await topic.WriteAsync(messages, Cancellation);
 
         var message = (await first).Message;
         Assert.Null(message.Value);
@@ -57,8 +61,9 @@ public sealed class KafkaTopicTests
     public async Task SourceFails_WhatCameBeforeIsWritten_AndTheTaskFails()
     {
         using var rig = new Rig();
+        var failing = Observable.Range(0, 3).Concat(Observable.Throw<int>(new TimeZoneNotFoundException()));
 
-        var writing = new KafkaTopic(rig.Address, rig.Input).WriteJsonAsync(Observable.Range(0, 3).Concat(Observable.Throw<int>(new TimeZoneNotFoundException())), null, Cancellation);
+        var writing = new KafkaTopic(rig.Address, rig.Input).WriteJsonAsync(failing, null, Cancellation);
 
         await Assert.ThrowsAsync<TimeZoneNotFoundException>(() => writing);
         Assert.Equal(3, rig.ReadOn(rig.Input).Count);
@@ -86,7 +91,8 @@ public sealed class KafkaTopicTests
         using var rig = new Rig(faults: true);
         var seen = new ConcurrentQueue<object>();
         rig.Produce([[1]], partition: 0);
-        using var subscription = new KafkaTopic(rig.Address, rig.Input).Read(fromBeginning: true).Subscribe(seen.Enqueue, seen.Enqueue);
+        var topic = new KafkaTopic(rig.Address, rig.Input);
+        using var subscription = topic.Read(fromBeginning: true).Subscribe(seen.Enqueue, seen.Enqueue);
         Wait.Until(() => seen.Count == 1, "the first record");
 
         rig.Broker.Fail(Kafka.Broker.BrokerRequest.Fetch, ErrorCode.RequestTimedOut, times: 10);
@@ -101,5 +107,6 @@ public sealed class KafkaTopicTests
     [InlineData("", "events")]
     [InlineData("127.0.0.1:1", "")]
     [InlineData("127.0.0.1:1", "two words")]
-    public void WrongArgument_IsRefusedAtOnce(string servers, string name) => Assert.Throws<ArgumentException>(() => new KafkaTopic(servers, name));
+    public void WrongArgument_IsRefusedAtOnce(string servers, string name) =>
+        Assert.Throws<ArgumentException>(() => new KafkaTopic(servers, name));
 }

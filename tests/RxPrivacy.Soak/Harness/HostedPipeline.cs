@@ -20,10 +20,12 @@ internal sealed class HostedPipeline : ILoggerProvider, ILogger
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Logging.AddProvider(this);
-        if ((Clock = clock) is not null)
+        Clock = clock;
+        if (clock is not null)
             builder.Services.AddSingleton<TimeProvider>(clock);
 
-        builder.Services.AddDurablePipeline(new ConfigurationBuilder().AddJsonStream(new MemoryStream(Encoding.UTF8.GetBytes(settings.ToJsonString()))).Build(), options);
+        var json = new MemoryStream(Encoding.UTF8.GetBytes(settings.ToJsonString()));
+        builder.Services.AddDurablePipeline(new ConfigurationBuilder().AddJsonStream(json).Build(), options);
         _host = builder.Build();
         Pipeline = _host.Services.GetRequiredService<DurablePipeline>();
         _host.Start();
@@ -69,6 +71,7 @@ internal sealed class HostedPipeline : ILoggerProvider, ILogger
 
     bool ILogger.IsEnabled(LogLevel logLevel) => true;
 
-    void ILogger.Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
+    void ILogger.Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
         _log.Enqueue($"{logLevel}: {formatter(state, exception)}");
 }

@@ -10,30 +10,45 @@ internal static class Oracle
     public const int WindowTicks = 4;
 
     /// <summary>At ε = 10⁶ all are exact but <c>noisy</c>, which would give away a tick that is measured twice.</summary>
-    public static string Metrics(TimeSpan tick, bool withUnlistedKeys) => $$"""
-        [
-          { "name": "total", "kind": "count", "share": 0.15 },
-          { "name": "stars", "kind": "sum", "value": "stars", "min": 0, "max": 5, "window": "{{Durations.Format(tick * WindowTicks)}}", "share": 0.3 },
-          { "name": "genres", "kind": "histogram", "key": "genre", "keys": ["Drama", "Comedy", "Opera"], "window": "{{Durations.Format(tick * WindowTicks)}}", "share": 0.1 },
-          { "name": "films", "kind": "distinct", "key": "film", "share": 0.15 },
-          {{(withUnlistedKeys ? $$"""{ "name": "found", "kind": "histogram", "key": "genre", "window": "{{Durations.Format(tick)}}", "share": 0.2 },""" : "")}}
-          { "name": "noisy", "kind": "count", "halfLife": "{{Durations.Format(tick * WindowTicks)}}", "share": 0.000001 }
-        ]
-        """;
+    public static string Metrics(TimeSpan tick, bool withUnlistedKeys)
+    {
+        var window = Durations.Format(tick * WindowTicks);
+        var unlisted = $$"""
+            { "name": "found", "kind": "histogram", "key": "genre", "window": "{{Durations.Format(tick)}}", "share": 0.2 },
+            """;
+        return $$"""
+            [
+              { "name": "total", "kind": "count", "share": 0.15 },
+              { "name": "stars", "kind": "sum", "value": "stars", "min": 0, "max": 5, "window": "{{window}}", "share": 0.3 },
+              {
+                "name": "genres", "kind": "histogram", "key": "genre", "keys": ["Drama", "Comedy", "Opera"],
+                "window": "{{window}}", "share": 0.1
+              },
+              { "name": "films", "kind": "distinct", "key": "film", "share": 0.15 },
+              {{(withUnlistedKeys ? unlisted : "")}}
+              { "name": "noisy", "kind": "count", "halfLife": "{{window}}", "share": 0.000001 }
+            ]
+            """;
+    }
 
-    /// <summary>Everything that is wrong with the releases of some ticks: one missing, one with two values, or a wrong value.</summary>
-    public static List<string> Faults(PipelineDefinition pipeline, IEnumerable<Viewing> input, ReleaseLog releases, long firstTick, long endTick)
+    /// <summary>All that is wrong with the releases of some ticks: one missing, one with two values, or a wrong value.</summary>
+    public static List<string> Faults(
+        PipelineDefinition pipeline, IEnumerable<Viewing> input, ReleaseLog releases, long firstTick, long endTick)
     {
         var timeline = pipeline.TimelineFrom(default);
         var events = Capped(pipeline, timeline, input).ToLookup(viewing => timeline.TickOf(viewing.Time.Ticks));
         List<string> faults = [.. releases.Conflicts];
-        var (total, films, found) = (0, new HashSet<string>(), new HashSet<string>());
+        var total = 0;
+        HashSet<string> films = [];
+        HashSet<string> found = [];
         for (var tick = firstTick; tick < endTick; tick++)
         {
             var time = timeline.EndOf(tick);
-            List<Viewing> window = [.. Enumerable.Range(0, WindowTicks).Where(age => tick - age >= firstTick).SelectMany(age => events[tick - age])];
+            var ages = Enumerable.Range(0, WindowTicks).Where(age => tick - age >= firstTick);
+            List<Viewing> window = [.. ages.SelectMany(age => events[tick - age])];
             films.UnionWith(events[tick].Select(viewing => viewing.Film));
-            Expect("total", total += events[tick].Count());
+            total += events[tick].Count();
+            Expect("total", total);
             Expect("stars", window.Sum(viewing => Math.Min(viewing.Stars, 5)));
             Expect("films", films.Count);
             Expect("noisy", null);
@@ -44,7 +59,8 @@ internal static class Oracle
             foreach (var genre in found)
                 Expect($"found/{genre}", events[tick].Count(viewing => viewing.Genre == genre));
 
-            found.UnionWith(Viewing.Genres.Append("Western").Where(genre => releases.Find($"found/{genre}", time) is not null));
+            string[] candidates = [.. Viewing.Genres, "Western"];
+            found.UnionWith(candidates.Where(genre => releases.Find($"found/{genre}", time) is not null));
 
             void Expect(string series, int? truth)
             {
@@ -61,8 +77,9 @@ internal static class Oracle
         return faults;
     }
 
-    private static IEnumerable<Viewing> Capped(PipelineDefinition pipeline, Timeline timeline, IEnumerable<Viewing> input) => input
-        .Where(viewing => viewing.Time >= timeline.Start)
-        .GroupBy(viewing => (viewing.User, timeline.TickOf(viewing.Time.Ticks) / pipeline.Spec.CapPeriodTicks))
-        .SelectMany(events => events.OrderBy(viewing => viewing.Time).Take(pipeline.Spec.MaxEventsPerUser ?? int.MaxValue));
+    private static IEnumerable<Viewing> Capped(PipelineDefinition pipeline, Timeline timeline, IEnumerable<Viewing> input) =>
+        input
+            .Where(viewing => viewing.Time >= timeline.Start)
+            .GroupBy(viewing => (viewing.User, timeline.TickOf(viewing.Time.Ticks) / pipeline.Spec.CapPeriodTicks))
+            .SelectMany(events => events.OrderBy(viewing => viewing.Time).Take(pipeline.Spec.MaxEventsPerUser ?? int.MaxValue));
 }

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Specs;
 
@@ -26,7 +27,7 @@ internal sealed class Rig : IDisposable
     private int _turn;
 
     /// <param name="ticks">How many ticks there are, or null for no end.</param>
-    /// <param name="liveTick">A tick for a pipeline that starts now. Without one it lies in the past, with ticks of a minute.</param>
+    /// <param name="liveTick">The tick of a pipeline that starts now. Without it: ticks of a minute, in the past.</param>
     /// <param name="capped">Whether it has a cap per user, δ and a histogram of unlisted keys.</param>
     /// <param name="faults">Whether the test needs <see cref="Broker"/>.</param>
     /// <param name="name">The pipeline's name, if it must be a certain one.</param>
@@ -37,12 +38,15 @@ internal sealed class Rig : IDisposable
         Address = Broker?.BootstrapServers ?? real;
         Name = name ?? $"test-{Guid.NewGuid():N}";
         Folder = Directory.CreateTempSubdirectory("rxprivacy-test-").FullName;
-        _connection = new(new(Name, [new("bootstrap.servers", Address)], NullLogger.Instance), new(NullLogger.Instance), new CancellationTokenSource(TimeSpan.FromMinutes(30)).Token);
+        var clients = new ClientFactory(Name, [new("bootstrap.servers", Address)], NullLogger.Instance);
+        var timeLimit = new CancellationTokenSource(TimeSpan.FromMinutes(30));
+        _connection = new(clients, new Vitals(NullLogger.Instance), timeLimit.Token);
         CreateTopic(Input, Partitions);
         CreateTopic(Output, Partitions);
 
         var tick = liveTick ?? TimeSpan.FromMinutes(1);
-        Timeline = new(liveTick is null ? LongAgo : DateTime.UnixEpoch.AddSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds()), tick, null);
+        var thisSecond = DateTime.UnixEpoch.AddSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds());
+        Timeline = new(liveTick is null ? LongAgo : thisSecond, tick, null);
         Settings = new()
         {
             ["name"] = Name,
@@ -129,14 +133,26 @@ internal sealed class Rig : IDisposable
     }
 
     /// <summary>Writes records, to each partition in turn unless told, and waits until they are acknowledged.</summary>
-    public void Produce(IEnumerable<byte[]> values, int? partition = null, string topic = null) =>
-        new Shipment(_connection, [.. values.Select(value => new Outgoing(new(topic ?? Input, partition ?? (_turn++ % Partitions)), null, value))]).Complete();
+    public void Produce(IEnumerable<byte[]> values, int? partition = null, string topic = null)
+    {
+        List<Outgoing> records = [];
+        foreach (var value in values)
+        {
+            var to = new TopicPartition(topic ?? Input, partition ?? (_turn++ % Partitions));
+            records.Add(new(to, Key: null, value));
+        }
+
+        new Shipment(_connection, records).Complete();
+    }
 
     /// <summary>A topic's records since the last call, up to its present end.</summary>
     public List<(byte[] Key, byte[] Value)> ReadOn(string topic)
     {
         if (!_readers.TryGetValue(topic, out var read))
-            _readers[topic] = read = (new(_connection, [topic], (cursor, _, _) => throw new InvalidOperationException($"{cursor.Partition} lost records.")), new());
+        {
+            read = (new TopicReader(_connection, [topic], FailOnLoss), new CursorTable());
+            _readers[topic] = read;
+        }
 
         var cursors = read.Cursors.Grow(topic, _connection.PartitionCount(topic));
         read.Reader.Add(cursors);
@@ -158,12 +174,16 @@ internal sealed class Rig : IDisposable
     public long EndOffset(string topic, int partition) => _connection.Extent(new TopicPartition(topic, partition)).End;
 
     /// <summary>Waits until the first ticks are on the output topic.</summary>
-    public void AwaitTicks(long count) => Wait.Until(
-        () => Releases is var releases && Viewing.Genres.Select(genre => $"genres/{genre}").Concat(["total", "stars", "films", "noisy"])
-            .Concat(Settings["delta"] is null ? [] : ["found/Drama", "found/Comedy", "found/Western"])
-            .All(series => releases.Find(series, Timeline.StartOf(count)) is not null),
-        $"{count} ticks",
-        Logs);
+    public void AwaitTicks(long count)
+    {
+        List<string> expected = ["total", "stars", "films", "noisy", .. Viewing.Genres.Select(genre => $"genres/{genre}")];
+        if (Settings["delta"] is not null)
+            expected.AddRange("found/Drama", "found/Comedy", "found/Western");
+
+        Wait.Until(() => HasAll(Releases), $"{count} ticks", Logs);
+
+        bool HasAll(ReleaseLog releases) => expected.All(series => releases.Find(series, Timeline.StartOf(count)) is not null);
+    }
 
     /// <summary>What is wrong with the ticks in [first, end), given the events that were fed.</summary>
     public List<string> Faults(long endTick, long firstTick = 0) => Oracle.Faults(Definition, Fed, Releases, firstTick, endTick);
@@ -172,8 +192,11 @@ internal sealed class Rig : IDisposable
     public WorkerProcess Start(params string[] options) => Keep(WorkerProcess.Worker(["run", WriteSettings(), .. options]));
 
     /// <summary>Runs the pipeline in this process, with its clock at the end of so many ticks.</summary>
-    public HostedPipeline Host(long? ticksPassed = null, DurablePipelineOptions options = null) =>
-        Keep(new HostedPipeline(Settings, options, ticksPassed is { } ticks ? new ManualClock(Timeline.StartOf(ticks)) : null));
+    public HostedPipeline Host(long? ticksPassed = null, DurablePipelineOptions options = null)
+    {
+        var clock = ticksPassed is { } ticks ? new ManualClock(Timeline.StartOf(ticks)) : null;
+        return Keep(new HostedPipeline(Settings, options, clock));
+    }
 
     /// <summary>Publishes the first ticks in this process, and stops.</summary>
     public void Advance(long ticks)
@@ -214,6 +237,9 @@ internal sealed class Rig : IDisposable
         Broker?.Dispose();
         Directory.Delete(Folder, recursive: true);
     }
+
+    private static void FailOnLoss(Cursor cursor, long first, long end) =>
+        throw new InvalidOperationException($"{cursor.Partition} lost records.");
 
     private string Logs() => string.Join("\n--\n", _started.TakeLast(4));
 }

@@ -49,9 +49,12 @@ internal sealed class WorkerProcess : IDisposable
         new(Dotnet, [PathOf("Soak"), .. arguments], mebibytes);
 
     /// <summary>A worker whose writes fail once a file reaches a size, as on a full disk.</summary>
-    public static WorkerProcess WorkerWithFileLimit(int bytes, params string[] arguments) =>
+    public static WorkerProcess WorkerWithFileLimit(int bytes, params string[] arguments)
+    {
         // The runtime maps its code through a file that the limit would also catch.
-        new("sh", ["-c", $"trap '' XFSZ; ulimit -f {bytes / 512}; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh", Dotnet, PathOf("Worker"), .. arguments]);
+        var script = $"trap '' XFSZ; ulimit -f {bytes / 512}; DOTNET_EnableWriteXorExecute=0 exec \"$@\"";
+        return new("sh", ["-c", script, "sh", Dotnet, PathOf("Worker"), .. arguments]);
+    }
 
     public int ExitCode()
     {
@@ -64,7 +67,11 @@ internal sealed class WorkerProcess : IDisposable
     public string AwaitLog(string pattern)
     {
         Wait.Until(() => Regex.IsMatch(Error, pattern) || (HasExited && ExitCode() >= 0), $"\"{pattern}\" in the log", ToString);
-        return Regex.Match(Error, pattern) is { Success: true } match ? match.Groups[1].Value : throw new InvalidOperationException($"The process ended without \"{pattern}\".\n{this}");
+        var match = Regex.Match(Error, pattern);
+        if (!match.Success)
+            throw new InvalidOperationException($"The process ended without \"{pattern}\".\n{this}");
+
+        return match.Groups[1].Value;
     }
 
     /// <summary>SIGKILL.</summary>

@@ -11,6 +11,9 @@ internal sealed class SoakRun(int seed, TimeSpan lead, TextWriter progress) : ID
 {
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
 
+    private static readonly ErrorCode[] Errors =
+        [ErrorCode.NotLeaderForPartition, ErrorCode.RequestTimedOut, ErrorCode.KafkaStorageError, ErrorCode.Unknown];
+
     private readonly Rig _rig = new(ticks: null, Tick, capped: true, faults: true);
     private readonly Random _random = new(seed);
     private readonly List<Viewing> _input = [];
@@ -41,15 +44,25 @@ internal sealed class SoakRun(int seed, TimeSpan lead, TextWriter progress) : ID
 
         _rig.AwaitTicks(_fedUntil);
         _faults.AddRange(Oracle.Faults(_rig.Definition, _input, _rig.Releases, 0, _fedUntil));
-        progress.WriteLine($"Injected: {string.Join(", ", _injected.Select(pair => $"{pair.Key} {pair.Value}"))}.");
-        progress.WriteLine($"Checked {_fedUntil} ticks of {_input.Count} events. {_rig.Releases.Repeats} releases were sent again, byte for byte.");
-        if (_resumeSeconds.Count > 0)
-            progress.WriteLine(Invariant($"From restart to a new release: median {_resumeSeconds.Order().ElementAt(_resumeSeconds.Count / 2):0.0} s, longest {_resumeSeconds.Max():0.0} s."));
-
+        Summarize();
         return _faults;
     }
 
     public void Dispose() => _rig.Dispose();
+
+    private void Summarize()
+    {
+        progress.WriteLine($"Injected: {string.Join(", ", _injected.Select(pair => $"{pair.Key} {pair.Value}"))}.");
+        progress.WriteLine(
+            $"Checked {_fedUntil} ticks of {_input.Count} events. "
+            + $"{_rig.Releases.Repeats} releases were sent again, byte for byte.");
+        if (_resumeSeconds.Count == 0)
+            return;
+
+        var median = _resumeSeconds.Order().ElementAt(_resumeSeconds.Count / 2);
+        var longest = _resumeSeconds.Max();
+        progress.WriteLine(Invariant($"From restart to a new release: median {median:0.0} s, longest {longest:0.0} s."));
+    }
 
     // Events are dated ahead, so that no fault makes one late. The oracle reads them back, as a retry may write one twice.
     private void Feed()
@@ -97,8 +110,9 @@ internal sealed class SoakRun(int seed, TimeSpan lead, TextWriter progress) : ID
                 broker.GoOnline();
                 return "lost answers";
             default:
-                ErrorCode[] errors = [ErrorCode.NotLeaderForPartition, ErrorCode.RequestTimedOut, ErrorCode.KafkaStorageError, ErrorCode.Unknown];
-                broker.Fail(_random.GetItems(Enum.GetValues<BrokerRequest>(), 1)[0], errors[_random.Next(errors.Length)], _random.Next(1, 5));
+                var request = _random.GetItems(Enum.GetValues<BrokerRequest>(), 1)[0];
+                var error = Errors[_random.Next(Errors.Length)];
+                broker.Fail(request, error, times: _random.Next(1, 5));
                 Pause(600);
                 return "request errors";
         }
@@ -112,7 +126,8 @@ internal sealed class SoakRun(int seed, TimeSpan lead, TextWriter progress) : ID
 
     private void MeasureResumption()
     {
-        var (clock, next) = (Stopwatch.StartNew(), _rig.Timeline.EndOf(Now));
+        var clock = Stopwatch.StartNew();
+        var next = _rig.Timeline.EndOf(Now);
         Wait.Until(() => _rig.Releases.Find("total", next) is not null, "publishing to resume", _worker.ToString);
         _resumeSeconds.Add(clock.Elapsed.TotalSeconds);
     }

@@ -35,7 +35,8 @@ internal static class StateSample
         { "name": "premieres", "kind": "firstSeen", "key": "film", "halfLife": "5m" },
         { "name": "mean", "kind": "mean", "value": "stars", "min": 0, "max": 6, "window": "8m" },
         { "name": "variance", "kind": "variance", "value": "stars", "min": 0, "max": 6, "halfLife": "5m" },
-        { "name": "quantiles", "kind": "quantiles", "value": "stars", "min": 0, "max": 6, "ranks": [0.5], "resolution": 6, "window": "8m" }
+        { "name": "quantiles", "kind": "quantiles", "value": "stars", "min": 0, "max": 6,
+          "ranks": [0.5], "resolution": 6, "window": "8m" }
         """;
 
     private const string Dyadic = """
@@ -71,7 +72,8 @@ internal static class StateSample
         rig.Settings["metrics"] = JsonNode.Parse(File.ReadAllText(Path.Combine(sample, MetricsFile)));
         rig.CreateTopic(rig.Ledger, 1);
         rig.Produce(File.ReadAllLines(Path.Combine(sample, LedgerFile)).Select(Encoding.UTF8.GetBytes), 0, rig.Ledger);
-        File.Copy(Path.Combine(sample, StateFolder.DatabaseName), Path.Combine(Directory.CreateDirectory(rig.State).FullName, StateFolder.DatabaseName));
+        Directory.CreateDirectory(rig.State);
+        File.Copy(Path.Combine(sample, StateFolder.DatabaseName), Path.Combine(rig.State, StateFolder.DatabaseName));
         return rig;
     }
 
@@ -85,18 +87,24 @@ internal static class StateSample
                 throw new InvalidOperationException("The pipeline did not stop where it should have.");
 
             var sample = Directory.CreateDirectory(Path.Combine(folder, $"v{SqliteStateStore.FormatVersion}", name)).FullName;
-            var database = Path.Combine(sample, StateFolder.DatabaseName);
-            File.Delete(database);
-            using (var state = new SqliteConnection($"Data Source={Path.Combine(rig.State, StateFolder.DatabaseName)};Pooling=false"))
-            {
-                // Without its free pages the file is a fraction of the size.
-                state.Open();
-                new SqliteCommand("VACUUM INTO $copy", state) { Parameters = { new("$copy", database) } }.ExecuteNonQuery();
-            }
+            CopyCompacted(Path.Combine(rig.State, StateFolder.DatabaseName), Path.Combine(sample, StateFolder.DatabaseName));
 
-            File.WriteAllText(Path.Combine(sample, MetricsFile), $"[\n{string.Join(",\n", rig.Settings["metrics"].AsArray().Select(metric => $"  {metric.ToJsonString()}"))}\n]\n");
-            File.WriteAllLines(Path.Combine(sample, LedgerFile), rig.ReadOn(rig.Ledger).Select(record => Encoding.UTF8.GetString(record.Value)));
+            var metrics = rig.Settings["metrics"].AsArray().Select(metric => $"  {metric.ToJsonString()}");
+            File.WriteAllText(Path.Combine(sample, MetricsFile), $"[\n{string.Join(",\n", metrics)}\n]\n");
+
+            var claims = rig.ReadOn(rig.Ledger).Select(record => Encoding.UTF8.GetString(record.Value));
+            File.WriteAllLines(Path.Combine(sample, LedgerFile), claims);
         }
+    }
+
+    // Without its free pages the file is a fraction of the size.
+    private static void CopyCompacted(string database, string copy)
+    {
+        File.Delete(copy);
+        using var state = new SqliteConnection($"Data Source={database};Pooling=false");
+        state.Open();
+        using var vacuum = new SqliteCommand("VACUUM INTO $copy", state) { Parameters = { new("$copy", copy) } };
+        vacuum.ExecuteNonQuery();
     }
 
     private static void StopWhenStored(Step step)

@@ -31,43 +31,68 @@ internal sealed class Throughput(TextWriter output) : IDisposable
     public void Run(int rounds)
     {
         var bytes = Fill();
-        output.WriteLine(Invariant($"{Events:N0} events of {bytes / Events} bytes from {Users:N0} users, on {Partitions} partitions, over {Ticks} ticks; four metrics."));
+        output.WriteLine(
+            Invariant($"{Events:N0} events of {bytes / Events} bytes from {Users:N0} users, ")
+            + Invariant($"on {Partitions} partitions, over {Ticks} ticks; four metrics."));
         string[] names = ["bare consume loop", "durable worker", "one reader", "releaser"];
         List<Cost[]> costs = [];
         for (var round = 0; round < rounds; round++)
         {
-            var (bare, worker) = (Bare(), Pipeline(PipelineRole.Standalone, NextName()));
-            var cluster = NextName();
-            _rig.CreateTopic($"{cluster}-batches", Partitions / 2);
-            costs.Add([bare, worker, Pipeline(PipelineRole.Reader, cluster), Pipeline(PipelineRole.Releaser, cluster)]);
-            output.WriteLine($"round {round + 1}: {string.Join("; ", names.Zip(costs[^1], (name, cost) => $"{name} {cost}"))}");
-            _rig.Broker.DeleteTopic($"{cluster}-batches");
+            costs.Add(Round());
+            var figures = names.Zip(costs[^1], (name, cost) => $"{name} {cost}");
+            output.WriteLine($"round {round + 1}: {string.Join("; ", figures)}");
         }
 
-        Cost[] best = [.. names.Select((_, place) => new Cost(costs.Min(round => round[place].Wall), costs.Min(round => round[place].Cpu)))];
+        Cost[] best = [.. names.Select((_, place) => Cost.Least(costs.ConvertAll(round => round[place])))];
         foreach (var (name, cost) in names.Zip(best))
             output.WriteLine($"{name,-18} {cost}");
 
-        output.WriteLine(Invariant($"worker / bare loop: {best[0].Wall / best[1].Wall:0.00} by the clock, {best[0].Cpu / best[1].Cpu:0.00} by CPU time"));
-        output.WriteLine(Invariant($"releaser / reader:  {best[2].Wall / best[3].Wall:0.0} by the clock, {best[2].Cpu / best[3].Cpu:0.0} by CPU time"));
+        var worker = best[0] / best[1];
+        var releaser = best[2] / best[3];
+        output.WriteLine(Invariant($"worker / bare loop: {worker.Wall:0.00} by the clock, {worker.Cpu:0.00} by CPU time"));
+        output.WriteLine(Invariant($"releaser / reader:  {releaser.Wall:0.0} by the clock, {releaser.Cpu:0.0} by CPU time"));
     }
 
     public void Dispose() => _rig.Dispose();
+
+    private static byte[] RandomEvent(DateTime time, Random random)
+    {
+        var user = random.Next(Users);
+        var movie = random.Next(1_000_000, 9_999_999);
+        var genre = Genres[random.Next(Genres.Length)];
+        var rating = random.Next(11);
+        var when = Invariant($"{time:yyyy-MM-ddTHH:mm:ss.fffZ}");
+        return Encoding.UTF8.GetBytes(Invariant(
+            $$"""{"time":"{{when}}","user":"user-{{user}}","movie":{{movie}},"genre":"{{genre}}","rating":{{rating}}}"""));
+    }
+
+    private Cost[] Round()
+    {
+        var bare = Bare();
+        var worker = Pipeline(PipelineRole.Standalone, NextName());
+        var cluster = NextName();
+        _rig.CreateTopic($"{cluster}-batches", Partitions / 2);
+        var reader = Pipeline(PipelineRole.Reader, cluster);
+        var releaser = Pipeline(PipelineRole.Releaser, cluster);
+        _rig.Broker.DeleteTopic($"{cluster}-batches");
+        return [bare, worker, reader, releaser];
+    }
 
     private string NextName() => $"throughput-{_pipelines++}";
 
     private long Fill()
     {
         _rig.CreateTopic(Input, Partitions);
-        using var producer = new ProducerBuilder<Null, byte[]>(new ProducerConfig { BootstrapServers = _rig.Address, LingerMs = 1000, EnableDeliveryReports = false }).Build();
-        var (random, bytes) = (new Random(1), 0L);
+        var settings = new ProducerConfig { BootstrapServers = _rig.Address, LingerMs = 1000, EnableDeliveryReports = false };
+        using var producer = new ProducerBuilder<Null, byte[]>(settings).Build();
+        var random = new Random(1);
+        var bytes = 0L;
         for (var partition = 0; partition < Partitions; partition++)
         {
             for (var i = 0; i < PerPartition; i++)
             {
                 var time = _rig.Timeline.Start + (_rig.Timeline.Tick * Ticks * i / PerPartition);
-                var value = Encoding.UTF8.GetBytes(Invariant(
-                    $$"""{"time":"{{time:yyyy-MM-ddTHH:mm:ss.fffZ}}","user":"user-{{random.Next(Users)}}","movie":{{random.Next(1_000_000, 9_999_999)}},"genre":"{{Genres[random.Next(Genres.Length)]}}","rating":{{random.Next(11)}}}"""));
+                var value = RandomEvent(time, random);
                 producer.Produce(new TopicPartition(Input, partition), new() { Value = value });
                 bytes += value.Length;
             }
@@ -80,7 +105,14 @@ internal sealed class Throughput(TextWriter output) : IDisposable
 
     private Cost Bare()
     {
-        var settings = new ConsumerConfig { BootstrapServers = _rig.Address, GroupId = "bare", EnableAutoCommit = false, FetchQueueBackoffMs = 10, FetchWaitMaxMs = 10 };
+        var settings = new ConsumerConfig
+        {
+            BootstrapServers = _rig.Address,
+            GroupId = "bare",
+            EnableAutoCommit = false,
+            FetchQueueBackoffMs = 10,
+            FetchWaitMaxMs = 10,
+        };
         using var consumer = new ConsumerBuilder<byte[], byte[]>(settings).Build();
         consumer.Assign(Enumerable.Range(0, Partitions).Select(partition => new TopicPartitionOffset(Input, partition, 0)));
         GC.Collect();
@@ -97,17 +129,27 @@ internal sealed class Throughput(TextWriter output) : IDisposable
     private Cost Pipeline(PipelineRole role, string name)
     {
         var settings = _rig.Settings;
-        (settings["name"], settings["epsilon"], settings["state"], settings["kafka"]["input"]) = (name, 1, Path.Combine(_rig.Folder, name), Input);
+        settings["name"] = name;
+        settings["epsilon"] = 1;
+        settings["state"] = Path.Combine(_rig.Folder, name);
+        settings["kafka"]["input"] = Input;
         settings["metrics"] = JsonNode.Parse($$"""
             [
               { "name": "ratings", "kind": "count", "window": "30m" },
-              { "name": "drama_stars", "kind": "sum", "value": "rating", "min": 0, "max": 10, "window": "30m", "where": [{ "field": "genre", "equals": "Drama" }] },
-              { "name": "genres", "kind": "histogram", "key": "genre", "halfLife": "10m", "keys": ["{{string.Join("\",\"", Genres)}}"] },
+              {
+                "name": "drama_stars", "kind": "sum", "value": "rating", "min": 0, "max": 10, "window": "30m",
+                "where": [{ "field": "genre", "equals": "Drama" }]
+              },
+              {
+                "name": "genres", "kind": "histogram", "key": "genre", "halfLife": "10m",
+                "keys": ["{{string.Join("\",\"", Genres)}}"]
+              },
               { "name": "raters", "kind": "distinct", "key": "user" }
             ]
             """);
         GC.Collect();
-        var (began, ended) = (default(Cost?), default(Cost));
+        Cost? began = null;
+        Cost ended = default;
         var host = new HostedPipeline(settings, new() { Role = role, OnStep = Note }, null);
         using (host)
         {
@@ -117,7 +159,10 @@ internal sealed class Throughput(TextWriter output) : IDisposable
                 host.Finish();
         }
 
-        return host.Pipeline.Counters.EventsAccepted == Events ? ended - began.Value : throw new InvalidOperationException($"Events are missing.\n{host}");
+        if (host.Pipeline.Counters.EventsAccepted != Events)
+            throw new InvalidOperationException($"Events are missing.\n{host}");
+
+        return ended - began.Value;
 
         void Note(Step step)
         {
@@ -130,9 +175,14 @@ internal sealed class Throughput(TextWriter output) : IDisposable
     /// <summary>Seconds on the clock, and of all this process's threads, the broker's and the client's among them.</summary>
     private readonly record struct Cost(double Wall, double Cpu)
     {
-        public static Cost Now => new(Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency, Environment.CpuUsage.TotalTime.TotalSeconds);
+        public static Cost Now =>
+            new(Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency, Environment.CpuUsage.TotalTime.TotalSeconds);
 
         public static Cost operator -(Cost a, Cost b) => new(a.Wall - b.Wall, a.Cpu - b.Cpu);
+
+        public static (double Wall, double Cpu) operator /(Cost a, Cost b) => (a.Wall / b.Wall, a.Cpu / b.Cpu);
+
+        public static Cost Least(List<Cost> costs) => new(costs.Min(cost => cost.Wall), costs.Min(cost => cost.Cpu));
 
         public override string ToString() => Invariant($"{Events / Wall / 1e6:0.00} M/s, {Cpu * 1e9 / Events:0} ns CPU");
     }
