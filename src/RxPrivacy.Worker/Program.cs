@@ -1,4 +1,5 @@
 using RxPrivacy.Worker.Commands;
+using RxPrivacy.Worker.Shell;
 
 using var terminal = Terminal.OfProcess();
 MemoryFailure.WatchAllThreads(terminal.Error);

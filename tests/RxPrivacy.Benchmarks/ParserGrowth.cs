@@ -6,6 +6,7 @@ using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Tests;
 using RxPrivacy.Worker.Files;
+using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Benchmarks;
 

@@ -6,6 +6,7 @@ using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Worker.Commands;
 using RxPrivacy.Worker.Files;
+using RxPrivacy.Worker.Shell;
 using Sylvan.Data.Csv;
 
 namespace RxPrivacy.Benchmarks;

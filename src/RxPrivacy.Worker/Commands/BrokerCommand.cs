@@ -1,5 +1,6 @@
 using System.CommandLine;
 using RxPrivacy.Kafka;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Worker.Files;
+using RxPrivacy.Worker.Files.Text;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

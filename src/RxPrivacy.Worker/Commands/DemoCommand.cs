@@ -6,6 +6,7 @@ using RxPrivacy.Kafka;
 using RxPrivacy.Worker.Dashboard;
 using RxPrivacy.Worker.Demo;
 using RxPrivacy.Worker.Hosting;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

@@ -1,7 +1,8 @@
 using System.CommandLine;
-using RxPrivacy.Worker.Files;
-using RxPrivacy.Worker.Files.Names;
-using RxPrivacy.Worker.Reports;
+using RxPrivacy.Worker.Files.Text;
+using RxPrivacy.Worker.Formatting;
+using RxPrivacy.Worker.Init;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
-using RxPrivacy.Worker.Reports;
+using RxPrivacy.Worker.Plan;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Replay;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

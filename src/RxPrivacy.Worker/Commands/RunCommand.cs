@@ -5,6 +5,7 @@ using Microsoft.Extensions.Logging;
 using RxPrivacy.Kafka;
 using RxPrivacy.Worker.Dashboard;
 using RxPrivacy.Worker.Hosting;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

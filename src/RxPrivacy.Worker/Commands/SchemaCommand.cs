@@ -1,4 +1,5 @@
 using System.CommandLine;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

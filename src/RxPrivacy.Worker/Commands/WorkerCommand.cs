@@ -1,5 +1,6 @@
 using System.CommandLine;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 

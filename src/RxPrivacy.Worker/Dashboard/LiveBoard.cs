@@ -87,7 +87,7 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
             {
                 "/" => (Html, Page.Live(pipeline.Definition, _panels ??= Panels.Of(_board))),
                 "/panels" => (Html, (_panels ??= Panels.Of(_board)).ToString()),
-                "/metrics" => (PrometheusText.ContentType, _samples ??= PrometheusText.Of(_board)),
+                "/metrics" => (PrometheusText.ContentType, _samples ??= ReleaseGauges.Of(_board)),
                 _ => null,
             };
         }

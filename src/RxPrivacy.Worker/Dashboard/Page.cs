@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Worker.Reports;
+using RxPrivacy.Worker.Formatting;
 
 namespace RxPrivacy.Worker.Dashboard;
 
@@ -37,7 +37,7 @@ internal static class Page
         <body>
         <header>
         <h1><bdi>{pipeline.Name}</bdi></h1>
-        <p class="note">ε = {pipeline.Spec.Epsilon}, δ = {pipeline.Spec.Delta:0.######e0;;0}. {PlanReport.Protected(pipeline.Spec)}
+        <p class="note">ε = {pipeline.Spec.Epsilon}, δ = {pipeline.Spec.Delta:0.######e0;;0}. {Guarantee.Describe(pipeline.Spec)}
         A release every {Durations.Format(pipeline.Tick)}. Bands and ranges are {TextTable.Percent(pipeline.Spec.Confidence)} intervals; times are UTC.</p>
         </header>
         {body}

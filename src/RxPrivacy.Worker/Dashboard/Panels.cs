@@ -1,6 +1,6 @@
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Releases;
-using static RxPrivacy.Worker.Reports.TextTable;
+using static RxPrivacy.Worker.Formatting.TextTable;
 
 namespace RxPrivacy.Worker.Dashboard;
 

@@ -10,10 +10,10 @@ using RxPrivacy.Specs;
 namespace RxPrivacy.Worker.Demo;
 
 /// <summary>One made-up viewing.</summary>
-internal sealed record View(DateTime Time, int User, string Genre, int Minutes);
+internal sealed record Viewing(DateTime Time, int User, string Genre, int Minutes);
 
 /// <summary>The true values of the demo's metrics at one tick.</summary>
-internal sealed record Truth(double Views, double Minutes, double Viewers, IReadOnlyDictionary<string, double> Genres);
+internal sealed record TrueTick(double Views, double Minutes, double Viewers, IReadOnlyDictionary<string, double> Genres);
 
 /// <summary>The demo's made-up streaming service: its pipeline, its events, and the true values that only a demo can know.</summary>
 internal sealed class Audience
@@ -30,7 +30,7 @@ internal sealed class Audience
     private readonly Random _random = new(1);
     private readonly HashSet<int> _viewers = [];
     private readonly Queue<(int Views, int Minutes)> _window = new();
-    private readonly ConcurrentDictionary<long, Truth> _truths = new();
+    private readonly ConcurrentDictionary<long, TrueTick> _truths = new();
     private readonly KafkaTopic _input;
 
     /// <param name="broker">The bootstrap address.</param>
@@ -67,7 +67,7 @@ internal sealed class Audience
     public KafkaTopic Output { get; }
 
     /// <summary>The true values of a recent tick, once its events have been made.</summary>
-    public Truth? TruthOf(long tick) => _truths.GetValueOrDefault(tick);
+    public TrueTick? TruthOf(long tick) => _truths.GetValueOrDefault(tick);
 
     /// <summary>Writes each tick's events to the input topic, a little early so that a busy machine makes none late.</summary>
     public Task FeedAsync(CancellationToken stop) => _input.WriteJsonAsync(
@@ -77,11 +77,11 @@ internal sealed class Audience
         view => $"{view.User}",
         stop);
 
-    private List<View> ViewsOf(long tick)
+    private List<Viewing> ViewsOf(long tick)
     {
         var count = (int)(110 + (60 * Math.Sin(tick / 3.0)) + _random.Next(20));
-        List<View> views = [.. Enumerable.Range(0, count).Select(_ =>
-            new View(Timeline.StartOf(tick).AddMilliseconds(_random.Next(1000)), _random.Next(People), PickGenre(), _random.Next(5, 121)))];
+        List<Viewing> views = [.. Enumerable.Range(0, count).Select(_ =>
+            new Viewing(Timeline.StartOf(tick).AddMilliseconds(_random.Next(1000)), _random.Next(People), PickGenre(), _random.Next(5, 121)))];
 
         _viewers.UnionWith(views.Select(view => view.User));
         _window.Enqueue((count, views.Sum(view => view.Minutes)));

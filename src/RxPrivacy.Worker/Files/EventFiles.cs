@@ -1,4 +1,7 @@
 using RxPrivacy.Definitions.Events;
+using RxPrivacy.Worker.Files.Checks;
+using RxPrivacy.Worker.Files.Readers;
+using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files;
 

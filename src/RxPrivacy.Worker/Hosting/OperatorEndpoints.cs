@@ -2,7 +2,6 @@ using System.Diagnostics.Metrics;
 using Microsoft.AspNetCore.Http;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Worker.Dashboard;
 
 namespace RxPrivacy.Worker.Hosting;
 

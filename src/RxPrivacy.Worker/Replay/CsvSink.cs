@@ -2,7 +2,7 @@ using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Releases;
 using RxPrivacy.Worker.Evaluation;
-using RxPrivacy.Worker.Reports;
+using RxPrivacy.Worker.Formatting;
 
 namespace RxPrivacy.Worker.Replay;
 

@@ -1,9 +1,9 @@
 using System.Globalization;
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Rejections;
-using RxPrivacy.Worker.Commands;
 using RxPrivacy.Worker.Files;
-using RxPrivacy.Worker.Reports;
+using RxPrivacy.Worker.Formatting;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Replay;
 

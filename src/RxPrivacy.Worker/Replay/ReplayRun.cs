@@ -5,10 +5,10 @@ using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
-using RxPrivacy.Worker.Commands;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files;
-using RxPrivacy.Worker.Reports;
+using RxPrivacy.Worker.Formatting;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Replay;
 

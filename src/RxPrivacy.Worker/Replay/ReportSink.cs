@@ -4,7 +4,7 @@ using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 using RxPrivacy.Worker.Dashboard;
 using RxPrivacy.Worker.Evaluation;
-using RxPrivacy.Worker.Files;
+using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Replay;
 

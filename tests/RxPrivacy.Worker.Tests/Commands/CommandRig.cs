@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using RxPrivacy.Worker.Commands;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Tests.Commands;
 

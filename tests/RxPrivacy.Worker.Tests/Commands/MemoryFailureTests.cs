@@ -1,6 +1,7 @@
 using System.CommandLine;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Worker.Commands;
+using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Tests.Commands;
 

@@ -4,6 +4,7 @@ using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Worker.Files;
+using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Tests.Files;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Tests;
-using RxPrivacy.Worker.Files;
+using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Tests.Files;
 

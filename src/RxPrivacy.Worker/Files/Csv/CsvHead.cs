@@ -1,5 +1,6 @@
 using System.Text;
 using RxPrivacy.Definitions.Values;
+using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Csv;
 

@@ -5,6 +5,7 @@ using System.Text;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
+using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Csv;
 

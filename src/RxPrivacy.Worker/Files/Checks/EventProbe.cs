@@ -1,0 +1,47 @@
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Worker.Files.Csv;
+
+namespace RxPrivacy.Worker.Files.Checks;
+
+/// <summary>Tells whether some text would be an event if the file were read another way. It counts nothing.</summary>
+internal sealed class EventProbe
+{
+    private readonly EventReader _reader;
+    private readonly JsonFields _json;
+
+    public EventProbe(PipelineDefinition pipeline)
+    {
+        // Only the time and the user decide whether a row is an event.
+        _reader = new(pipeline with { Metrics = [] }, new(new byte[ItemHasher.KeyLength]), new());
+        _json = new(PathNode.Of(_reader.Fields.All.Select(field => (field.Name, field))));
+    }
+
+    public bool IsEvent(CsvRow row, CsvLayout layout)
+    {
+        if (layout.HasExtraCells(row))
+            return _reader.Reject(RejectionCause.ExtraFields);
+
+        foreach (var field in _reader.Fields.All)
+            row.CopyTo(layout.ColumnOf(field), field);
+
+        return _reader.Read();
+    }
+
+    /// <summary>Whether the row is an event, or has at least a time: one that is out of range or ambiguous will do.</summary>
+    public bool HasTime(CsvRow row, CsvLayout layout) => IsEvent(row, layout) || !IsTimeless(_reader.LastRejection);
+
+    public bool IsJsonEvent(ReadOnlySpan<byte> line)
+    {
+        _reader.Fields.Clear();
+        return _json.Read(TextEncodings.RepairJson(line)) is null && _reader.Read();
+    }
+
+    /// <summary>Whether a delimited row that was passed over for this cause may be no row of the table at all.</summary>
+    public static bool IsTimeless(RejectionCause cause) =>
+        cause is RejectionCause.ExtraFields or RejectionCause.MissingTime or RejectionCause.InvalidTime;
+}

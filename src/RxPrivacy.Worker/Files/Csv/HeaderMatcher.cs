@@ -1,0 +1,95 @@
+using System.Text;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
+
+namespace RxPrivacy.Worker.Files.Csv;
+
+/// <summary>A row that names all of the pipeline's fields.</summary>
+/// <param name="Layout">What it says of the rows below it.</param>
+/// <param name="Length">Its bytes.</param>
+internal sealed record Header(CsvLayout Layout, int Length);
+
+/// <summary>Tells whether a text begins with a header, from that text alone.</summary>
+internal sealed class HeaderMatcher
+{
+    private readonly IReadOnlyList<Field> _fields;
+    private readonly string _firstName;
+    private readonly CsvRow[] _usual;
+    private readonly CsvRow[] _declared;
+
+    public HeaderMatcher(IReadOnlyList<Field> fields, QuoteRule quotes, string declaredSeparators)
+    {
+        _fields = fields;
+        _firstName = PathNode.Fold(fields[0].Name);
+        _usual = [.. CsvHead.UsualSeparators.Select(separator => new CsvRow(separator, quotes))];
+        _declared = [.. declaredSeparators.Except(CsvHead.UsualSeparators).Select(separator => new CsvRow(separator, quotes))];
+    }
+
+    /// <summary>
+    /// The header, or null. A <c>sep=</c> line may be one record's doing, so it counts only where no usual separator fits.
+    /// </summary>
+    public Header? Read(ArraySegment<byte> text) => Best(_usual, text) ?? Best(_declared, text);
+
+    /// <summary>The first line that begins a header, within the limits of <see cref="CsvHead"/>; or null.</summary>
+    public (HeadLine Line, Header Header)? FindIn(CsvHead head)
+    {
+        foreach (var line in head.Lines.Take(CsvHead.HeaderLines))
+        {
+            if (Read(line.Onward) is { } header && line.Offset + header.Length <= CsvHead.HeaderBytes)
+                return (line, header);
+        }
+
+        return null;
+    }
+
+    private Header? Best(CsvRow[] rows, ArraySegment<byte> text)
+    {
+        Header? best = null;
+        foreach (var row in rows)
+        {
+            if (LayoutOf(row, text) is not { } layout)
+                continue;
+
+            if (best is null || (layout.NamedCells, layout.Width).CompareTo((best.Layout.NamedCells, best.Layout.Width)) > 0)
+                best = new(layout, row.Length);
+        }
+
+        return best;
+    }
+
+    private CsvLayout? LayoutOf(CsvRow row, ArraySegment<byte> text)
+    {
+        if (row.Split(text) != RowEnd.Whole || !HasFirstName(row))
+            return null;
+
+        // A line of JSON may list the fields' names, and so may the last line of a header whose cell holds a line break.
+        var names = row.Texts();
+        var endsQuotedCell = row.HasStrayQuote() && names.Any(name => name.EndsWith('"'));
+        if (endsQuotedCell || (row.LineBreaks == 0 && HoldsJson(row.Written)))
+            return null;
+
+        var layout = new CsvLayout(names, row.Separator, _fields);
+        return layout.Lacking.Any() ? null : layout;
+    }
+
+    // In "a{","b" the quote closes a cell, and no name of JSON follows.
+    private static bool HoldsJson(ReadOnlySpan<byte> line) => JsonText.IndexOfObject(line) >= 0 && line.Contains((byte)':');
+
+    // Nearly every row fails here, before any string is made of it.
+    private bool HasFirstName(CsvRow row)
+    {
+        for (var column = 0; column < row.Count; column++)
+        {
+            var cell = KeyText.Trim(row.Cell(column));
+            var isName = Ascii.IsValid(cell)
+                ? Ascii.EqualsIgnoreCase(cell, _firstName)
+                : PathNode.Fold(Encoding.UTF8.GetString(TextEncodings.Repair(cell))) == _firstName;
+            if (isName)
+                return true;
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,102 @@
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
+using RxPrivacy.Worker.Files.Checks;
+using RxPrivacy.Worker.Files.Csv;
+using RxPrivacy.Worker.Files.Names;
+using RxPrivacy.Worker.Files.Text;
+
+namespace RxPrivacy.Worker.Files.Readers;
+
+/// <summary>The rows of a delimited file: those below its header or, under <c>input.columns</c>, all of them.</summary>
+internal sealed class CsvRowReader : IRowReader
+{
+    private readonly string _file;
+    private readonly CsvLayout _layout;
+    private readonly CsvRow _row;
+    private readonly CsvCursor _records;
+    private readonly (int Column, Field Field)[] _columns;
+    private readonly HeaderMatcher _headers;
+    private readonly QuotedLines? _quotedLines;
+    private readonly SeparatorCheck? _separators;
+
+    public CsvRowReader(TextSource text, long firstLine, FieldSet fields, InputSettings input, EventProbe probe)
+    {
+        _file = text.Name;
+        var head = new CsvHead(text, firstLine);
+        HeadLine? header = null;
+        if (input.Columns.Count > 0)
+        {
+            _layout = StatedLayout(head, fields, input);
+            _separators = new(_file, _layout, input.Quotes, probe);
+        }
+        else
+        {
+            (header, _layout) = new HeaderSearch(_file, head, fields.All, input.Quotes, probe).Find();
+            text.Consume(header.Offset);
+        }
+
+        _columns = [.. fields.All.Select(field => (_layout.ColumnOf(field), field))];
+        _headers = new(fields.All, input.Quotes, head.DeclaredSeparators);
+        _quotedLines = input.Quotes == QuoteRule.Checked ? new(_file, _layout, probe, _separators) : null;
+        _row = new(_layout.Separator, input.Quotes);
+        _records = new(text, _row, header?.Number ?? firstLine);
+        if (header is not null)
+            Next();
+    }
+
+    public long Line => _records.Line;
+
+    public NumberStyle NumberStyle => _layout.NumberStyle;
+
+    public bool Read(out RejectionCause? fault)
+    {
+        fault = null;
+        while (Next())
+        {
+            foreach (var (column, field) in _columns)
+                _row.CopyTo(column, field);
+
+            if (_columns is not [{ Field.Text: [> (byte)' ', ..] }, ..] && _row.IsBlank(from: 0))
+                continue;
+
+            if (_layout.HasExtraCells(_row))
+                fault = RejectionCause.ExtraFields;
+
+            _separators?.Check(_row, Line);
+            return true;
+        }
+
+        return false;
+    }
+
+    public void OnPassedOver(RejectionCause cause)
+    {
+        _separators?.CheckPassedOver(_row, Line);
+        if (EventProbe.IsTimeless(cause) && _headers.Read(_row.Written) is { } header && !header.Layout.ReadsLike(_layout))
+            throw HeaderSearch.SecondHeader(_file, Line);
+    }
+
+    // A file that lacks a field has been refused.
+    public IEnumerable<string> Hints() => [];
+
+    private static CsvLayout StatedLayout(CsvHead head, FieldSet fields, InputSettings input)
+    {
+        var separator = SeparatorCheck.Choose(head, input.Columns.Count, input.Quotes);
+        var layout = new CsvLayout(input.Columns, separator, fields.All);
+        if (layout.Lacking.FirstOrDefault() is { } lacking)
+            throw new SettingException("input.columns", $"has {FieldWords.ExplainLack(lacking, input.Columns)}");
+
+        return layout.ExplainDuplicate() is { } duplicate ? throw new SettingException("input.columns", duplicate) : layout;
+    }
+
+    private bool Next()
+    {
+        if (!_records.Next())
+            return false;
+
+        _quotedLines?.Check(_row, Line);
+        return true;
+    }
+}

@@ -1,0 +1,71 @@
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
+using RxPrivacy.Worker.Files.Csv;
+using RxPrivacy.Worker.Files.Names;
+using RxPrivacy.Worker.Files.Text;
+
+namespace RxPrivacy.Worker.Files.Readers;
+
+/// <summary>Rows that are JSON objects. A subclass finds where each one starts and ends.</summary>
+internal abstract class JsonRowReader(TextSource text, FieldSet fields, QuoteRule quotes) : IRowReader
+{
+    private readonly JsonFields _json = new(PathNode.Of(fields.All.Select(field => (field.Name, field))));
+
+    public long Line { get; protected set; }
+
+    public NumberStyle NumberStyle => NumberStyle.Json;
+
+    public JsonNames Names { get; } = new();
+
+    protected TextSource Text => text;
+
+    public abstract bool Read(out RejectionCause? fault);
+
+    public void OnPassedOver(RejectionCause cause)
+    {
+        // An object without a time or a user says nothing about the file.
+    }
+
+    public IEnumerable<string> Hints()
+    {
+        if (Names.IsEmpty)
+            return [];
+
+        var present = Names.All.Select(PathNode.Fold).ToHashSet();
+        var shown = Names.Shown.ToList();
+        var lacking = fields.All.Where(field => !present.Contains(PathNode.Fold(field.Name)));
+        return lacking.Select(field => $"The first events in {text.Name} have {FieldWords.ExplainLack(field, shown)}");
+    }
+
+    protected RejectionCause? Fill(ReadOnlySpan<byte> row)
+    {
+        if (row.Length > InputLimits.RecordBytes)
+            return RejectionCause.TooLarge;
+
+        fields.Clear();
+        row = TextEncodings.RepairJson(row);
+        var fault = _json.Read(row);
+        if (fault is null && !Names.IsFull)
+            Names.Add(row);
+
+        return fault;
+    }
+
+    /// <summary>Refuses a text that goes on with a header: it may be a table that one record has made look like JSON.</summary>
+    /// <param name="nextLine">The line at which the text stands.</param>
+    protected void RefuseTable(long nextLine)
+    {
+        if (fields.All.Count == 0 || FileFormats.IsNamedJsonLines(text.Name))
+            return;
+
+        var head = new CsvHead(text, nextLine);
+        if (new HeaderMatcher(fields.All, quotes, head.DeclaredSeparators).FindIn(head) is var (line, _))
+        {
+            const string Problem = "this is the header of a table, but the file begins as JSON. A file must have one format.";
+            throw new InputException(text.Name, line.Number, Problem);
+        }
+    }
+}

@@ -1,0 +1,141 @@
+using System.Text.Json;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Worker.Files.Checks;
+using RxPrivacy.Worker.Files.Text;
+
+namespace RxPrivacy.Worker.Files.Readers;
+
+/// <summary>The items of a JSON array, or objects that span lines, read one at a time. Broken syntax refuses the file.</summary>
+internal sealed class JsonValuesReader : JsonRowReader
+{
+    // Enough for a row of the largest size, as the buffer doubles.
+    private const int MostAttempts = 64;
+
+    private readonly long _firstLine;
+
+    // Depth is judged row by row, so that a deep row is one bad event.
+    private JsonReaderState _state = new(new()
+    {
+        AllowMultipleValues = true,
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = int.MaxValue,
+    });
+
+    // The line at which the text stands.
+    private long _nextLine;
+    private long _topLevelValues;
+    private JsonTokenType _firstToken;
+
+    public JsonValuesReader(TextSource text, long firstLine, FieldSet fields, QuoteRule quotes)
+        : base(text, fields, quotes)
+    {
+        _firstLine = firstLine;
+        _nextLine = firstLine;
+
+        // A table is not valid JSON, unless the first record has put it in a comment.
+        var lineEnd = text.Buffered.IndexOf((byte)'\n');
+        var line = text.Buffered[..Math.Max(0, lineEnd)];
+        var opening = line.LastIndexOf("/*"u8);
+        if (opening >= 0 && line[(opening + 2)..].IndexOf("*/"u8) < 0)
+            RefuseTable(firstLine);
+    }
+
+    public override bool Read(out RejectionCause? fault)
+    {
+        for (var attempt = 1; ; attempt++)
+        {
+            try
+            {
+                var row = NextRow();
+                fault = row.IsEmpty ? null : Fill(row);
+                return !row.IsEmpty;
+            }
+            catch (JsonException error)
+            {
+                if (attempt > MostAttempts || !BlankNonFinite())
+                {
+                    const string Problem = "the JSON is malformed or cut short, so the rows after this one cannot be told apart.";
+                    throw new InputException(Text.Name, _firstLine + error.LineNumber.GetValueOrDefault(), Problem);
+                }
+            }
+        }
+    }
+
+    // Only if no whole word is buffered can the fault be one that is cut in two.
+    private bool BlankNonFinite() =>
+        NonFiniteJson.Blank(Text.Buffered) || NonFiniteJson.Blank(Text.Fill(Text.Buffered.Length + NonFiniteJson.LongestWord));
+
+    // Empty at the end of the text.
+    private ReadOnlySpan<byte> NextRow()
+    {
+        while (true)
+        {
+            ReadOnlySpan<byte> json = Text.Buffered;
+            var reader = new Utf8JsonReader(json, Text.IsAtEnd, _state);
+            var hasToken = reader.Read();
+            var token = reader.TokenType;
+            var start = (int)reader.TokenStartIndex;
+            var isTopLevel = reader.CurrentDepth == 0;
+            var isRow = !(isTopLevel && token is JsonTokenType.StartArray or JsonTokenType.EndArray);
+            if (hasToken && (!isRow || reader.TrySkip()))
+            {
+                var end = (int)reader.BytesConsumed;
+                RefuseHiddenEvents(json[..end]);
+                Line = _nextLine + json[..start].Count((byte)'\n');
+                _nextLine = Line + json[start..end].Count((byte)'\n');
+                if (isTopLevel && token != JsonTokenType.EndArray)
+                    RefuseOtherFormat(token, json[start..end]);
+
+                _state = reader.CurrentState;
+                Text.Consume(end);
+                if (isRow)
+                    return json[start..end];
+            }
+            else if (Text.IsAtEnd)
+            {
+                RefuseHiddenEvents(json);
+                return [];
+            }
+            else if (json.Length > InputLimits.RecordBytes)
+            {
+                const string Advice = "Events belong in a top-level array, or one to a line.";
+                throw new InputException(Text.Name, _nextLine, $"a JSON value is {RejectionCause.TooLarge.Describe()}. {Advice}");
+            }
+            else
+            {
+                Text.Fill((2 * json.Length) + 1);
+            }
+        }
+    }
+
+    private void RefuseHiddenEvents(ReadOnlySpan<byte> json)
+    {
+        if (JsonComments.IndexOfDoubtful(json) is >= 0 and var place)
+        {
+            const string Problem = "a comment that begins here holds an object, and so may be hiding events. Remove the comment.";
+            throw new InputException(Text.Name, _nextLine + json[..place].Count((byte)'\n'), Problem);
+        }
+    }
+
+    // Among objects, an array is one record that would give many events. And without the first object, a second that is not
+    // spread over lines would have the file read as JSON Lines.
+    private void RefuseOtherFormat(JsonTokenType token, ReadOnlySpan<byte> value)
+    {
+        if (++_topLevelValues == 1)
+            _firstToken = token;
+
+        var isLikeFirst = (token == JsonTokenType.StartArray) == (_firstToken == JsonTokenType.StartArray);
+        var isSpread = token == JsonTokenType.StartArray || FileFormats.EndsLine(value[1..]);
+        if (!isLikeFirst || (_topLevelValues == 2 && !isSpread))
+        {
+            throw new InputException(
+                Text.Name,
+                Line,
+                "the file changes its format here. It must hold arrays, or objects of several lines, or one object to a line.");
+        }
+    }
+}

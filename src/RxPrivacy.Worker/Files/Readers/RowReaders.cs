@@ -1,0 +1,27 @@
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Worker.Files.Checks;
+using RxPrivacy.Worker.Files.Text;
+
+namespace RxPrivacy.Worker.Files.Readers;
+
+/// <summary>Picks the reader for a file.</summary>
+internal static class RowReaders
+{
+    public static IRowReader Open(TextSource text, FieldSet fields, InputSettings input, EventProbe probe)
+    {
+        var firstLine = text.SkipBlankLines() + 1;
+
+        // With named columns there is no header to show that a file is delimited, so no row's content may say otherwise.
+        if (input.Columns.Count > 0 && !FileFormats.IsNamedJson(text.Name))
+            return new CsvRowReader(text, firstLine, fields, input, probe);
+
+        var format = text.Buffered.IsEmpty ? FileFormat.JsonLines : FileFormats.Of(text);
+        return format switch
+        {
+            FileFormat.JsonValues => new JsonValuesReader(text, firstLine, fields, input.Quotes),
+            FileFormat.Delimited when input.Columns.Count == 0 => new CsvRowReader(text, firstLine, fields, input, probe),
+            _ => new JsonLinesReader(text, firstLine, fields, input.Quotes),
+        };
+    }
+}

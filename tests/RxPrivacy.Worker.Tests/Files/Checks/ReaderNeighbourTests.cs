@@ -1,0 +1,97 @@
+using System.Text;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Worker.Files.Text;
+
+namespace RxPrivacy.Worker.Tests.Files.Checks;
+
+/// <summary>
+/// The file is hostile too: small files are put together from the pieces that steer a reader, and every line is taken out in
+/// turn. If both files are accepted, the shorter has the same events but for one at most.
+/// </summary>
+public sealed class ReaderNeighbourTests
+{
+    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("RXPRIVACY_FUZZ_ROUNDS"), out var rounds)
+        ? rounds
+        : 1500;
+
+    private static readonly string[] Cells = ["#", "#", "#", "a", "", "\"", "\"a", "a\"", "\"a\"", "\"\"", "a;#", "\"#"];
+
+    private static readonly string[] Lines =
+    [
+        "time,key,value", "time,key,value", "key,time,value", "time;key;value", "time~key~value", "sep=~", "sep=;", "Title",
+        "time,key,value,\"x", "x\",time,key,value", "#,a,1", "#,b,1", "a,#,1", "#;a;1", "#~a~1", "#,a,1,2\"",
+        "@", "@", "@", "@,", "@,", "[", "]", "[]", "{", "}", "{\n\"time\":#,\"key\":\"a\",\"value\":1\n}", "/*", "*/", "// c",
+        "{\"x\":[", "]}", "7,", "[/*", "*/]", "\"time\",",
+    ];
+
+    [Theory]
+    [InlineData("key,time,value,x", "")]
+    [InlineData("x,key,time,value", "")]
+    [InlineData("time,x,key,value", "")]
+    [InlineData(null, ",\"columns\":[\"key\",\"time\",\"value\",\"x\"]")]
+    [InlineData(null, ",\"columns\":[\"time\",\"key\",\"value\"]")]
+    public void QuotesAndSeparators_NeverMoveAnotherRow(string? header, string settings)
+    {
+        var random = new Random(12);
+        string Row() => string.Join(random.Next(12) == 0 ? ';' : ',', random.GetItems(Cells, random.Next(1, 5)));
+
+        var pairs = CheckFiles(FileRig.Pipeline($"\"time\":\"time\"{settings}"), header, Row, mayBeInCell: true, random);
+
+        Assert.True(pairs > Rounds / 8, $"Only {pairs} pairs were accepted.");
+    }
+
+    [Fact]
+    public void HeadersAndFormats_NeverMoveAnotherRow()
+    {
+        var random = new Random(13);
+        string Line() => Lines[random.Next(Lines.Length)].Replace("@", """{"time":#,"key":"a","value":1}""");
+
+        var pairs = CheckFiles(FileRig.Pipeline("\"time\":\"time\""), header: null, Line, mayBeInCell: false, random);
+
+        Assert.True(pairs > Rounds / 8, $"Only {pairs} pairs were accepted.");
+    }
+
+    // Returns the number of pairs that were both accepted. Each # becomes a time of its own.
+    private static int CheckFiles(
+        PipelineDefinition pipeline, string? header, Func<string> nextLine, bool mayBeInCell, Random random)
+    {
+        var pairs = 0;
+        for (var round = 0; round < Rounds; round++)
+        {
+            var time = 1_700_000_000;
+            string Timed(string line) => string.Concat(line.Select(c => c == '#' ? $"{time++}" : $"{c}"));
+
+            var lines = Enumerable.Range(0, random.Next(2, 7)).Select(_ => Timed(nextLine())).ToList();
+            if (EventsOf(header, lines, pipeline) is not { } all)
+                continue;
+
+            for (var gone = 0; gone < lines.Count; gone++)
+            {
+                // A line inside a quoted cell is part of a record, and not one of its own.
+                if (mayBeInCell && EventsOf(header, lines.Take(gone), pipeline) is null)
+                    continue;
+                if (EventsOf(header, lines.Where((_, index) => index != gone), pipeline) is not { } fewer)
+                    continue;
+
+                pairs++;
+                var isNeighbour = !fewer.Except(all).Any() && all.Count - fewer.Count is 0 or 1;
+                Assert.True(isNeighbour, $"Without record {gone + 1} of:\n{string.Join('\n', lines)}");
+            }
+        }
+
+        return pairs;
+    }
+
+    private static List<string>? EventsOf(string? header, IEnumerable<string> lines, PipelineDefinition pipeline)
+    {
+        try
+        {
+            var text = string.Join('\n', lines.Prepend(header).OfType<string>());
+            return FileRig.Read(Encoding.UTF8.GetBytes(text), pipeline).FindAll(row => row.Contains('|'));
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+}
