@@ -15,21 +15,39 @@ internal static partial class Ambiguities
             return $"the field \"{field.Name}\", or its name, is {cause.Describe()}.";
 
         var text = Encoding.UTF8.GetString(KeyText.Trim(field.Text));
-        if (cause == RejectionCause.AmbiguousNumber)
-        {
-            var (mark, other) = text.Contains(',') ? (',', '.') : ('.', ',');
-            return $"the number in \"{field.Name}\" is ambiguous: one written like 1{mark}234 may have a decimal mark or a thousands separator. "
-                + $"Set input.decimalMark to \"{mark}\" if it is a little over one, or to \"{other}\" if it is over a thousand.";
-        }
+        return cause == RejectionCause.AmbiguousNumber ? ExplainNumber(field.Name, text) : ExplainDate(field.Name, text);
+    }
 
-        var shape = Shape().Match(text).Groups;
-        var (between, year) = (shape["mark"].Value, shape["century"].Success ? "yyyy" : "yy");
-        var clock = !shape["minutes"].Success ? "" : $" {(shape["noon"].Success ? "h" : "HH")}:mm{(shape["seconds"].Success ? ":ss" : "")}{(shape["noon"].Success ? " tt" : "")}";
-        string Format(params string[] parts) => $"\"{string.Join(between, parts)}{clock}\"";
-        return $"the date in \"{field.Name}\" is ambiguous. Set input.timeFormat to {Format("dd", "MM", year)} if the day comes first, or to {Format("MM", "dd", year)} if the month does"
-            + (year == "yy" ? $", or to {Format("yy", "MM", "dd")} if the year does." : ".");
+    private static string ExplainNumber(string name, string text)
+    {
+        var mark = text.Contains(',') ? ',' : '.';
+        var other = mark == ',' ? '.' : ',';
+        return $"the number in \"{name}\" is ambiguous: "
+            + $"one written like 1{mark}234 may have a decimal mark or a thousands separator. "
+            + $"Set input.decimalMark to \"{mark}\" if it is a little over one, or to \"{other}\" if it is over a thousand.";
+    }
+
+    private static string ExplainDate(string name, string text)
+    {
+        var shape = DateShape().Match(text).Groups;
+        var hasCentury = shape["century"].Success;
+        var year = hasCentury ? "yyyy" : "yy";
+        var orYearFirst = hasCentury ? "" : $", or to {Format("yy", "MM", "dd")} if the year does";
+        return $"the date in \"{name}\" is ambiguous. Set input.timeFormat to {Format("dd", "MM", year)} if the day comes first, "
+            + $"or to {Format("MM", "dd", year)} if the month does{orYearFirst}.";
+
+        string Format(params string[] parts) => $"\"{string.Join(shape["mark"].Value, parts)}{ClockFormat(shape)}\"";
+    }
+
+    private static string ClockFormat(GroupCollection shape)
+    {
+        if (!shape["minutes"].Success)
+            return "";
+
+        var seconds = shape["seconds"].Success ? ":ss" : "";
+        return shape["noon"].Success ? $" h:mm{seconds} tt" : $" HH:mm{seconds}";
     }
 
     [GeneratedRegex(@"\d+(?<mark>[-/.])\d+.\d\d(?<century>\d\d)?(\D+\d+(?<minutes>:\d+)(?<seconds>:\d+)?\s*(?<noon>[AaPp])?)?")]
-    private static partial Regex Shape();
+    private static partial Regex DateShape();
 }

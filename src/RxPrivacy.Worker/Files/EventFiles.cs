@@ -8,6 +8,8 @@ namespace RxPrivacy.Worker.Files;
 /// <summary>The events of several files, one after another, in constant memory. Each file has its own format.</summary>
 internal sealed class EventFiles : IDisposable
 {
+    private const int RowsPerProgress = 4096;
+
     private readonly Queue<string> _paths;
     private readonly Stream _standardInput;
     private readonly EventReader _events;
@@ -21,8 +23,11 @@ internal sealed class EventFiles : IDisposable
         foreach (var path in paths)
         {
             InputFile.CheckExists(path);
-            if (!seen.Add(path == InputFile.StandardInput ? path : File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path)))
-                throw new InputException($"{path}: this file is named twice. Its events would count twice, and have half the protection.");
+            if (!seen.Add(IdentityOf(path)))
+            {
+                throw new InputException(
+                    $"{path}: this file is named twice. Its events would count twice, and have half the protection.");
+            }
         }
 
         _paths = new(paths);
@@ -37,7 +42,7 @@ internal sealed class EventFiles : IDisposable
     /// <summary>Called every few thousand rows, with the file's name and how much of it has been read.</summary>
     public Action<string, double?>? OnProgress { get; set; }
 
-    /// <summary>Fields that the first objects of a JSON file lack, with their nearest names. JSON has no header to refuse.</summary>
+    /// <summary>Fields that a JSON file's first objects lack, with their nearest names. JSON has no header to refuse.</summary>
     public IEnumerable<string> Hints => _hints;
 
     /// <summary>Moves to the next event, which the <see cref="EventReader"/> then holds. False after the last file.</summary>
@@ -48,7 +53,8 @@ internal sealed class EventFiles : IDisposable
             while (rows.Read(out var fault))
             {
                 _events.Rejections.Line = rows.Line;
-                if (++Rows % 4096 == 0)
+                Rows++;
+                if (Rows % RowsPerProgress == 0)
                     OnProgress?.Invoke(file.Text.Name, file.Progress);
 
                 var isEvent = fault is { } cause ? _events.Reject(cause) : _events.Read();
@@ -63,13 +69,26 @@ internal sealed class EventFiles : IDisposable
             if (_hints.Count == 0)
                 _hints.AddRange(rows.Hints());
 
-            Dispose();
+            CloseCurrent();
         }
 
         return false;
     }
 
-    public void Dispose()
+    public void Dispose() => CloseCurrent();
+
+    // The same for a relative path, a full one and a symbolic link to the file.
+    private static string IdentityOf(string path)
+    {
+        if (path == InputFile.StandardInput)
+            return path;
+
+        var fullPath = Path.GetFullPath(path);
+        var target = File.ResolveLinkTarget(fullPath, returnFinalTarget: true);
+        return target?.FullName ?? fullPath;
+    }
+
+    private void CloseCurrent()
     {
         _current?.File.Dispose();
         _current = null;

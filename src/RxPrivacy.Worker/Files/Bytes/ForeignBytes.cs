@@ -13,9 +13,11 @@ internal sealed class ForeignBytes(bool wasWide)
     // No sign is longer than this.
     private const int Overlap = 4 * TellingRun;
 
+    // The end of the last block, and room for the start of the next: a sign may lie across the two.
     private readonly byte[] _seam = new byte[2 * Overlap];
     private int _kept;
 
+    // A line feed, and then the first bytes of every gzip member.
     private static ReadOnlySpan<byte> GzipOnNewLine => [(byte)'\n', 0x1F, 0x8B, 8];
 
     /// <summary>Takes the next block of UTF-8, and returns the place of a sign in it, or -1.</summary>
@@ -73,6 +75,7 @@ internal sealed class ForeignBytes(bool wasWide)
             return text.IndexOf(GzipOnNewLine);
 
         // These are the line endings of UTF-16, read in the other byte order or one byte off.
-        return text.IndexOf("\u0A00"u8) is >= 0 and var feed ? feed : text.IndexOf("\u0D00"u8);
+        var lineFeed = text.IndexOf("\u0A00"u8);
+        return lineFeed >= 0 ? lineFeed : text.IndexOf("\u0D00"u8);
     }
 }

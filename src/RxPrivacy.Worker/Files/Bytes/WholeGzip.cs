@@ -6,7 +6,7 @@ namespace RxPrivacy.Worker.Files.Bytes;
 /// <summary>
 /// Decompresses gzip, and refuses it unless it is gzip to the last byte. <see cref="GZipStream"/> stops in silence at
 /// anything that follows a member, so a first record that is a member would hide all the others. Here one more member, of
-/// random bytes, is put behind the file. They come out only if everything before them was read.
+/// random bytes, is put behind the file. That seal comes out only if everything before it was read.
 /// </summary>
 internal sealed class WholeGzip : ReadOnlyStream
 {
@@ -31,8 +31,11 @@ internal sealed class WholeGzip : ReadOnlyStream
         // The last bytes so far are held back, since they may be the seal.
         while (_end - _start <= SealLength)
         {
-            if (!Refill())
-                return _buffer.AsSpan(_start.._end).SequenceEqual(_seal) ? 0 : throw DamagedTextException.Gzip();
+            if (Refill())
+                continue;
+
+            var isSealed = _buffer.AsSpan(_start.._end).SequenceEqual(_seal);
+            return isSealed ? 0 : throw DamagedTextException.Gzip();
         }
 
         var length = Math.Min(buffer.Length, _end - _start - SealLength);

@@ -5,8 +5,8 @@ namespace RxPrivacy.Worker.Files.Bytes;
 /// <summary>
 /// Passes on the bytes of a file that begins as UTF-16 or UTF-32, and refuses it at the end unless it went on so. The
 /// beginning may be one record's doing. So the rest, after the first byte that would end a line of UTF-8, must show the same
-/// encoding by a run of ASCII characters, which every time has. It must also be a whole number of code units: a record of
-/// odd length shifts all that follow it.
+/// encoding by a run of ASCII characters, such as the digits of an event's time. It must also be a whole number of code
+/// units: a record of odd length shifts all that follow it.
 /// </summary>
 internal sealed class WideText(Stream source, Encoding encoding) : ReadOnlyStream(source)
 {
@@ -16,9 +16,9 @@ internal sealed class WideText(Stream source, Encoding encoding) : ReadOnlyStrea
     private bool _isPastFirstLine;
     private long _printableBytes;
     private bool _isUnitAscii;
-    private int _run;
+    private int _asciiRun;
 
-    private bool IsConfirmed => _run >= ForeignBytes.TellingRun;
+    private bool IsConfirmed => _asciiRun >= ForeignBytes.TellingRun;
 
     public override int Read(Span<byte> buffer)
     {
@@ -49,6 +49,6 @@ internal sealed class WideText(Stream source, Encoding encoding) : ReadOnlyStrea
         var fitsAscii = placeInUnit == _placeOfAscii ? value is > 0 and < 0x80 : value == 0;
         _isUnitAscii = fitsAscii && (placeInUnit == 0 || _isUnitAscii);
         if (placeInUnit == _unitLength - 1)
-            _run = _isUnitAscii ? _run + 1 : 0;
+            _asciiRun = _isUnitAscii ? _asciiRun + 1 : 0;
     }
 }

@@ -17,8 +17,10 @@ internal sealed class EventProbe
     public EventProbe(PipelineDefinition pipeline)
     {
         // Only the time and the user decide whether a row is an event.
-        _reader = new(pipeline with { Metrics = [] }, new(new byte[ItemHasher.KeyLength]), new());
-        _json = new(PathNode.Of(_reader.Fields.All.Select(field => (field.Name, field))));
+        var withoutMetrics = pipeline with { Metrics = [] };
+        _reader = new(withoutMetrics, new ItemHasher(new byte[ItemHasher.KeyLength]), new RejectionCounts());
+        var paths = PathNode.Of(_reader.Fields.All.Select(field => (field.Name, field)));
+        _json = new(paths);
     }
 
     public bool IsEvent(CsvRow row, CsvLayout layout)
@@ -38,7 +40,8 @@ internal sealed class EventProbe
     public bool IsJsonEvent(ReadOnlySpan<byte> line)
     {
         _reader.Fields.Clear();
-        return _json.Read(TextEncodings.RepairJson(line)) is null && _reader.Read();
+        var fault = _json.Read(TextEncodings.RepairJson(line));
+        return fault is null && _reader.Read();
     }
 
     /// <summary>Whether a delimited row that was passed over for this cause may be no row of the table at all.</summary>

@@ -17,7 +17,7 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
     // A header is taken at its word if one of so many lines below it has a time where it says.
     private const int WitnessLines = 20;
 
-    private readonly HeaderMatcher _test = new(fields, quotes, head.DeclaredSeparators);
+    private readonly HeaderMatcher _matcher = new(fields, quotes, head.DeclaredSeparators);
 
     public static InputException SecondHeader(string file, long line) => new(
         file,
@@ -25,9 +25,10 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
         "this is a second header, with other columns or another separator than the first header or input.columns. "
             + "Give each table as a file of its own.");
 
+    /// <exception cref="InputException">There is no header, or it may be one record's doing.</exception>
     public (HeadLine Line, CsvLayout Layout) Find()
     {
-        if (_test.FindIn(head) is not var (line, header))
+        if (_matcher.FindIn(head) is not var (line, header))
             throw Missing();
         if (header.Layout.ExplainDuplicate() is { } duplicate)
             throw new InputException(file, line.Number, $"{duplicate} Rename one.");
@@ -54,12 +55,13 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
         }
     }
 
-    // The rows are searched for headers too, but there one may be hidden by quotes or pass for an event.
+    // Rows that are passed over are searched for headers later. That misses one that quotes hide, or that passes for an event.
     private void RefuseOtherHeaders(HeadLine headerLine, Header header)
     {
-        foreach (var line in head.Lines.Where(line => line.Offset > headerLine.Offset))
+        foreach (var line in head.Below(headerLine))
         {
-            if (_test.Read(line.Onward) is not { Layout: var other } || other.ReadsLike(header.Layout))
+            var other = _matcher.Read(line.Onward)?.Layout;
+            if (other is null || other.ReadsLike(header.Layout))
                 continue;
 
             var isInsideHeader = line.Offset < headerLine.Offset + header.Length;
@@ -71,14 +73,14 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
     private bool HasRowsBelow(HeadLine headerLine, CsvLayout layout)
     {
         var row = new CsvRow(layout.Separator, quotes);
-        var below = head.Lines.Where(line => line.Offset > headerLine.Offset).Take(WitnessLines);
+        var below = head.Below(headerLine).Take(WitnessLines);
         return below.Any(line => row.Split(line.Text) == RowEnd.Whole && probe.HasTime(row, layout));
     }
 
     // Without the header's first line, or without all of it, the file would begin with one of these two lines.
     private void RefuseJsonBelow(HeadLine headerLine, Header header)
     {
-        var second = head.Lines.FirstOrDefault(line => line.Offset > headerLine.Offset);
+        var second = head.Below(headerLine).FirstOrDefault();
         var firstRow = head.Lines.FirstOrDefault(line => line.Offset >= headerLine.Offset + header.Length);
         var row = new CsvRow(header.Layout.Separator, quotes);
         foreach (var line in new[] { second, firstRow }.OfType<HeadLine>())
@@ -97,10 +99,11 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
     {
         var isAscii = fields.All(field => Ascii.IsValid(field.Name));
         var spelling = isAscii || NormalForm.IsAvailable ? "" : $" To match names in any Unicode spelling, {NormalForm.Remedy}.";
-        if (HeaderGuess.Find(head, quotes, fields) is { } guess
-            && new CsvLayout(guess.Cells, guess.Separator, fields).Lacking.FirstOrDefault() is { } lacking)
+        if (HeaderGuess.Find(head, quotes, fields) is { } guess)
         {
-            return new(file, guess.Line, $"the header has {FieldWords.ExplainLack(lacking, guess.Names)}{spelling}");
+            var layout = new CsvLayout(guess.Cells, guess.Separator, fields);
+            if (layout.Lacking.FirstOrDefault() is { } lacking)
+                return new(file, guess.Line, $"the header has {FieldWords.ExplainLack(lacking, guess.Names)}{spelling}");
         }
 
         var wanted = string.Join(", ", fields.Select(field => field.Name));

@@ -2,7 +2,10 @@ using RxPrivacy.Definitions.Json;
 
 namespace RxPrivacy.Worker.Files.Checks;
 
-/// <summary>A record that opens a comment could hide the events after it, up to the end of any other comment.</summary>
+/// <summary>
+/// Finds the comments for which a JSON file is refused. A record that opens a comment could hide the events after it, up to the
+/// end of any other comment.
+/// </summary>
 internal static class JsonComments
 {
     /// <summary>The place of the first comment that may be hiding an event, or -1. The text starts outside any string.</summary>
@@ -19,7 +22,9 @@ internal static class JsonComments
             if (!comment.IsEmpty && MayHideEvent(comment))
                 return at;
 
-            at += Math.Max(1, comment.Length + JsonText.StringLength(json[at..]));
+            // Pass the comment or the string that begins here. A slash may begin neither.
+            var length = comment.Length + JsonText.StringLength(json[at..]);
+            at += Math.Max(1, length);
         }
 
         return -1;

@@ -28,23 +28,25 @@ namespace RxPrivacy.Worker.Files.Checks;
 /// <param name="separators">For a file without a header, the check that every line must also pass.</param>
 internal sealed class QuotedLines(string file, CsvLayout layout, EventProbe probe, SeparatorCheck? separators)
 {
-    private const string Settings = "If quotes are ordinary characters in this file, set input.quotes to false. "
+    private const string Remedy = "If quotes are ordinary characters in this file, set input.quotes to false. "
         + "If its writer escapes every quote, set input.quotes to \"trusted\".";
 
     private readonly CsvRow _alone = new(layout.Separator, QuoteRule.Checked);
+
+    // The line of the first row with a later line that, read alone, leaves a quote open.
     private long? _doubtfulRow;
 
+    /// <summary>Checks a row that starts on a line. It must be given every row, in order.</summary>
     public void Check(CsvRow row, long line)
     {
-        if (row.LineBreaks > 0)
+        var spansLines = row.LineBreaks > 0;
+        if (spansLines)
             CheckLaterLines(row, line);
-        else if (_doubtfulRow is null)
-            return;
 
-        if (row.HasStrayQuote())
+        if ((spansLines || _doubtfulRow is not null) && row.HasStrayQuote())
         {
             var problem = $"a quote stands in an unquoted cell, and a quoted cell on line {_doubtfulRow ?? line} spans lines";
-            throw new InputException(file, line, $"{problem}, so it is not clear where rows end. {Settings}");
+            throw new InputException(file, line, $"{problem}, so it is not clear where rows end. {Remedy}");
         }
     }
 
@@ -59,14 +61,21 @@ internal sealed class QuotedLines(string file, CsvLayout layout, EventProbe prob
             if (_alone.Split(line) == RowEnd.OpenQuote)
                 _doubtfulRow ??= firstLine;
 
-            var isHiddenEvent = probe.IsEvent(_alone, layout)
-                ? !(isLast && !layout.HasExtraCells(row) && layout.HaveSameValues(row, _alone))
-                : separators is not null && separators.IsEventOtherwise(line);
-            if (isHiddenEvent)
+            if (IsHiddenEvent(row, line, isLast))
             {
                 var problem = $"a quote opened here takes in line {firstLine + index}, which would be an event by itself.";
-                throw new InputException(file, firstLine, $"{problem} {Settings}");
+                throw new InputException(file, firstLine, $"{problem} {Remedy}");
             }
         }
+    }
+
+    // The line has just been split into _alone.
+    private bool IsHiddenEvent(CsvRow row, ArraySegment<byte> line, bool isLast)
+    {
+        if (!probe.IsEvent(_alone, layout))
+            return separators is not null && separators.IsEventOtherwise(line);
+
+        var isRowsOwnEvent = isLast && !layout.HasExtraCells(row) && layout.HaveSameValues(row, _alone);
+        return !isRowsOwnEvent;
     }
 }

@@ -32,31 +32,37 @@ internal sealed class SeparatorCheck
     {
         var row = new CsvRow(separator, quotes);
         var lines = head.Lines.Take(CsvHead.HeaderLines);
-        var counts = lines.Select(line => row.Split(line.Onward) == RowEnd.Whole ? row.Count : 0).ToList();
-        return (counts.Count(count => count == width), counts.Sum());
+        var widths = lines.Select(line => row.Split(line.Onward) == RowEnd.Whole ? row.Count : 0).ToList();
+        return (Fitting: widths.Count(found => found == width), Cells: widths.Sum());
     });
 
-    /// <summary>Checks a row that may be an event. Unless it holds another separator, it has most cells as it is.</summary>
+    /// <summary>Refuses a row that is an event, and is one of at least as many cells under another separator.</summary>
     public void Check(CsvRow row, long line)
     {
+        // Without another separator in it, the row has the most cells as it is.
         if (row.Written.AsSpan().ContainsAny(_otherSeparators) && _probe.IsEvent(row, _layout))
-            Refuse(row, line, leastCells: row.Count);
+            RefuseRivals(row, line, leastCells: row.Count);
     }
 
-    public void CheckPassedOver(CsvRow row, long line) => Refuse(row, line, leastCells: 1);
+    /// <summary>Refuses a row that is no event, but may be one under another separator.</summary>
+    public void CheckPassedOver(CsvRow row, long line) => RefuseRivals(row, line, leastCells: 1);
 
+    /// <summary>Whether a line is an event under another separator.</summary>
     public bool IsEventOtherwise(ArraySegment<byte> line) =>
         _others.Any(other => other.Split(line) == RowEnd.Whole && _probe.IsEvent(other, _layout));
 
-    private void Refuse(CsvRow row, long line, int leastCells)
+    private void RefuseRivals(CsvRow row, long line, int leastCells)
     {
         foreach (var other in _others)
         {
-            // With a quote left open, the row would go on over the next lines and might be an event then.
-            var end = other.Split(row.Written);
-            var isRival = end == RowEnd.OpenQuote
-                ? row.LineBreaks == 0 && leastCells == 1
-                : end == RowEnd.Whole && other.Count >= leastCells && _probe.IsEvent(other, _layout);
+            var isRival = other.Split(row.Written) switch
+            {
+                RowEnd.Whole => other.Count >= leastCells && _probe.IsEvent(other, _layout),
+
+                // The row would go on over the next lines, and might be an event then.
+                RowEnd.OpenQuote => row.LineBreaks == 0 && leastCells == 1,
+                _ => false,
+            };
             if (isRival)
             {
                 throw new InputException(

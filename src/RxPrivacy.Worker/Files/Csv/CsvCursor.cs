@@ -9,7 +9,6 @@ namespace RxPrivacy.Worker.Files.Csv;
 /// <param name="firstLine">The line at which the text stands.</param>
 internal sealed class CsvCursor(TextSource text, CsvRow row, long firstLine)
 {
-    private const string IsQuoteOpen = "Is a quote opened here and never closed? " + IfOrdinary;
     private const string IfOrdinary = "If quotes are ordinary characters in this file, set input.quotes to false.";
 
     private long _nextLine = firstLine;
@@ -17,18 +16,21 @@ internal sealed class CsvCursor(TextSource text, CsvRow row, long firstLine)
     /// <summary>The line on which the current row starts.</summary>
     public long Line { get; private set; }
 
+    private bool IsTooLarge => row.Length > InputLimits.RecordBytes;
+
+    /// <summary>Splits the next row, and consumes it. False at the end of the text.</summary>
     public bool Next()
     {
         Line = _nextLine;
         var end = row.Split(text.Window);
-        while (!row.IsEnded && end is RowEnd.Whole or RowEnd.OpenQuote && !text.IsAtEnd && row.Length <= InputLimits.RecordBytes)
+        while (RanOutOfText(end) && !text.IsAtEnd && !IsTooLarge)
         {
             // Doubling keeps the work on a long row in proportion to its length.
             text.Fill((2 * row.Length) + 1);
             end = row.Split(text.Window);
         }
 
-        if (end != RowEnd.Whole || row.Length > InputLimits.RecordBytes)
+        if (end != RowEnd.Whole || IsTooLarge)
             throw new InputException(text.Name, Line, Problem(end));
 
         text.Consume(row.Length);
@@ -36,10 +38,12 @@ internal sealed class CsvCursor(TextSource text, CsvRow row, long firstLine)
         return row.Length > 0;
     }
 
+    private bool RanOutOfText(RowEnd end) => !row.IsEnded && end is RowEnd.Whole or RowEnd.OpenQuote;
+
     private string Problem(RowEnd end)
     {
-        if (row.Length > InputLimits.RecordBytes)
-            return $"a row is {RejectionCause.TooLarge.Describe()}. {IsQuoteOpen}";
+        if (IsTooLarge)
+            return $"a row is {RejectionCause.TooLarge.Describe()}. Is a quote opened here and never closed? {IfOrdinary}";
         if (end == RowEnd.TooWide)
             return FormattableString.Invariant($"a row holds more than {CsvRow.MostSeparators:N0} separators.");
 

@@ -41,8 +41,7 @@ internal sealed class CsvHead
         var number = firstLine;
         for (var offset = 0; offset < head.Length && lines.Count < MostLines; number++)
         {
-            var feed = Array.IndexOf(head, (byte)'\n', offset);
-            var line = new ArraySegment<byte>(head, offset, (feed < 0 ? head.Length : feed) - offset);
+            var line = LineAt(head, offset);
             offset += line.Count + 1;
             if (KeyText.Trim(line).IsEmpty)
                 continue;
@@ -53,11 +52,15 @@ internal sealed class CsvHead
                 DeclaredSeparators += declared;
         }
 
-        Lines = [.. lines.Select((line, index) =>
+        Lines = [.. lines.Select((line, index) => new HeadLine(line.Number, line.Text, Onward(index)))];
+
+        // From the start of a line, as many lines as a header may have.
+        ArraySegment<byte> Onward(int index)
         {
+            var start = lines[index].Text.Offset;
             var end = index + HeaderLines < lines.Count ? lines[index + HeaderLines].Text.Offset : head.Length;
-            return new HeadLine(line.Number, line.Text, new(head, line.Text.Offset, end - line.Text.Offset));
-        })];
+            return new(head, start, end - start);
+        }
     }
 
     /// <summary>The lines, apart from those that declare a separator.</summary>
@@ -66,6 +69,16 @@ internal sealed class CsvHead
     /// <summary>The separators that <c>sep=</c> lines name.</summary>
     public string DeclaredSeparators { get; } = "";
 
+    /// <summary>The lines that come after one of them.</summary>
+    public IEnumerable<HeadLine> Below(HeadLine line) => Lines.Where(other => other.Offset > line.Offset);
+
+    private static ArraySegment<byte> LineAt(byte[] head, int offset)
+    {
+        var lineFeed = Array.IndexOf(head, (byte)'\n', offset);
+        var end = lineFeed < 0 ? head.Length : lineFeed;
+        return new(head, offset, end - offset);
+    }
+
     private static char? DeclaredSeparator(ReadOnlySpan<byte> line)
     {
         var text = TextSource.WithoutByteOrderMark(line).TrimStart((byte)'"');
@@ -73,6 +86,7 @@ internal sealed class CsvHead
             return null;
 
         var separator = (char)text[4];
-        return separator is < '\x7F' and not '"' && !char.IsAsciiLetterOrDigit(separator) ? separator : null;
+        var canSeparate = separator is < '\x7F' and not '"' && !char.IsAsciiLetterOrDigit(separator);
+        return canSeparate ? separator : null;
     }
 }

@@ -8,6 +8,8 @@ namespace RxPrivacy.Worker.Files.Csv;
 internal sealed class CsvLayout
 {
     private readonly IReadOnlyList<Field> _fields;
+
+    // For each field, the columns that have its name. A layout that can be used has exactly one for each.
     private readonly Dictionary<string, int[]> _columns = [];
 
     public CsvLayout(IReadOnlyList<string> names, char separator, IReadOnlyList<Field> fields)

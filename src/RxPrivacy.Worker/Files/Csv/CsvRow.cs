@@ -9,22 +9,6 @@ using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Csv;
 
-/// <summary>How the splitting of a row ended.</summary>
-internal enum RowEnd
-{
-    /// <summary>At a line feed outside quotes, or at the end of the text.</summary>
-    Whole,
-
-    /// <summary>The text ended inside quotes.</summary>
-    OpenQuote,
-
-    /// <summary>Text follows a closing quote.</summary>
-    BrokenQuote,
-
-    /// <summary>The row has more than <see cref="CsvRow.MostSeparators"/> separators.</summary>
-    TooWide,
-}
-
 /// <summary>
 /// One row of delimited text, split in a single pass and without a copy. A quote opens a cell only as its first byte, and is
 /// text anywhere else, like the inch mark in <c>TV 55"</c>. The same splitter reads a file's rows and tries the other
@@ -91,6 +75,7 @@ internal sealed class CsvRow(char separator, QuoteRule quotes)
         IsEnded = false;
         for (var at = _start; at < text.Length;)
         {
+            // Visit the marks in the next 16 bytes, lowest bit first. A quoted cell is passed in one step, however long.
             var next = at + Vector128<byte>.Count;
             for (var marks = MarksIn(text[at..]); marks != 0; marks &= marks - 1)
             {
@@ -147,6 +132,7 @@ internal sealed class CsvRow(char separator, QuoteRule quotes)
         return texts;
     }
 
+    /// <summary>Whether the cells hold nothing but spaces, from one column on.</summary>
     public bool IsBlank(int from)
     {
         for (var column = from; column < Count; column++)
@@ -184,7 +170,7 @@ internal sealed class CsvRow(char separator, QuoteRule quotes)
         return marks;
     }
 
-    // Returns -1 if the quote is never closed.
+    // Counts the line breaks that it passes. Returns -1 if the quote is never closed.
     private int AfterClosingQuote(ReadOnlySpan<byte> text, int at)
     {
         while (text[at..].IndexOfAny(Quote, LineFeed) is >= 0 and var found)
@@ -232,8 +218,14 @@ internal sealed class CsvRow(char separator, QuoteRule quotes)
             _unescaped = new byte[2 * inner.Length];
 
         var length = 0;
-        for (var i = 0; i < inner.Length; i += inner[i] == Quote ? 2 : 1)
+        for (var i = 0; i < inner.Length; i++)
+        {
             _unescaped[length++] = inner[i];
+
+            // Two quotes stand for one.
+            if (inner[i] == Quote)
+                i++;
+        }
 
         return _unescaped.AsSpan(0, length);
     }

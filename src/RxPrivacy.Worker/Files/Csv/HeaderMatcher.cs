@@ -44,6 +44,10 @@ internal sealed class HeaderMatcher
         return null;
     }
 
+    private static bool IsBetter(CsvLayout one, CsvLayout other) =>
+        one.NamedCells == other.NamedCells ? one.Width > other.Width : one.NamedCells > other.NamedCells;
+
+    // Each of the rows splits the text at another separator.
     private Header? Best(CsvRow[] rows, ArraySegment<byte> text)
     {
         Header? best = null;
@@ -52,7 +56,7 @@ internal sealed class HeaderMatcher
             if (LayoutOf(row, text) is not { } layout)
                 continue;
 
-            if (best is null || (layout.NamedCells, layout.Width).CompareTo((best.Layout.NamedCells, best.Layout.Width)) > 0)
+            if (best is null || IsBetter(layout, best.Layout))
                 best = new(layout, row.Length);
         }
 
@@ -67,14 +71,15 @@ internal sealed class HeaderMatcher
         // A line of JSON may list the fields' names, and so may the last line of a header whose cell holds a line break.
         var names = row.Texts();
         var endsQuotedCell = row.HasStrayQuote() && names.Any(name => name.EndsWith('"'));
-        if (endsQuotedCell || (row.LineBreaks == 0 && HoldsJson(row.Written)))
+        var isJson = row.LineBreaks == 0 && HoldsJson(row.Written);
+        if (endsQuotedCell || isJson)
             return null;
 
         var layout = new CsvLayout(names, row.Separator, _fields);
         return layout.Lacking.Any() ? null : layout;
     }
 
-    // In "a{","b" the quote closes a cell, and no name of JSON follows.
+    // The colon tells JSON from cells such as "a{","b", which also have a quote after a brace.
     private static bool HoldsJson(ReadOnlySpan<byte> line) => JsonText.IndexOfObject(line) >= 0 && line.Contains((byte)':');
 
     // Nearly every row fails here, before any string is made of it.

@@ -27,6 +27,7 @@ internal static partial class FieldWords
         время дата сумма 时间 日期 金额 時間 日時 日付 金額 시간 날짜
         """);
 
+    // The other words that are usual in names.
     private static readonly FrozenSet<string> Others = SetOf("""
         at on of in day start end user customer person account member visitor patient client session device order item
         product type kind category genre country region city status page path url action event name key title text message
@@ -42,10 +43,13 @@ internal static partial class FieldWords
         var digits = text.Count(char.IsDigit);
         if (digits == 0)
             return false;
-        if (digits >= text.Count(char.IsLetter) && !char.IsLetter(text[0]))
+
+        var isMostlyDigits = digits >= text.Count(char.IsLetter);
+        if (isMostlyDigits && !char.IsLetter(text[0]))
             return true;
 
-        var status = new TimeReader(null, TimeZoneInfo.Utc).Read(Encoding.UTF8.GetBytes(text), out _);
+        var times = new TimeReader(null, TimeZoneInfo.Utc);
+        var status = times.Read(Encoding.UTF8.GetBytes(text), out _);
         return status is ValueStatus.Read or ValueStatus.Ambiguous || Clock().IsMatch(text);
     }
 
@@ -63,8 +67,11 @@ internal static partial class FieldWords
             return false;
 
         var words = Words(text);
-        var isInstant = words is [_, .., "at"];
-        return words.Length <= MostWords && (isInstant || words.Any(Measures.Contains)) && !words.Any(Negations.Contains);
+        if (words.Length > MostWords || words.Any(Negations.Contains))
+            return false;
+
+        var namesInstant = words is [_, .., "at"];
+        return namesInstant || words.Any(Measures.Contains);
     }
 
     /// <summary>Whether the text is made of the usual words of names alone, so that it says nothing of anyone.</summary>
@@ -85,8 +92,11 @@ internal static partial class FieldWords
         string.Concat(name.Take(LongestName).Select(c => char.IsControl(c) ? ' ' : c));
 
     // "createdAt" and "Created_At" both become "created" and "at".
-    private static string[] Words(string text) =>
-        [.. Letters().Matches(JsonNamingPolicy.SnakeCaseLower.ConvertName(text)).Select(word => word.Value)];
+    private static string[] Words(string text)
+    {
+        var snakeCase = JsonNamingPolicy.SnakeCaseLower.ConvertName(text);
+        return [.. Letters().Matches(snakeCase).Select(word => word.Value)];
+    }
 
     private static FrozenSet<string> SetOf(string words) => words.Split().Where(word => word.Length > 0).ToFrozenSet();
 

@@ -43,37 +43,46 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
     /// <summary>The line that would be the header if the file has one, for a user who vouches that it does.</summary>
     public static HeaderGuess? Presume(CsvHead head, QuoteRule quotes) => WideLines(head, quotes).FirstOrDefault();
 
-    // Titles are narrower than the table.
+    // The first rows with more than half as many named cells as the widest. Titles are narrower than the table.
     private static IEnumerable<HeaderGuess> WideLines(CsvHead head, QuoteRule quotes)
     {
         var separators = head.DeclaredSeparators is [var declared, ..] ? declared.ToString() : CsvHead.UsualSeparators;
         List<HeaderGuess> lines = [];
-        var end = 0;
-        foreach (var line in head.Lines.Take(CsvHead.HeaderLines).Where(line => line.Offset >= end))
+        var rowEnd = 0;
+        foreach (var line in head.Lines.Take(CsvHead.HeaderLines))
         {
-            var rows = separators.Select(separator => new CsvRow(separator, quotes));
-            var splits = rows
-                .Where(row => row.Split(line.Onward) == RowEnd.Whole)
-                .Select(row => (Guess: new HeaderGuess(line.Number, row.Separator, row.Texts()), row.Length))
-                .ToList();
-            if (splits.Count == 0)
+            var continuesRow = line.Offset < rowEnd;
+            if (continuesRow || WidestSplit(line, separators, quotes) is not var (guess, length))
                 continue;
 
-            var best = splits.MaxBy(split => (split.Guess.NamedCells, split.Guess.Cells.Length));
-            lines.Add(best.Guess);
-            end = line.Offset + best.Length;
+            lines.Add(guess);
+            rowEnd = line.Offset + length;
         }
 
         var widest = lines.Select(line => line.NamedCells).DefaultIfEmpty().Max();
         return lines.Where(line => line.NamedCells * 2 > widest);
     }
 
+    // The row that begins on a line, and its length in bytes. Null if it is broken under every separator.
+    private static (HeaderGuess Guess, int Length)? WidestSplit(HeadLine line, string separators, QuoteRule quotes)
+    {
+        List<(HeaderGuess Guess, int Length)> splits = [];
+        foreach (var separator in separators)
+        {
+            var row = new CsvRow(separator, quotes);
+            if (row.Split(line.Onward) == RowEnd.Whole)
+                splits.Add((new HeaderGuess(line.Number, separator, row.Texts()), row.Length));
+        }
+
+        return splits.Count == 0 ? null : splits.MaxBy(split => (split.Guess.NamedCells, split.Guess.Cells.Length));
+    }
+
     private static List<string[]> RowsBelow(HeaderGuess header, CsvHead head, QuoteRule quotes)
     {
         var row = new CsvRow(header.Separator, quotes);
-        var rest = head.Lines.First(line => line.Number == header.Line).Onward;
-        row.Split(rest);
-        rest = rest[row.Length..];
+        var fromHeader = head.Lines.First(line => line.Number == header.Line).Onward;
+        row.Split(fromHeader);
+        var rest = fromHeader[row.Length..];
         List<string[]> rows = [];
         while (rows.Count < WitnessRows && rest.Count > 0 && row.Split(rest) == RowEnd.Whole)
         {
@@ -86,6 +95,7 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
         return rows;
     }
 
+    // Of a column's cells that are not empty, the first and most of all must be numbers or times.
     private static bool HoldsNumbersOrTimes(List<string[]> rows, int column)
     {
         var cells = rows.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => cell.Length > 0);

@@ -69,7 +69,8 @@ internal sealed class JsonNames
                     continue;
 
                 _keys++;
-                parent.Children[name] = key = new();
+                key = new();
+                parent.Children[name] = key;
             }
 
             key.Objects.Add(_objects);
@@ -87,7 +88,8 @@ internal sealed class JsonNames
         {
             var recurs = key.Objects.Count > Math.Max(1, _objects / 2);
             var isPlain = FieldWords.MayBeName(name) && name.Count(char.IsDigit) <= 1;
-            if (onlyNames && !FieldWords.IsUsual(name) && !(hasUsualKey && recurs && isPlain))
+            var isName = FieldWords.IsUsual(name) || (hasUsualKey && recurs && isPlain);
+            if (onlyNames && !isName)
                 continue;
 
             if (key.HoldsValue)

@@ -15,7 +15,7 @@ internal sealed class CsvRowReader : IRowReader
     private readonly string _file;
     private readonly CsvLayout _layout;
     private readonly CsvRow _row;
-    private readonly CsvCursor _records;
+    private readonly CsvCursor _cursor;
     private readonly (int Column, Field Field)[] _columns;
     private readonly HeaderMatcher _headers;
     private readonly QuotedLines? _quotedLines;
@@ -33,7 +33,8 @@ internal sealed class CsvRowReader : IRowReader
         }
         else
         {
-            (header, _layout) = new HeaderSearch(_file, head, fields.All, input.Quotes, probe).Find();
+            var search = new HeaderSearch(_file, head, fields.All, input.Quotes, probe);
+            (header, _layout) = search.Find();
             text.Consume(header.Offset);
         }
 
@@ -41,12 +42,14 @@ internal sealed class CsvRowReader : IRowReader
         _headers = new(fields.All, input.Quotes, head.DeclaredSeparators);
         _quotedLines = input.Quotes == QuoteRule.Checked ? new(_file, _layout, probe, _separators) : null;
         _row = new(_layout.Separator, input.Quotes);
-        _records = new(text, _row, header?.Number ?? firstLine);
+        _cursor = new(text, _row, header?.Number ?? firstLine);
+
+        // The header is no event, but its quotes are checked as a row's are.
         if (header is not null)
             Next();
     }
 
-    public long Line => _records.Line;
+    public long Line => _cursor.Line;
 
     public NumberStyle NumberStyle => _layout.NumberStyle;
 
@@ -58,7 +61,9 @@ internal sealed class CsvRowReader : IRowReader
             foreach (var (column, field) in _columns)
                 _row.CopyTo(column, field);
 
-            if (_columns is not [{ Field.Text: [> (byte)' ', ..] }, ..] && _row.IsBlank(from: 0))
+            // The first field nearly always shows that the row is not blank, without a look at every cell.
+            var startsWithText = _columns.Length > 0 && _columns[0].Field.Text is [> (byte)' ', ..];
+            if (!startsWithText && _row.IsBlank(from: 0))
                 continue;
 
             if (_layout.HasExtraCells(_row))
@@ -74,7 +79,10 @@ internal sealed class CsvRowReader : IRowReader
     public void OnPassedOver(RejectionCause cause)
     {
         _separators?.CheckPassedOver(_row, Line);
-        if (EventProbe.IsTimeless(cause) && _headers.Read(_row.Written) is { } header && !header.Layout.ReadsLike(_layout))
+        if (!EventProbe.IsTimeless(cause))
+            return;
+
+        if (_headers.Read(_row.Written) is { } header && !header.Layout.ReadsLike(_layout))
             throw HeaderSearch.SecondHeader(_file, Line);
     }
 
@@ -87,13 +95,15 @@ internal sealed class CsvRowReader : IRowReader
         var layout = new CsvLayout(input.Columns, separator, fields.All);
         if (layout.Lacking.FirstOrDefault() is { } lacking)
             throw new SettingException("input.columns", $"has {FieldWords.ExplainLack(lacking, input.Columns)}");
+        if (layout.ExplainDuplicate() is { } duplicate)
+            throw new SettingException("input.columns", duplicate);
 
-        return layout.ExplainDuplicate() is { } duplicate ? throw new SettingException("input.columns", duplicate) : layout;
+        return layout;
     }
 
     private bool Next()
     {
-        if (!_records.Next())
+        if (!_cursor.Next())
             return false;
 
         _quotedLines?.Check(_row, Line);

@@ -29,12 +29,12 @@ internal sealed class JsonLinesReader : JsonRowReader
         {
             Line++;
 
-            // Files that were joined keep their byte-order marks, and lines cut from an array their commas.
+            // Files that were joined keep their byte-order marks.
             line = KeyText.Trim(TextSource.WithoutByteOrderMark(line));
             if (line.IsEmpty && !isTooLarge)
                 continue;
 
-            fault = isTooLarge ? RejectionCause.TooLarge : Fill(line is [.. var row, (byte)','] ? row : line);
+            fault = isTooLarge ? RejectionCause.TooLarge : Fill(WithoutFinalComma(line));
             if (fault is not null)
                 OnBroken(line);
 
@@ -44,6 +44,9 @@ internal sealed class JsonLinesReader : JsonRowReader
 
         return false;
     }
+
+    // Lines cut from an array keep their commas.
+    private static ReadOnlySpan<byte> WithoutFinalComma(ReadOnlySpan<byte> line) => line is [.. var row, (byte)','] ? row : line;
 
     // The first line alone has made this file JSON Lines, so it is asked what the file would be without that line.
     private void RefuseOtherFormat()
@@ -67,6 +70,7 @@ internal sealed class JsonLinesReader : JsonRowReader
     private InputException MixedFormats(long line, string sign) =>
         new(Text.Name, line, $"{sign}, but the file begins as JSON Lines. A file must have one format.");
 
+    // A line that is too large is not kept, and only its last part is given.
     private bool NextLine(out ReadOnlySpan<byte> line, out bool isTooLarge)
     {
         isTooLarge = false;
@@ -82,10 +86,13 @@ internal sealed class JsonLinesReader : JsonRowReader
 
             var searched = Text.Buffered.Length;
             line = Text.Fill(searched + 1);
-            end = line[searched..].IndexOf((byte)'\n') is >= 0 and var found ? searched + found : -1;
+            var found = line[searched..].IndexOf((byte)'\n');
+            end = found < 0 ? -1 : searched + found;
         }
 
-        line = end < 0 ? line : line[..(end + 1)];
+        if (end >= 0)
+            line = line[..(end + 1)];
+
         Text.Consume(line.Length);
         return isTooLarge || !line.IsEmpty;
     }

@@ -18,6 +18,7 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields, QuoteRul
 
     public NumberStyle NumberStyle => NumberStyle.Json;
 
+    /// <summary>The keys of the first objects.</summary>
     public JsonNames Names { get; } = new();
 
     protected TextSource Text => text;
@@ -40,6 +41,7 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields, QuoteRul
         return lacking.Select(field => $"The first events in {text.Name} have {FieldWords.ExplainLack(field, shown)}");
     }
 
+    /// <summary>Fills the pipeline's fields from one row. Returns why the row is no event, or null.</summary>
     protected RejectionCause? Fill(ReadOnlySpan<byte> row)
     {
         if (row.Length > InputLimits.RecordBytes)
@@ -62,7 +64,8 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields, QuoteRul
             return;
 
         var head = new CsvHead(text, nextLine);
-        if (new HeaderMatcher(fields.All, quotes, head.DeclaredSeparators).FindIn(head) is var (line, _))
+        var headers = new HeaderMatcher(fields.All, quotes, head.DeclaredSeparators);
+        if (headers.FindIn(head) is var (line, _))
         {
             const string Problem = "this is the header of a table, but the file begins as JSON. A file must have one format.";
             throw new InputException(text.Name, line.Number, Problem);

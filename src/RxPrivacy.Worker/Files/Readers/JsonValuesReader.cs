@@ -11,7 +11,7 @@ namespace RxPrivacy.Worker.Files.Readers;
 /// <summary>The items of a JSON array, or objects that span lines, read one at a time. Broken syntax refuses the file.</summary>
 internal sealed class JsonValuesReader : JsonRowReader
 {
-    // Enough for a row of the largest size, as the buffer doubles.
+    // A row is tried again after each blanking of the buffer's NaNs. The buffer doubles, so this suffices for the largest row.
     private const int MostAttempts = 64;
 
     private readonly long _firstLine;
@@ -28,7 +28,7 @@ internal sealed class JsonValuesReader : JsonRowReader
     // The line at which the text stands.
     private long _nextLine;
     private long _topLevelValues;
-    private JsonTokenType _firstToken;
+    private bool _beginsWithArray;
 
     public JsonValuesReader(TextSource text, long firstLine, FieldSet fields, QuoteRule quotes)
         : base(text, fields, quotes)
@@ -37,10 +37,7 @@ internal sealed class JsonValuesReader : JsonRowReader
         _nextLine = firstLine;
 
         // A table is not valid JSON, unless the first record has put it in a comment.
-        var lineEnd = text.Buffered.IndexOf((byte)'\n');
-        var line = text.Buffered[..Math.Max(0, lineEnd)];
-        var opening = line.LastIndexOf("/*"u8);
-        if (opening >= 0 && line[(opening + 2)..].IndexOf("*/"u8) < 0)
+        if (FirstLineLeavesCommentOpen(text.Buffered))
             RefuseTable(firstLine);
     }
 
@@ -65,9 +62,23 @@ internal sealed class JsonValuesReader : JsonRowReader
         }
     }
 
-    // Only if no whole word is buffered can the fault be one that is cut in two.
-    private bool BlankNonFinite() =>
-        NonFiniteJson.Blank(Text.Buffered) || NonFiniteJson.Blank(Text.Fill(Text.Buffered.Length + NonFiniteJson.LongestWord));
+    private static bool FirstLineLeavesCommentOpen(ReadOnlySpan<byte> text)
+    {
+        var lineEnd = text.IndexOf((byte)'\n');
+        var line = text[..Math.Max(0, lineEnd)];
+        var opening = line.LastIndexOf("/*"u8);
+        return opening >= 0 && line[(opening + 2)..].IndexOf("*/"u8) < 0;
+    }
+
+    // NaN and Infinity are not JSON, but some writers give them. Returns whether any was found and made a missing value.
+    private bool BlankNonFinite()
+    {
+        if (NonFiniteJson.Blank(Text.Buffered))
+            return true;
+
+        // The end of the buffer may have cut such a word in two.
+        return NonFiniteJson.Blank(Text.Fill(Text.Buffered.Length + NonFiniteJson.LongestWord));
+    }
 
     // Empty at the end of the text.
     private ReadOnlySpan<byte> NextRow()
@@ -80,8 +91,9 @@ internal sealed class JsonValuesReader : JsonRowReader
             var token = reader.TokenType;
             var start = (int)reader.TokenStartIndex;
             var isTopLevel = reader.CurrentDepth == 0;
-            var isRow = !(isTopLevel && token is JsonTokenType.StartArray or JsonTokenType.EndArray);
-            if (hasToken && (!isRow || reader.TrySkip()))
+            var isOuterBracket = isTopLevel && token is JsonTokenType.StartArray or JsonTokenType.EndArray;
+            var isWhole = hasToken && (isOuterBracket || reader.TrySkip());
+            if (isWhole)
             {
                 var end = (int)reader.BytesConsumed;
                 RefuseHiddenEvents(json[..end]);
@@ -92,7 +104,7 @@ internal sealed class JsonValuesReader : JsonRowReader
 
                 _state = reader.CurrentState;
                 Text.Consume(end);
-                if (isRow)
+                if (!isOuterBracket)
                     return json[start..end];
             }
             else if (Text.IsAtEnd)
@@ -100,16 +112,24 @@ internal sealed class JsonValuesReader : JsonRowReader
                 RefuseHiddenEvents(json);
                 return [];
             }
-            else if (json.Length > InputLimits.RecordBytes)
-            {
-                const string Advice = "Events belong in a top-level array, or one to a line.";
-                throw new InputException(Text.Name, _nextLine, $"a JSON value is {RejectionCause.TooLarge.Describe()}. {Advice}");
-            }
             else
             {
-                Text.Fill((2 * json.Length) + 1);
+                ReadMore();
             }
         }
+    }
+
+    // Doubling keeps the work on a long value in proportion to its length.
+    private void ReadMore()
+    {
+        var buffered = Text.Buffered.Length;
+        if (buffered > InputLimits.RecordBytes)
+        {
+            const string Advice = "Events belong in a top-level array, or one to a line.";
+            throw new InputException(Text.Name, _nextLine, $"a JSON value is {RejectionCause.TooLarge.Describe()}. {Advice}");
+        }
+
+        Text.Fill((2 * buffered) + 1);
     }
 
     private void RefuseHiddenEvents(ReadOnlySpan<byte> json)
@@ -125,12 +145,13 @@ internal sealed class JsonValuesReader : JsonRowReader
     // spread over lines would have the file read as JSON Lines.
     private void RefuseOtherFormat(JsonTokenType token, ReadOnlySpan<byte> value)
     {
-        if (++_topLevelValues == 1)
-            _firstToken = token;
+        var isArray = token == JsonTokenType.StartArray;
+        _topLevelValues++;
+        if (_topLevelValues == 1)
+            _beginsWithArray = isArray;
 
-        var isLikeFirst = (token == JsonTokenType.StartArray) == (_firstToken == JsonTokenType.StartArray);
-        var isSpread = token == JsonTokenType.StartArray || FileFormats.EndsLine(value[1..]);
-        if (!isLikeFirst || (_topLevelValues == 2 && !isSpread))
+        var wouldBeJsonLines = _topLevelValues == 2 && !isArray && !FileFormats.EndsLine(value[1..]);
+        if (isArray != _beginsWithArray || wouldBeJsonLines)
         {
             throw new InputException(
                 Text.Name,

@@ -14,6 +14,7 @@ internal static class FileFormats
     /// <summary>The format of what is left of the text.</summary>
     public static FileFormat Of(TextSource text) => Of(text.Fill(HeadLength), text.Name);
 
+    /// <summary>The format of a text that begins so. The file's name settles what the text leaves open.</summary>
     public static FileFormat Of(ReadOnlySpan<byte> head, string file)
     {
         var start = SkipComments(TextSource.WithoutByteOrderMark(KeyText.Trim(head)));
@@ -35,7 +36,9 @@ internal static class FileFormats
     // A title, a header or a stray line of a log may begin with a bracket too.
     private static bool IsArray(ReadOnlySpan<byte> items, string file)
     {
-        if (Extension(file) == ".JSON" || EndsLine(items) || SkipComments(items) is [] or [(byte)'{' or (byte)']', ..])
+        if (Extension(file) == ".JSON" || EndsLine(items))
+            return true;
+        if (SkipComments(items) is [] or [(byte)'{' or (byte)']', ..])
             return true;
 
         var lineEnd = items.IndexOf((byte)'\n');

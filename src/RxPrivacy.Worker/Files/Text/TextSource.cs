@@ -12,10 +12,10 @@ internal sealed class TextSource(string name, Stream stream, bool wasWide)
     private const int Block = 1 << 16;
 
     private readonly ForeignBytes _foreignBytes = new(wasWide);
+    private readonly LineEndings _lineEndings = new();
     private byte[] _buffer = new byte[2 * Block];
     private int _start;
     private int _end;
-    private bool _afterReturn;
     private long _linesRead;
 
     /// <summary>The file, as messages name it.</summary>
@@ -37,6 +37,7 @@ internal sealed class TextSource(string name, Stream stream, bool wasWide)
     public void Consume(int length) => _start += length;
 
     /// <summary>Consumes the blank lines that come next, and returns their number.</summary>
+    /// <remarks>The indent of the line after them is kept, since a tab may end an empty cell.</remarks>
     public long SkipBlankLines()
     {
         var lines = 0L;
@@ -44,17 +45,24 @@ internal sealed class TextSource(string name, Stream stream, bool wasWide)
         {
             var text = Fill(wanted);
             var firstMark = text.IndexOfAnyExceptInRange((byte)0, (byte)' ');
-            var blank = firstMark < 0 ? text : text[..firstMark];
-            lines += blank.Count((byte)'\n');
-            Consume(firstMark < 0 && IsAtEnd ? text.Length : blank.LastIndexOf((byte)'\n') + 1);
-            if (firstMark >= 0 || IsAtEnd)
+            var isAllBlank = firstMark < 0;
+            var blanks = isAllBlank ? text : text[..firstMark];
+            lines += blanks.Count((byte)'\n');
+            if (isAllBlank && IsAtEnd)
             {
-                // A line's indent is kept, since a tab may end an empty cell. So much of it would hide how the text goes on.
-                return firstMark - blank.LastIndexOf((byte)'\n') <= Block ? lines : throw EndlessBlank();
+                Consume(text.Length);
+                return lines;
             }
 
-            if (Buffered.Length > InputLimits.RecordBytes)
-                throw EndlessBlank();
+            var lineStart = blanks.LastIndexOf((byte)'\n') + 1;
+            Consume(lineStart);
+
+            // A very long indent would hide how the text goes on.
+            var indent = blanks.Length - lineStart;
+            if (!isAllBlank)
+                return indent < Block ? lines : throw EndlessIndent();
+            if (indent > InputLimits.RecordBytes)
+                throw EndlessIndent();
         }
     }
 
@@ -64,24 +72,40 @@ internal sealed class TextSource(string name, Stream stream, bool wasWide)
         while (_end - _start < length && !IsAtEnd)
         {
             if (_buffer.Length - _end < Block)
-            {
-                var buffer = _end - _start + Block > _buffer.Length / 2 ? new byte[_buffer.Length * 2] : _buffer;
-                Buffered.CopyTo(buffer);
-                (_buffer, _start, _end) = (buffer, 0, _end - _start);
-            }
+                MakeRoom();
 
-            var block = _buffer.AsSpan(_end, Block);
-            var read = Read(block);
-            IsAtEnd = read == 0;
-            block = block[..NormaliseLineEndings(block[..read])];
-            if (_foreignBytes.Find(block) is >= 0 and var place)
-                throw Refusal(block[..(place + 1)].Count((byte)'\n'), DamagedTextException.MixedEncodings().Message);
-
-            _linesRead += block.Count((byte)'\n');
-            _end += block.Length;
+            AppendBlock();
         }
 
         return Buffered;
+    }
+
+    // Moves what is buffered to the front. The buffer doubles if that and one more block would fill more than half of it.
+    private void MakeRoom()
+    {
+        var kept = Buffered;
+        if (kept.Length + Block > _buffer.Length / 2)
+            _buffer = new byte[2 * _buffer.Length];
+
+        kept.CopyTo(_buffer);
+        _start = 0;
+        _end = kept.Length;
+    }
+
+    private void AppendBlock()
+    {
+        var room = _buffer.AsSpan(_end, Block);
+        var read = Read(room);
+        IsAtEnd = read == 0;
+        var block = _lineEndings.Normalise(room[..read]);
+        if (_foreignBytes.Find(block) is >= 0 and var place)
+        {
+            var linesBefore = _linesRead + block[..(place + 1)].Count((byte)'\n');
+            throw Refusal(linesBefore, DamagedTextException.MixedEncodings().Message);
+        }
+
+        _linesRead += block.Count((byte)'\n');
+        _end += block.Length;
     }
 
     private int Read(Span<byte> block)
@@ -92,37 +116,15 @@ internal sealed class TextSource(string name, Stream stream, bool wasWide)
         }
         catch (DamagedTextException damage)
         {
-            throw Refusal(0, damage.Message);
+            throw Refusal(_linesRead, damage.Message);
         }
     }
 
-    private InputException EndlessBlank() =>
-        Refusal(-Buffered.Count((byte)'\n'), $"a line begins with more than {Block >> 10} KiB of blanks. Remove them.");
-
-    private InputException Refusal(int linesOn, string problem) => new(name, _linesRead + linesOn + 1, problem);
-
-    private int NormaliseLineEndings(Span<byte> block)
+    private InputException EndlessIndent()
     {
-        var length = 0;
-        for (var rest = block; !rest.IsEmpty;)
-        {
-            if (_afterReturn && rest[0] == '\n')
-            {
-                _afterReturn = false;
-                rest = rest[1..];
-                continue;
-            }
-
-            var found = rest.IndexOf((byte)'\r');
-            _afterReturn = found >= 0;
-            var taken = _afterReturn ? found + 1 : rest.Length;
-            rest[..taken].CopyTo(block[length..]);
-            rest = rest[taken..];
-            length += taken;
-            if (_afterReturn)
-                block[length - 1] = (byte)'\n';
-        }
-
-        return length;
+        var linesConsumed = _linesRead - Buffered.Count((byte)'\n');
+        return Refusal(linesConsumed, $"a line begins with more than {Block >> 10} KiB of blanks. Remove them.");
     }
+
+    private InputException Refusal(long linesBefore, string problem) => new(name, linesBefore + 1, problem);
 }
