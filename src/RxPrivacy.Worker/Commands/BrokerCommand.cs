@@ -4,7 +4,7 @@ using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary>Runs the embedded broker for other processes.</summary>
+/// <summary><c>broker</c>: runs the embedded broker for other processes.</summary>
 internal sealed class BrokerCommand() : WorkerCommand(
     "broker",
     "Run an in-memory Kafka broker on loopback until stopped. The first line of output is its address.",
@@ -15,7 +15,9 @@ internal sealed class BrokerCommand() : WorkerCommand(
         var stop = terminal.StopSignal();
         using var broker = EmbeddedBroker.Start();
         terminal.Out.WriteLine(broker.BootstrapServers);
-        terminal.Error.WriteLine("This broker is for trials. A topic appears on first use, with 4 partitions, and each keeps only its last 5 MiB, in memory. Ctrl+C stops it.");
+        terminal.Error.WriteLine(
+            "This broker is for trials. A topic appears on first use, with 4 partitions, "
+            + "and each keeps only its last 5 MiB, in memory. Ctrl+C stops it.");
         await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return ExitCode.Done;
     }

@@ -6,10 +6,11 @@ using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary>Picks the command that a command line names, runs it, and turns its failure into a message and an exit code.</summary>
+/// <summary>Runs the command that a command line names, and turns its failure into a message and an exit code.</summary>
 internal static class CommandTable
 {
     private const string Tool = "rxprivacy";
+    private const string Summary = "Live statistics over sensitive events, under differential privacy.";
 
     /// <summary>Every command, in the order that <c>--help</c> lists them.</summary>
     public static IReadOnlyList<WorkerCommand> Commands() =>
@@ -26,28 +27,27 @@ internal static class CommandTable
     public static async Task<int> RunAsync(string[] args, Terminal terminal)
     {
         var commands = Commands();
-        var root = new Command(Tool, "Live statistics over sensitive events, under differential privacy.") { new HelpOption("--help", "-h"), new VersionOption() };
-        foreach (var command in commands)
-            root.Subcommands.Add(command);
-
-        var line = root.Parse(args is [] ? ["--help"] : args is ["help", .. var topic] ? [.. topic, "--help"] : args, new() { ResponseFileTokenReplacer = null });
+        var line = Parse(args, commands);
         var chosen = line.CommandResult.Command as WorkerCommand;
         if (line.Errors.Count > 0)
         {
-            terminal.Error.WriteLine(chosen is null
-                ? $"error: \"{args[0]}\" is not a command. The nearest is \"{Spelling.Nearest(args[0], commands.Select(command => command.Name))}\"."
-                : $"error: {line.Errors[0].Message}");
-            terminal.Error.WriteLine($"See {Tool} {chosen?.Name}{(chosen is null ? "" : " ")}--help.");
+            if (chosen is null)
+                ReportUnknownCommand(args[0], commands, terminal.Error);
+            else
+                ReportWrongUsage(line.Errors[0].Message, $"{Tool} {chosen.Name}", terminal.Error);
+
             return ExitCode.Usage;
         }
 
+        // Only --help and --version have an action of the parser's own.
         if (chosen is not null && line.Action is null)
             return await RunAsync(chosen, line, terminal);
 
+        // A line with no words gets the help too, but as a complaint.
         var output = args is [] ? terminal.Error : terminal.Out;
         await line.InvokeAsync(new() { Output = output, Error = terminal.Error, ProcessTerminationTimeout = null });
         if (line.Action is HelpAction)
-            WriteExamples(chosen is null ? commands.Select(command => command.Example.Split('\n')[0]) : chosen.Example.Split('\n'), output);
+            WriteEndOfHelp(chosen?.Examples ?? commands.Select(command => command.Examples[0]), output);
 
         return args is [] ? ExitCode.Usage : ExitCode.Done;
     }
@@ -65,9 +65,8 @@ internal static class CommandTable
                 return ExitCode.Failed;
 
             // A stack trace is of use only for what nobody foresaw.
-            var isForeseen = failure is InputException or IOException or UnauthorizedAccessException or InvalidDataException or TimeoutException
-                or SettingException or PrivacyBudgetException or PrivacyLimitException or Confluent.Kafka.KafkaException;
-            terminal.Error.WriteLine($"error: {(isForeseen ? failure.Message : failure)}");
+            var text = IsForeseen(failure) ? failure.Message : failure.ToString();
+            terminal.Error.WriteLine($"error: {text}");
             return failure switch
             {
                 SettingException or InputException => ExitCode.Usage,
@@ -77,13 +76,49 @@ internal static class CommandTable
         }
     }
 
-    private static void WriteExamples(IEnumerable<string> examples, TextWriter output)
+    private static ParseResult Parse(string[] args, IReadOnlyList<WorkerCommand> commands)
+    {
+        var root = new Command(Tool, Summary) { new HelpOption("--help", "-h"), new VersionOption() };
+        foreach (var command in commands)
+            root.Subcommands.Add(command);
+
+        string[] words = args switch
+        {
+            [] => ["--help"],
+            ["help", .. var topic] => [.. topic, "--help"],
+            _ => args,
+        };
+
+        // A word that begins with @ stays as it is, and names no file of further words.
+        return root.Parse(words, new() { ResponseFileTokenReplacer = null });
+    }
+
+    private static bool IsForeseen(Exception failure) => failure
+        is InputException or SettingException or PrivacyBudgetException or PrivacyLimitException
+        or IOException or UnauthorizedAccessException or InvalidDataException or TimeoutException
+        or Confluent.Kafka.KafkaException;
+
+    private static void ReportUnknownCommand(string word, IReadOnlyList<WorkerCommand> commands, TextWriter error)
+    {
+        var nearest = Spelling.Nearest(word, commands.Select(command => command.Name));
+        ReportWrongUsage($"\"{word}\" is not a command. The nearest is \"{nearest}\".", Tool, error);
+    }
+
+    private static void ReportWrongUsage(string problem, string command, TextWriter error)
+    {
+        error.WriteLine($"error: {problem}");
+        error.WriteLine($"See {command} --help.");
+    }
+
+    private static void WriteEndOfHelp(IEnumerable<string> examples, TextWriter output)
     {
         output.WriteLine("Examples:");
         foreach (var example in examples)
-            output.WriteLine($"  {example.Trim()}");
+            output.WriteLine($"  {example}");
 
         output.WriteLine();
-        output.WriteLine("Exit codes: 0 done; 1 failed while running; 2 wrong usage, pipeline file or input file; 3 refused, to protect the budget.");
+        output.WriteLine(
+            "Exit codes: 0 done; 1 failed while running; 2 wrong usage, pipeline file or input file; "
+            + "3 refused, to protect the budget.");
     }
 }

@@ -10,12 +10,13 @@ using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary>A whole system in one process: a broker, a feed of generated events, a worker and a dashboard.</summary>
+/// <summary><c>demo</c>: a broker, a feed of made-up events, a worker and its live page, all in one process.</summary>
 internal sealed class DemoCommand : WorkerCommand
 {
     private const int Ticks = 10;
 
-    private readonly Option<IPEndPoint?> _serve = HttpEndpoint.AddressOption("--serve", "Keep running, and serve the live page. Without a port, a free one on loopback is taken.");
+    private readonly AddressOption _serve =
+        new("--serve", "Keep running, and serve the live page. Without a port, a free one on loopback is taken.");
 
     public DemoCommand()
         : base(
@@ -37,24 +38,9 @@ internal sealed class DemoCommand : WorkerCommand
         var state = Directory.CreateTempSubdirectory("rxprivacy-demo-");
         try
         {
-            var page = line.GetValue(_serve);
-            var audience = new Audience(broker.BootstrapServers, state.FullName, page is null ? Ticks : null);
-            var table = new DemoTable(audience, Ticks, terminal.Out);
-            var host = new PipelineHost(LogLevel.Warning, logsJson: false);
-            LiveBoard.Add(host.Services, page, url =>
-            {
-                terminal.Out.WriteLine($"The live page is at {url}, until Ctrl+C.\n");
-                table.Introduce();
-            });
-            if (page is null)
-                table.Introduce();
-
-            // The table knows only what any consumer of the output topic would, apart from the true values.
-            var shown = audience.Output.ReadJson<PublishedRelease>(fromBeginning: true).TakeUntil(table.Show).Do(_ => { }, table.Conclude).RunAsync(stop.Token);
-            var feed = audience.FeedAsync(stop.Token);
-            await host.RunAsync(audience.Pipeline, new(), stop.Token);
-            await feed;
-            await shown;
+            var pageAddress = line.GetValue(_serve);
+            var audience = new Audience(broker.BootstrapServers, state.FullName, pageAddress is null ? Ticks : null);
+            await ShowAsync(audience, pageAddress, terminal.Out, stop.Token);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
@@ -67,5 +53,28 @@ internal sealed class DemoCommand : WorkerCommand
         }
 
         return ExitCode.Done;
+    }
+
+    private static async Task ShowAsync(Audience audience, IPEndPoint? pageAddress, TextWriter output, CancellationToken stop)
+    {
+        var table = new DemoTable(audience, Ticks, output);
+        var host = new PipelineHost(LogLevel.Warning, logsJson: false);
+        LiveBoard.Add(host.Services, pageAddress, onListening: url =>
+        {
+            output.WriteLine($"The live page is at {url}, until Ctrl+C.\n");
+            table.Introduce();
+        });
+        if (pageAddress is null)
+            table.Introduce();
+
+        // The table knows only what any consumer of the output topic would, apart from the true values.
+        var showing = audience.Output.ReadJson<PublishedRelease>(fromBeginning: true)
+            .TakeUntil(table.Show)
+            .Do(onNext: _ => { }, onCompleted: table.Conclude)
+            .RunAsync(stop);
+        var feeding = audience.FeedAsync(stop);
+        await host.RunAsync(audience.Pipeline, new DurablePipelineOptions(), stop);
+        await feeding;
+        await showing;
     }
 }

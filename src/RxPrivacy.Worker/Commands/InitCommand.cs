@@ -6,11 +6,16 @@ using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary><c>init SAMPLE</c></summary>
+/// <summary><c>init SAMPLE</c>: writes a starter pipeline from the names of a sample's fields.</summary>
 internal sealed class InitCommand : WorkerCommand
 {
     private readonly Argument<string> _sample;
-    private readonly Option<string> _output = new("--output", "-o") { Description = "A new file to write, in place of standard output.", HelpName = "FILE" };
+
+    private readonly Option<string> _output = new("--output", "-o")
+    {
+        Description = "A new file to write, in place of standard output.",
+        HelpName = "FILE",
+    };
 
     private readonly Option<bool> _trustNames = new("--trust-names")
     {
@@ -18,27 +23,33 @@ internal sealed class InitCommand : WorkerCommand
     };
 
     public InitCommand()
-        : base("init", "Write a commented starter pipeline from the names of a sample's fields. No value is used.", "rxprivacy init events.csv > pipeline.json")
+        : base(
+            "init",
+            "Write a commented starter pipeline from the names of a sample's fields. No value is used.",
+            "rxprivacy init events.csv > pipeline.json")
     {
-        _sample = PathArgument<string>("SAMPLE", "A file that replay could read; - is standard input.");
+        _sample = AddPathArgument<string>("SAMPLE", "A file that replay could read; - is standard input.");
         Options.Add(_output);
         Options.Add(_trustNames);
     }
 
     public override Task<int> RunAsync(ParseResult line, Terminal terminal)
     {
-        var (sample, output) = (line.GetRequiredValue(_sample), line.GetValue(_output));
+        var sample = line.GetRequiredValue(_sample);
+        var output = line.GetValue(_output);
         if (Path.Exists(output))
             throw new InputException($"{output}: this file exists, and init overwrites nothing.");
 
         var names = FieldNames(sample, line.GetValue(_trustNames), terminal);
-        var pipeline = StarterPipeline.Write(sample == InputFile.StandardInput ? "" : Path.GetFileName(sample), names);
+        var fileName = sample == InputFile.StandardInput ? "" : Path.GetFileName(sample);
+        var pipeline = StarterPipeline.Write(fileName, names);
         if (output is null)
             terminal.Out.Write(pipeline);
         else
             File.WriteAllText(output, pipeline);
 
-        terminal.Error.WriteLine("Next, state start and end, and the bounds and keys of the metrics you want. Then run plan, and replay.");
+        terminal.Error.WriteLine(
+            "Next, state start and end, and the bounds and keys of the metrics you want. Then run plan, and replay.");
         return Task.FromResult(ExitCode.Done);
     }
 
@@ -55,7 +66,7 @@ internal sealed class InitCommand : WorkerCommand
         }
 
         if (withheld > 0)
-            terminal.Warn($"left out {TextTable.Count(withheld, "name")} that may be data. To copy all, add --trust-names.");
+            terminal.Warn($"left out {Readable.Count(withheld, "name")} that may be data. To copy all, add --trust-names.");
 
         return names;
     }

@@ -42,7 +42,7 @@ internal static class MemoryFailure
     /// <summary>Writes the line if a lack of memory caused the failure, and returns whether it did cause it.</summary>
     public static bool TryReport(Exception? failure, TextWriter error)
     {
-        if (!IsCauseOf(failure))
+        if (!IsLackOfMemory(failure))
             return false;
 
         lock (Gate)
@@ -57,15 +57,17 @@ internal static class MemoryFailure
         return true;
     }
 
-    // It allocates nothing.
-    private static bool IsCauseOf(Exception? failure)
+    // Memory has run out, so this must allocate nothing, and not even an enumerator.
+    private static bool IsLackOfMemory(Exception? failure)
     {
+        if (failure is null)
+            return false;
         if (failure is not AggregateException { InnerExceptions: var causes })
-            return failure is OutOfMemoryException || (failure is not null && IsCauseOf(failure.InnerException));
+            return failure is OutOfMemoryException || IsLackOfMemory(failure.InnerException);
 
         for (var i = 0; i < causes.Count; i++)
         {
-            if (IsCauseOf(causes[i]))
+            if (IsLackOfMemory(causes[i]))
                 return true;
         }
 

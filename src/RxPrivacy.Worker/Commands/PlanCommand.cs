@@ -1,11 +1,12 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 using RxPrivacy.Worker.Plan;
 using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary><c>plan PIPELINE [--json]</c></summary>
+/// <summary><c>plan PIPELINE</c>: shows the error to expect from each metric.</summary>
 internal sealed class PlanCommand : WorkerCommand
 {
     private readonly Argument<string> _pipeline;
@@ -13,15 +14,10 @@ internal sealed class PlanCommand : WorkerCommand
 
     private readonly Option<double?> _error = new("--error")
     {
-        Description = "Also give the epsilon that each metric needs for an interval of plus or minus this much. Unless given: half its present error.",
+        Description = "Also give the epsilon that each metric needs for an interval of plus or minus this much. "
+            + "Unless given: half its present error.",
         HelpName = "SIZE",
-        CustomParser = result =>
-        {
-            if (!double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out var size) || size is not (>= 1e-100 and <= 1e100))
-                result.AddError("--error takes a number above zero, such as 50.");
-
-            return size;
-        },
+        CustomParser = ParseSize,
     };
 
     public PlanCommand()
@@ -34,19 +30,29 @@ internal sealed class PlanCommand : WorkerCommand
             rxprivacy plan pipeline.json --json
             """)
     {
-        _pipeline = PipelineArgument();
+        _pipeline = AddPipelineArgument();
         Options.Add(_json);
         Options.Add(_error);
     }
 
     public override Task<int> RunAsync(ParseResult line, Terminal terminal)
     {
-        var report = new PlanReport(terminal.LoadPipeline(line.GetRequiredValue(_pipeline)), line.GetValue(_error));
+        var pipeline = LoadPipeline(line.GetRequiredValue(_pipeline), terminal);
+        var forecasts = new Forecasts(pipeline, line.GetValue(_error));
         if (line.GetValue(_json))
-            report.WriteJson(terminal.Out);
+            new PlanJson(forecasts).WriteTo(terminal.Out);
         else
-            report.WriteTable(terminal.Out);
+            new PlanTable(forecasts).WriteTo(terminal.Out);
 
         return Task.FromResult(ExitCode.Done);
+    }
+
+    private static double? ParseSize(ArgumentResult result)
+    {
+        var isNumber = double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out var size);
+        if (!isNumber || size is not (>= 1e-100 and <= 1e100))
+            result.AddError("--error takes a number above zero, such as 50.");
+
+        return size;
     }
 }

@@ -6,9 +6,11 @@ using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary><c>replay PIPELINE FILE...</c></summary>
+/// <summary><c>replay PIPELINE FILE...</c>: runs a pipeline over files.</summary>
 internal sealed class ReplayCommand : WorkerCommand
 {
+    private const int OutputBuffer = 1 << 16;
+
     private readonly Argument<string> _pipeline;
     private readonly Argument<string[]> _files;
 
@@ -19,12 +21,14 @@ internal sealed class ReplayCommand : WorkerCommand
 
     private readonly Option<bool> _evaluate = new("--evaluate")
     {
-        Description = "In place of the releases, report each metric's error from noise, from clamping and from the cap. This output is NOT private.",
+        Description = "In place of the releases, report each metric's error from noise, from clamping and from the cap. "
+            + "This output is NOT private.",
     };
 
     private readonly Option<string> _report = new("--report")
     {
-        Description = "Also write the releases as charts, in one self-contained file. Under --evaluate it has the true values too.",
+        Description = "Also write the releases as charts, in one self-contained file. "
+            + "Under --evaluate it has the true values too.",
         HelpName = "FILE.html",
     };
 
@@ -38,8 +42,8 @@ internal sealed class ReplayCommand : WorkerCommand
             rxprivacy replay pipeline.json sample.csv --evaluate --report report.html
             """)
     {
-        _pipeline = PipelineArgument();
-        _files = PathArgument<string[]>("FILE", "CSV, TSV, JSON Lines or a JSON array, plain or gzip; - is standard input.");
+        _pipeline = AddPipelineArgument();
+        _files = AddPathArgument<string[]>("FILE", "CSV, TSV, JSON Lines or a JSON array, plain or gzip; - is standard input.");
         _files.Arity = ArgumentArity.OneOrMore;
         Options.Add(_format);
         Options.Add(_evaluate);
@@ -48,23 +52,27 @@ internal sealed class ReplayCommand : WorkerCommand
 
     public override Task<int> RunAsync(ParseResult line, Terminal terminal)
     {
-        var pipeline = terminal.LoadPipeline(line.GetRequiredValue(_pipeline));
+        var pipeline = LoadPipeline(line.GetRequiredValue(_pipeline), terminal);
         var format = line.GetValue(_format);
         var truth = line.GetValue(_evaluate) ? new Truth(pipeline) : null;
-        using var text = new StreamWriter(terminal.OutStream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
-        List<IReplaySink> sinks =
-        [
-            truth is not null ? new EvaluationSink(pipeline, truth, format, text)
-            : format == "csv" ? new CsvSink(pipeline, text)
-            : new JsonLinesSink(pipeline, terminal.OutStream),
-        ];
+        using var text = new StreamWriter(terminal.OutStream, new UTF8Encoding(false), OutputBuffer, leaveOpen: true);
+        List<IReplaySink> sinks = [];
+        if (truth is not null)
+            sinks.Add(new EvaluationSink(pipeline, truth, format, text));
+        else if (format == "csv")
+            sinks.Add(new CsvSink(pipeline, text));
+        else
+            sinks.Add(new JsonLinesSink(pipeline, terminal.OutStream));
+
         if (line.GetValue(_report) is { } report)
             sinks.Add(new ReportSink(pipeline, report, hasTruth: truth is not null));
 
-        ReplayRun.Run(pipeline, line.GetRequiredValue(_files), terminal, sinks, truth);
-        terminal.Error.WriteLine(truth is not null
-            ? EvaluationSink.Mark
-            : FormattableString.Invariant($"Each replay spends the budget anew (epsilon = {pipeline.Spec.Epsilon}): the noise of two replays of the same events averages out, so publish only one."));
+        ReplayRun.Run(pipeline, line.GetRequiredValue(_files), terminal, [.. sinks], truth);
+        terminal.Error.WriteLine(truth is null ? BudgetReminder(pipeline.Spec.Epsilon) : Truth.Warning);
         return Task.FromResult(ExitCode.Done);
     }
+
+    private static string BudgetReminder(double epsilon) =>
+        FormattableString.Invariant($"Each replay spends the budget anew (epsilon = {epsilon}): ")
+        + "the noise of two replays of the same events averages out, so publish only one.";
 }

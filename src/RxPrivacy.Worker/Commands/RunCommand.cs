@@ -1,6 +1,5 @@
 using System.CommandLine;
-using System.Net;
-using Microsoft.Extensions.DependencyInjection;
+using System.CommandLine.Parsing;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Kafka;
 using RxPrivacy.Worker.Dashboard;
@@ -9,20 +8,36 @@ using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary>The hosted worker.</summary>
+/// <summary><c>run PIPELINE</c>: runs a pipeline from topic to topic.</summary>
 internal sealed class RunCommand : WorkerCommand
 {
     private readonly Argument<string> _pipeline;
-    private readonly Option<string> _role = new("--role") { Description = "Run one part of a cluster: any number of readers, and one releaser." };
-    private readonly Option<bool> _skipAhead = new("--skip-ahead")
+
+    private readonly Option<string> _role = new("--role")
     {
-        Description = "If the state is refused, delete it and go on with only the ticks after the last claimed one. Use it for one start.",
+        Description = "Run one part of a cluster: any number of readers, and one releaser.",
     };
 
-    private readonly Option<IPEndPoint?> _serve = HttpEndpoint.AddressOption("--serve", "Serve a live page of the releases, and their latest values at /metrics. A port alone means loopback.");
-    private readonly Option<IPEndPoint?> _health = HttpEndpoint.AddressOption("--health", "Serve /live and /ready.");
-    private readonly Option<IPEndPoint?> _counters = HttpEndpoint.AddressOption("--counters", "Serve the operator's counters at /metrics. They are exact, and NOT private.");
-    private readonly Option<string> _log = new("--log") { Description = "The format of the log on standard error.", DefaultValueFactory = _ => "text" };
+    private readonly Option<bool> _skipAhead = new("--skip-ahead")
+    {
+        Description = "If the state is refused, delete it and go on with only the ticks after the last claimed one. "
+            + "Use it for one start.",
+    };
+
+    private readonly AddressOption _serve =
+        new("--serve", "Serve a live page of the releases, and their latest values at /metrics. A port alone means loopback.");
+
+    private readonly AddressOption _health = new("--health", "Serve /live and /ready.");
+
+    private readonly AddressOption _counters =
+        new("--counters", "Serve the operator's counters at /metrics. They are exact, and NOT private.");
+
+    private readonly Option<string> _log = new("--log")
+    {
+        Description = "The format of the log on standard error.",
+        DefaultValueFactory = _ => "text",
+    };
+
     private readonly Option<bool> _verbose = new("--verbose") { Description = "Also log the Kafka client's details." };
 
     public RunCommand()
@@ -36,31 +51,40 @@ internal sealed class RunCommand : WorkerCommand
             rxprivacy run pipeline.json --role reader
             """)
     {
-        _pipeline = PipelineArgument();
-        foreach (var option in new Option[] { _role.AcceptOnlyFromAmong("reader", "releaser"), _skipAhead, _serve, _health, _counters, _log.AcceptOnlyFromAmong("text", "json"), _verbose })
-            Options.Add(option);
-
-        Validators.Add(result =>
-        {
-            if (result.GetResult(_role) is { Tokens: [{ Value: "reader" }] } && result.GetResult(_serve) is not null)
-                result.AddError("A reader publishes nothing, so --serve would have nothing to show. Give it to the releaser.");
-        });
+        _pipeline = AddPipelineArgument();
+        Options.Add(_role.AcceptOnlyFromAmong("reader", "releaser"));
+        Options.Add(_skipAhead);
+        Options.Add(_serve);
+        Options.Add(_health);
+        Options.Add(_counters);
+        Options.Add(_log.AcceptOnlyFromAmong("text", "json"));
+        Options.Add(_verbose);
+        Validators.Add(RefuseServingReader);
     }
 
     public override async Task<int> RunAsync(ParseResult line, Terminal terminal)
     {
         var stop = terminal.StopSignal();
-        var definition = terminal.LoadPipeline(line.GetRequiredValue(_pipeline));
+        var definition = LoadPipeline(line.GetRequiredValue(_pipeline), terminal);
+        var role = line.GetValue(_role);
         var options = new DurablePipelineOptions
         {
-            Role = line.GetValue(_role) is { } role ? Enum.Parse<PipelineRole>(role, ignoreCase: true) : PipelineRole.Standalone,
+            Role = role is null ? PipelineRole.Standalone : Enum.Parse<PipelineRole>(role, ignoreCase: true),
             SkipAhead = line.GetValue(_skipAhead),
         };
-        var host = new PipelineHost(line.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information, logsJson: line.GetValue(_log) == "json");
+        var level = line.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
+        var host = new PipelineHost(level, logsJson: line.GetValue(_log) == "json");
         LiveBoard.Add(host.Services, line.GetValue(_serve));
-        HttpEndpoint.Add(host.Services, "/live and /ready", line.GetValue(_health), services => OperatorEndpoints.Health(services.GetRequiredService<DurablePipeline>()));
-        HttpEndpoint.Add(host.Services, "exact counters, which are not private,", line.GetValue(_counters), _ => OperatorEndpoints.Counters);
+        OperatorEndpoints.AddHealth(host.Services, line.GetValue(_health));
+        OperatorEndpoints.AddCounters(host.Services, line.GetValue(_counters));
         await host.RunAsync(definition, options, stop);
         return ExitCode.Done;
+    }
+
+    private void RefuseServingReader(CommandResult result)
+    {
+        var isReader = result.GetResult(_role) is { Tokens: [{ Value: "reader" }] };
+        if (isReader && result.GetResult(_serve) is not null)
+            result.AddError("A reader publishes nothing, so --serve would have nothing to show. Give it to the releaser.");
     }
 }

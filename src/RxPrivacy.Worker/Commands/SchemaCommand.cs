@@ -3,7 +3,7 @@ using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Commands;
 
-/// <summary><c>schema</c></summary>
+/// <summary><c>schema</c>: prints the JSON Schema of the pipeline file.</summary>
 internal sealed class SchemaCommand() : WorkerCommand(
     "schema",
     "Print the JSON Schema of the pipeline file, with which an editor completes and checks it.",

@@ -1,3 +1,4 @@
+using System.Net;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -13,22 +14,28 @@ namespace RxPrivacy.Worker.Dashboard;
 /// <summary>What <c>--serve</c> serves. All that it knows is the settings and the records of the output topic.</summary>
 internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBoard> logger) : BackgroundService
 {
+    private const string Html = "text/html; charset=utf-8";
+
+    private static readonly TimeSpan ReadinessInterval = TimeSpan.FromMilliseconds(100);
+
     private readonly Lock _gate = new();
     private readonly Board _board = new(pipeline.Definition);
     private readonly List<PublishedRelease> _arriving = [];
 
     // Both are made when they are first asked for after a change.
     private Markup? _panels;
-    private string? _samples;
+    private string? _gauges;
 
     /// <summary>Has the host serve the page and the private values, if there is an address for them.</summary>
-    public static void Add(IServiceCollection services, System.Net.IPEndPoint? address, Action<string>? onListening = null)
+    public static void Add(IServiceCollection services, IPEndPoint? address, Action<string>? onListening = null)
     {
         if (address is null)
             return;
 
-        services.AddSingleton<LiveBoard>().AddHostedService(provider => provider.GetRequiredService<LiveBoard>());
-        HttpEndpoint.Add(services, "the live page, and private values at /metrics,", address, provider => provider.GetRequiredService<LiveBoard>().Answer, onListening);
+        const string Purpose = "the live page, and private values at /metrics,";
+        services.AddSingleton<LiveBoard>();
+        services.AddHostedService(provider => provider.GetRequiredService<LiveBoard>());
+        HttpEndpoint.Add(services, Purpose, address, provider => provider.GetRequiredService<LiveBoard>().Answer, onListening);
     }
 
     public override Task StartAsync(CancellationToken cancellationToken)
@@ -43,15 +50,20 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
         return base.StartAsync(cancellationToken);
     }
 
-    // So that a restart does not leave the page empty until the next tick.
+    // Reads the end of the output topic, so that a restart does not leave the page empty until the next tick.
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         while (!pipeline.IsReady)
-            await Task.Delay(100, stoppingToken);
+            await Task.Delay(ReadinessInterval, stoppingToken);
 
         try
         {
-            Show(await Task.Factory.StartNew(() => OutputTail.Read(pipeline.Definition, stoppingToken), stoppingToken, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+            var earlier = await Task.Factory.StartNew(
+                () => OutputTail.Read(pipeline.Definition, stoppingToken),
+                stoppingToken,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default);
+            Show(earlier);
         }
         catch (Exception failure) when (failure is TimeoutException or Confluent.Kafka.KafkaException)
         {
@@ -59,8 +71,15 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
         }
     }
 
-    [LoggerMessage(101, LogLevel.Warning, "The live page shows new releases only, because earlier ones could not be read: {Reason}")]
+    [LoggerMessage(
+        101, LogLevel.Warning, "The live page shows new releases only, because earlier ones could not be read: {Reason}")]
     private static partial void NoHistory(ILogger logger, string reason);
+
+    private static Figure FigureOf(PublishedRelease release) => new(
+        release.Value ?? double.NaN,
+        release.StdDev ?? double.NaN,
+        release.Low ?? double.NaN,
+        release.High ?? double.NaN);
 
     private void Show(List<PublishedRelease> releases)
     {
@@ -68,32 +87,36 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
         {
             foreach (var release in releases)
             {
-                var figure = new Figure(release.Value ?? double.NaN, release.StdDev ?? double.NaN, release.Low ?? double.NaN, release.High ?? double.NaN);
-                _board.Add(new Series(release.Metric, release.Key, release.Window, release.Rank), new(release.Time.UtcDateTime, figure));
+                var series = new Series(release.Metric, release.Key, release.Window, release.Rank);
+                _board.Add(series, new Point(release.Time.UtcDateTime, FigureOf(release)));
             }
 
-            _board.Retired = pipeline.Spent - pipeline.Definition.MetricSpecs.Sum(metric => metric.Share.ToDouble());
-            (_panels, _samples) = (null, null);
+            var presentShare = pipeline.Definition.MetricSpecs.Sum(metric => metric.Share.ToDouble());
+            _board.RetiredShare = pipeline.Spent - presentShare;
+            _panels = null;
+            _gauges = null;
         }
     }
 
-    private Task Answer(HttpContext context)
+    private Task Answer(HttpContext context) => ContentAt(context.Request.Path.Value) is var (type, text)
+        ? HttpEndpoint.Reply(context, StatusCodes.Status200OK, text, type)
+        : HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for / or /metrics.\n");
+
+    private (string Type, string Text)? ContentAt(string? path)
     {
-        const string Html = "text/html; charset=utf-8";
-        (string Type, string Text)? answer;
         lock (_gate)
         {
-            answer = context.Request.Path.Value switch
+            return path switch
             {
-                "/" => (Html, Page.Live(pipeline.Definition, _panels ??= Panels.Of(_board))),
-                "/panels" => (Html, (_panels ??= Panels.Of(_board)).ToString()),
-                "/metrics" => (PrometheusText.ContentType, _samples ??= ReleaseGauges.Of(_board)),
+                "/" => (Html, Page.Live(pipeline.Definition, CurrentPanels())),
+                "/panels" => (Html, CurrentPanels().ToString()),
+                "/metrics" => (PrometheusText.ContentType, CurrentGauges()),
                 _ => null,
             };
         }
 
-        return answer is var (type, text)
-            ? HttpEndpoint.Text(context, StatusCodes.Status200OK, text, type)
-            : HttpEndpoint.Text(context, StatusCodes.Status404NotFound, "Ask for / or /metrics.\n");
+        Markup CurrentPanels() => _panels ??= Panels.Of(_board);
+
+        string CurrentGauges() => _gauges ??= ReleaseGauges.Of(_board);
     }
 }

@@ -14,6 +14,9 @@ internal readonly struct Markup(int literalLength, int formattedCount)
 {
     private readonly StringBuilder? _html = new(literalLength + (8 * formattedCount));
 
+    public static Markup Empty => default;
+
+    /// <summary>Makes markup of an interpolated string.</summary>
     public static Markup Of(Markup html) => html;
 
     /// <summary>For HTML that holds nothing from a user.</summary>
@@ -36,7 +39,8 @@ internal readonly struct Markup(int literalLength, int formattedCount)
 
     public void AppendFormatted(string? text) => _html?.Append(WebUtility.HtmlEncode(text));
 
-    public void AppendFormatted(IFormattable value, string? format = null) => AppendFormatted(value.ToString(format, CultureInfo.InvariantCulture));
+    public void AppendFormatted(IFormattable value, string? format = null) =>
+        AppendFormatted(value.ToString(format, CultureInfo.InvariantCulture));
 
     public override string ToString() => _html?.ToString() ?? "";
 }

@@ -1,69 +1,84 @@
 using RxPrivacy.Definitions.Releases;
-using RxPrivacy.Releases;
-using static RxPrivacy.Worker.Formatting.TextTable;
+using RxPrivacy.Specs;
+using static RxPrivacy.Worker.Formatting.Readable;
 
 namespace RxPrivacy.Worker.Dashboard;
 
-/// <summary>The cards of a page: one for each metric, and one for the budget.</summary>
+/// <summary>The sections of a page: one for each metric, and one for the budget.</summary>
 internal static class Panels
 {
-    private const int MostBars = 15;
+    // Anything less is what rounding left of no share at all.
+    private const double LeastShare = 1e-10;
 
-    public static Markup Of(Board board) => Markup.Of($"{board.Panels.Select(panel => Card(panel, board.Pipeline.Tick))}{Budget(board)}");
-
-    private static Markup Card(Board.Panel panel, TimeSpan tick)
+    public static Markup Of(Board board)
     {
-        var body = panel.Time is null ? [Markup.Of($"""<p class="note">Nothing has been released yet.</p>""")]
-            : panel.IsHistogram ? panel.Latest.GroupBy(bar => bar.Series.Window).Select(window => Bars(window.Key, [.. window]))
-            : panel.Lines.Chunk(LineChart.MostSeries).Select(lines => Chart(lines, tick));
-        var asOf = panel.Time is { } time ? $" · {ReleaseRecord.TimeText(time)}" : "";
-        return Markup.Of($"""<section><h2><bdi>{panel.Metric.Name}</bdi></h2><p class="note">{panel.Metric.KindName}, {panel.Metric.DecayName}{asOf}</p>{body}</section>""");
+        var metrics = board.Histories.Select(history => MetricPanel(history, board.Pipeline.Tick));
+        return Markup.Of($"{metrics}{BudgetPanel(board)}");
     }
 
-    private static Markup Chart((Series Series, IList<Point> Points)[] lines, TimeSpan tick)
+    private static Markup MetricPanel(MetricHistory history, TimeSpan tick)
     {
-        var legend = lines.Select((line, ink) =>
-        {
-            var name = $"{line.Series.Window} {(line.Series.Rank is { } rank ? FormattableString.Invariant($"rank {rank}") : "")}".Trim();
-            return Markup.Of($"""<li><i style="background:var(--ink{ink})"></i>{name}{(name.Length > 0 ? ":" : "")} {Reading(line.Points[^1].Figure)}</li>""");
-        });
-        var chart = lines.Any(line => line.Points.Any(point => point.Figure.HasValue)) ? LineChart.Of([.. lines.Select(line => line.Points)], tick) : default;
+        var metric = history.Metric;
+        var asOf = history.Time is { } time ? $" · {ReleaseRecord.TimeText(time)}" : "";
+        var note = Markup.Of($"""<p class="note">{metric.KindName}, {metric.DecayName}{asOf}</p>""");
+        return Markup.Of($"<section><h2><bdi>{metric.Name}</bdi></h2>{note}{Charts(history, tick)}</section>");
+    }
+
+    private static IEnumerable<Markup> Charts(MetricHistory history, TimeSpan tick)
+    {
+        if (history.Time is null)
+            return [Markup.Of($"""<p class="note">Nothing has been released yet.</p>""")];
+        if (!history.IsHistogram)
+            return history.Lines.Chunk(LineChart.MostSeries).Select(lines => LinesWithLegend(lines, tick));
+
+        var windows = history.Latest.GroupBy(bar => bar.Series.Window);
+        return windows.Select(window => BarChart.Of(window.Key, [.. window]));
+    }
+
+    private static Markup LinesWithLegend((Series Series, IList<Point> Points)[] lines, TimeSpan tick)
+    {
+        var legend = lines.Select((line, ink) => LegendEntry(line.Series, line.Points[^1], ink));
+        var points = lines.Select(line => line.Points).ToList();
+        var hasValues = points.SelectMany(line => line).Any(point => point.Figure.HasValue);
+        var chart = hasValues ? LineChart.Of(points, tick) : Markup.Empty;
         return Markup.Of($"""<ul class="legend">{legend}</ul>{chart}""");
     }
 
-    private static Markup Bars(string? window, List<(Series Series, Point Point)> all)
+    private static Markup LegendEntry(Series series, Point latest, int ink)
     {
-        List<(Series Series, Point Point)> shown = [.. all.OrderByDescending(bar => bar.Point.Figure.Value).Take(MostBars)];
-        double[] ends = [0, .. shown.SelectMany(bar => (double[])[bar.Point.Figure.Low, bar.Point.Figure.High, bar.Point.Truth]).Where(double.IsFinite)];
-        var (least, range) = (ends.Min(), Math.Max(ends.Max() - ends.Min(), double.Epsilon));
-        Markup Span(string kind, double from, double to) =>
-            Markup.Of($"""<i class="{kind}" style="left:{100 * (Math.Min(from, to) - least) / range:0.##}%;width:{100 * Math.Abs(to - from) / range:0.##}%"></i>""");
-
-        var rows = shown.Select(bar =>
-        {
-            var (key, (_, figure, truth)) = (bar.Series.Key, bar.Point);
-            Markup[] marks = [Span("bar", 0, figure.Value), Span("interval", figure.Low, figure.High), double.IsNaN(truth) ? default : Span("truth", truth, truth)];
-            return Markup.Of($"""<tr><th title="{key}"><bdi>{key}</bdi></th><td class="track">{marks}</td><td>{Reading(figure)}</td></tr>""");
-        });
-        var more = all.Count > shown.Count ? Markup.Of($"""<p class="note">The {shown.Count} largest of {Count(all.Count, "key")}.</p>""") : default;
-        return Markup.Of($"""<table>{(window is null ? default : Markup.Of($"<caption>{window}</caption>"))}{rows}</table>{more}""");
+        var rank = series.Rank is null ? "" : FormattableString.Invariant($"rank {series.Rank}");
+        var name = $"{series.Window} {rank}".Trim();
+        var label = name.Length > 0 ? $"{name}:" : "";
+        return Markup.Of($"""<li><i style="background:var(--ink{ink})"></i>{label} {FigureText.Of(latest.Figure)}</li>""");
     }
 
-    private static Markup Budget(Board board)
+    private static Markup BudgetPanel(Board board)
     {
-        var spec = board.Pipeline.Spec;
-        List<(string Name, double Share, string Kind)> parts = [.. board.Pipeline.MetricSpecs.Select(metric => (metric.Name, metric.Share.ToDouble(), "bar")), ("removed metrics", board.Retired, "bar idle")];
-        parts.Add(("unspent", 1 - parts.Sum(part => part.Share), "bar idle"));
+        List<BudgetPart> parts = [];
+        foreach (var metric in board.Pipeline.MetricSpecs)
+            parts.Add(new(metric.Name, metric.Share.ToDouble(), "bar"));
+
+        parts.Add(new("removed metrics", board.RetiredShare, "bar idle"));
+        var spent = parts.Sum(part => part.Share);
+        parts.Add(new("unspent", 1 - spent, "bar idle"));
+
+        var rows = parts.Where(part => part.Share > LeastShare).Select(part => BudgetRow(part, board.Pipeline.Spec));
+        var note = Markup.Of($"""<p class="note">One budget covers every release, past and future.</p>""");
+        return Markup.Of($"<section><h2>Budget</h2>{note}<table>{rows}</table></section>");
+    }
+
+    private static Markup BudgetRow(BudgetPart part, PipelineSpec spec)
+    {
+        var percent = 100 * part.Share;
+        var bar = Markup.Of($"""<i class="{part.Class}" style="left:0;width:{percent:0.##}%"></i>""");
 
         // With δ above 0 it is the shares that add up, and not the metrics' ε.
-        var rows = parts.Where(part => part.Share > 1e-10).Select(part => Markup.Of($"""
-            <tr><th title="{part.Name}"><bdi>{part.Name}</bdi></th><td class="track"><i class="{part.Kind}" style="left:0;width:{100 * part.Share:0.##}%"></i></td>
-            <td><b>{Number(100 * part.Share)}%</b> <small>{(spec.Delta == 0 ? $"ε = {Number(spec.Epsilon * part.Share)}" : "")}</small></td></tr>
-            """));
-        return Markup.Of($"""<section><h2>Budget</h2><p class="note">One budget covers every release, past and future.</p><table>{rows}</table></section>""");
+        var epsilon = spec.Delta == 0 ? $"ε = {Number(spec.Epsilon * part.Share)}" : "";
+        return Markup.Of($"""
+            <tr><th title="{part.Name}"><bdi>{part.Name}</bdi></th><td class="track">{bar}</td>
+            <td><b>{Number(percent)}%</b> <small>{epsilon}</small></td></tr>
+            """);
     }
 
-    private static Markup Reading(Figure figure) => figure.HasValue
-        ? Markup.Of($"<b>{Number(figure.Value)}</b> <small>{Number(figure.Low)} to {Number(figure.High)}</small>")
-        : Markup.Of($"<small>{ReleaseRecord.TooLittleData}</small>");
+    private sealed record BudgetPart(string Name, double Share, string Class);
 }

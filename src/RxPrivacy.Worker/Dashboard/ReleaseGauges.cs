@@ -18,7 +18,7 @@ internal static class ReleaseGauges
     public static string Of(Board board)
     {
         var text = new PrometheusText();
-        var latest = board.Panels.SelectMany(panel => panel.Latest).ToList();
+        var latest = board.Histories.SelectMany(history => history.Latest).ToList();
         foreach (var (name, help, read) in Gauges)
         {
             foreach (var (series, point) in latest)

@@ -1,4 +1,5 @@
 using RxPrivacy.Kafka;
+using RxPrivacy.Specs;
 using static System.FormattableString;
 
 namespace RxPrivacy.Worker.Demo;
@@ -6,54 +7,96 @@ namespace RxPrivacy.Worker.Demo;
 /// <summary>Prints the demo's releases beside the true values, a row for each tick.</summary>
 internal sealed class DemoTable(Audience audience, int ticks, TextWriter output)
 {
-    private readonly int _perTick = audience.Pipeline.Metrics.Sum(metric => Math.Max(1, metric.Keys.Count));
+    private static readonly string CellHeading = $"{"private",17}{"true",9}";
+
+    private readonly int _releasesPerTick = audience.Pipeline.Metrics.Sum(metric => Math.Max(1, metric.Keys.Count));
+
+    // The rows that are not yet printed, by tick. A row holds each release under its key, or else its metric.
     private readonly Dictionary<long, Dictionary<string, PublishedRelease>> _arriving = [];
-    private Dictionary<string, PublishedRelease> _latest = [];
-    private long _shown;
+    private Dictionary<string, PublishedRelease> _lastRow = [];
+    private long _rowsShown;
 
-    public void Introduce() => output.WriteLine($"""
-        Made-up viewings go to the Kafka topic "views", on a broker inside this process. Every second the worker publishes
-        differentially private statistics to "views-private". ± gives each one's 95% interval. The true values are here
-        only because the data is made up: a real pipeline never shows them.
+    public void Introduce()
+    {
+        var window = Invariant($"last {DemoPipeline.WindowTicks} s");
+        output.WriteLine($"""
+            Made-up viewings go to the Kafka topic "views", on a broker inside this process. Every second the worker publishes
+            differentially private statistics to "views-private". ± gives each one's 95% interval. The true values are here
+            only because the data is made up: a real pipeline never shows them.
 
-              {Invariant($"views, last {Audience.WindowTicks} s"),26}  {Invariant($"minutes, last {Audience.WindowTicks} s"),26}  {"distinct viewers so far",26}
-        tick  {"private",17}{"true",9}  {"private",17}{"true",9}  {"private",17}{"true",9}
-        """);
+                  {"views, " + window,26}  {"minutes, " + window,26}  {"distinct viewers so far",26}
+            tick  {CellHeading}  {CellHeading}  {CellHeading}
+            """);
+    }
 
-    /// <summary>Takes a release. Partitions interleave, so a row waits until its tick is whole. True once the last is printed.</summary>
+    /// <summary>
+    /// Takes a release. Partitions interleave, so a row waits until its tick is whole. True once the last row is printed.
+    /// </summary>
     public bool Show(PublishedRelease release)
     {
+        // A release is dated at its tick's end, which is the start of the next.
         var tick = audience.Timeline.TickOf(release.Time.UtcTicks) - 1;
-        if (tick >= _shown)
+        if (tick >= _rowsShown)
         {
             _arriving.TryAdd(tick, []);
             _arriving[tick][release.Key ?? release.Metric] = release;
         }
 
-        while (_shown < ticks && _arriving.TryGetValue(_shown, out var row) && row.Count == _perTick)
+        while (_rowsShown < ticks && _arriving.TryGetValue(_rowsShown, out var row) && row.Count == _releasesPerTick)
         {
-            var truth = audience.TruthOf(_shown);
-            _arriving.Remove(_shown++);
-            output.WriteLine(Invariant($"{_shown,4}  {Cell(row["views"], truth?.Views)}  {Cell(row["minutes"], truth?.Minutes)}  {Cell(row["viewers"], truth?.Viewers)}"));
-            _latest = row;
+            WriteRow(_rowsShown, row);
+            _arriving.Remove(_rowsShown);
+            _lastRow = row;
+            _rowsShown++;
         }
 
-        return _shown == ticks;
+        return _rowsShown == ticks;
     }
 
     public void Conclude()
     {
-        output.WriteLine(Invariant($"\nViews by genre, with a half-life of {Audience.HalfLifeTicks} s. Values are unbiased, so a small one can be negative.\n{"",12}{"private",17}{"true",9}"));
-        foreach (var genre in audience.Pipeline.Metrics.SelectMany(metric => metric.Keys))
-            output.WriteLine($"{genre,-12}{Cell(_latest[genre], audience.TruthOf(_shown - 1)?.Genres[genre])}");
-
-        var epsilon = audience.Pipeline.Spec.Epsilon;
-        var spent = audience.Pipeline.MetricSpecs.Select(metric => (metric.Name, Epsilon: metric.Share.ToDouble() * epsilon)).ToList();
-        output.WriteLine(Invariant($"\nBudget spent: ε = {spent.Sum(metric => metric.Epsilon):0.##} of {epsilon} ({string.Join(", ", spent.Select(metric => Invariant($"{metric.Name} {metric.Epsilon:0.##}")))})."));
-        output.WriteLine(Invariant($"That covers all {_shown * _perTick} releases, and would cover every later one: it does not grow with time."));
-        output.WriteLine("It protects each single viewing. A cap per user protects all of a person's viewings together.");
+        WriteGenres();
+        WriteBudget();
     }
 
-    private static string Cell(PublishedRelease release, double? truth) =>
-        Invariant($"{Invariant($"{Math.Round(release.Value.GetValueOrDefault()) + 0.0:N0} ± {(release.High - release.Low) / 2:N0}"),17}{truth,9:N0}");
+    private static string Cell(PublishedRelease release, double? truth)
+    {
+        // Adding zero turns -0 into 0.
+        var value = Math.Round(release.Value.GetValueOrDefault()) + 0.0;
+        var margin = (release.High - release.Low) / 2;
+        var released = Invariant($"{value:N0} ± {margin:N0}");
+        return Invariant($"{released,17}{truth,9:N0}");
+    }
+
+    private void WriteRow(long tick, Dictionary<string, PublishedRelease> row)
+    {
+        var truth = audience.Truth.At(tick);
+        var views = Cell(row["views"], truth?.Views);
+        var minutes = Cell(row["minutes"], truth?.Minutes);
+        var viewers = Cell(row["viewers"], truth?.Viewers);
+        output.WriteLine(Invariant($"{tick + 1,4}  {views}  {minutes}  {viewers}"));
+    }
+
+    private void WriteGenres()
+    {
+        var title = Invariant($"Views by genre, with a half-life of {DemoPipeline.HalfLifeTicks} s.");
+        output.WriteLine($"\n{title} Values are unbiased, so a small one can be negative.\n{"",12}{CellHeading}");
+        var truth = audience.Truth.At(_rowsShown - 1);
+        foreach (var genre in audience.Pipeline.Metrics.SelectMany(metric => metric.Keys))
+            output.WriteLine($"{genre,-12}{Cell(_lastRow[genre], truth?.Genres[genre])}");
+    }
+
+    private void WriteBudget()
+    {
+        var epsilon = audience.Pipeline.Spec.Epsilon;
+        var metrics = audience.Pipeline.MetricSpecs;
+        var spent = metrics.Sum(EpsilonOf);
+        var parts = metrics.Select(metric => Invariant($"{metric.Name} {EpsilonOf(metric):0.##}"));
+        var releases = _rowsShown * _releasesPerTick;
+        output.WriteLine(Invariant($"\nBudget spent: ε = {spent:0.##} of {epsilon} ({string.Join(", ", parts)})."));
+        output.WriteLine($"That covers all {releases} releases, and would cover every later one: it does not grow with time.");
+        output.WriteLine("It protects each single viewing. A cap per user protects all of a person's viewings together.");
+
+        double EpsilonOf(MetricSpec metric) => metric.Share.ToDouble() * epsilon;
+    }
 }

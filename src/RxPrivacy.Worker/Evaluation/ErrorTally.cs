@@ -6,11 +6,11 @@ namespace RxPrivacy.Worker.Evaluation;
 internal sealed class ErrorTally
 {
     private readonly HashSet<string> _keys = [];
-    private Squares _size;
-    private Squares _noise;
-    private Squares _clamping;
-    private Squares _cap;
-    private Squares _total;
+    private RootMeanSquare _size;
+    private RootMeanSquare _noise;
+    private RootMeanSquare _clamping;
+    private RootMeanSquare _cap;
+    private RootMeanSquare _total;
     private long _covered;
 
     public long Figures { get; private set; }
@@ -21,6 +21,7 @@ internal sealed class ErrorTally
     /// <summary>How many different privately selected keys were ever released.</summary>
     public int KeysShown => _keys.Count;
 
+    /// <summary>The size of the exact values themselves.</summary>
     public double Size => _size.Root;
 
     public double Noise => _noise.Root;
@@ -37,7 +38,8 @@ internal sealed class ErrorTally
     public void Add(in Figure figure, TrueValue truth)
     {
         Figures++;
-        Withheld += figure.HasValue ? 0 : 1;
+        if (!figure.HasValue)
+            Withheld++;
         if (figure.Key is not null)
             _keys.Add(figure.Key);
 
@@ -49,10 +51,12 @@ internal sealed class ErrorTally
 
         // An interval may have no width, and the two sums are rounded differently.
         var slack = 1e-9 * Math.Max(1, Math.Abs(truth.Bounded));
-        _covered += figure.Low - slack <= truth.Bounded && truth.Bounded <= figure.High + slack ? 1 : 0;
+        if (figure.Low - slack <= truth.Bounded && truth.Bounded <= figure.High + slack)
+            _covered++;
     }
 
-    private struct Squares
+    /// <summary>The root mean square of the values that are not NaN.</summary>
+    private struct RootMeanSquare
     {
         private double _sum;
 
@@ -62,8 +66,11 @@ internal sealed class ErrorTally
 
         public void Add(double value)
         {
-            if (!double.IsNaN(value))
-                (_sum, Count) = (_sum + (value * value), Count + 1);
+            if (double.IsNaN(value))
+                return;
+
+            _sum += value * value;
+            Count++;
         }
     }
 }

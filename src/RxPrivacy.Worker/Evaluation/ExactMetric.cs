@@ -1,4 +1,3 @@
-using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 
@@ -10,82 +9,94 @@ internal delegate double ExactValue(long tick, Figure figure);
 /// <summary>Works a metric out straight from its definition, sharing no code with the mechanisms.</summary>
 internal static class ExactMetric
 {
-    /// <summary>Quantiles are exact up to this many different values, and otherwise to within one part in this many of rank.</summary>
-    private const int QuantileClasses = 1000;
-
-    public static ExactValue Of(MetricSpec metric, ExactWeights weights, IReadOnlyList<(long Tick, Contribution Offer)> events) => metric.Kind switch
+    public static ExactValue Of(MetricSpec metric, ExactWeights weights, IReadOnlyList<MetricEvent> events) => metric.Kind switch
     {
         MetricKind.Distinct when weights.Kind == DecayKind.Window => DistinctInWindows(weights, events),
-        MetricKind.Distinct or MetricKind.FirstSeen =>
-            Sum(new(weights, events.GroupBy(e => e.Offer.Item).Select(item => (item.Min(e => e.Tick), 1.0)))),
-        MetricKind.Mean or MetricKind.Variance => Moments(metric.Kind, weights, events),
-        MetricKind.Quantiles => Quantiles(metric.Ranks, weights, events),
+        MetricKind.Distinct or MetricKind.FirstSeen => ValueOf(FirstAppearances(weights, events)),
+        MetricKind.Mean or MetricKind.Variance => MeanOrVariance(metric.Kind, weights, events),
+        MetricKind.Quantiles => new ExactQuantiles(metric.Ranks, weights, events).At,
         MetricKind.Histogram => Histogram(metric, weights, events),
-        _ => Sum(Amounts(metric, weights, events)),
+        _ => ValueOf(Amounts(metric, weights, events)),
     };
 
-    private static ExactValue Sum(ExactSeries series) => (tick, figure) => series.At(tick, figure.View);
+    private static ExactValue ValueOf(ExactSeries series) => (tick, figure) => series.At(tick, figure.View);
 
-    private static ExactSeries Amounts(MetricSpec metric, ExactWeights weights, IEnumerable<(long Tick, Contribution Offer)> events) =>
+    // A metric without bounds counts its events.
+    private static ExactSeries Amounts(MetricSpec metric, ExactWeights weights, IEnumerable<MetricEvent> events) =>
         new(weights, events.Select(e => (e.Tick, metric.Bounds is null ? 1 : e.Offer.Value)));
 
-    private static ExactValue Histogram(MetricSpec metric, ExactWeights weights, IReadOnlyList<(long Tick, Contribution Offer)> events)
+    private static ExactSeries FirstAppearances(ExactWeights weights, IReadOnlyList<MetricEvent> events)
     {
-        var byKey = events.ToLookup(e => (e.Offer.Bin, (string?)e.Offer.Payload));
-        Dictionary<(int, string?), ExactSeries> released = [];
+        var firstTicks = TicksByItem(events).Select(ticks => ticks.Min());
+        return new(weights, firstTicks.Select(tick => (tick, 1.0)));
+    }
+
+    private static IEnumerable<IEnumerable<long>> TicksByItem(IReadOnlyList<MetricEvent> events) =>
+        events.GroupBy(e => e.Offer.Item, e => e.Tick);
+
+    // A listed key is known by its place in the list, and any other by its text.
+    private static ExactValue Histogram(MetricSpec metric, ExactWeights weights, IReadOnlyList<MetricEvent> events)
+    {
+        var byKey = events.ToLookup(e => (Place: e.Offer.Bin, Text: (string?)e.Offer.Payload));
+        Dictionary<(int Place, string? Text), ExactSeries> released = [];
         return (tick, figure) =>
         {
-            var key = (figure.Key is null ? figure.Index : 0, figure.Key);
+            var key = (Place: figure.Key is null ? figure.Index : 0, Text: figure.Key);
             if (!released.TryGetValue(key, out var series))
-                released[key] = series = Amounts(metric, weights, byKey[key]);
+            {
+                series = Amounts(metric, weights, byKey[key]);
+                released[key] = series;
+            }
 
             return series.At(tick, figure.View);
         };
     }
 
-    // An item counts from each appearance until its next, or until the window has passed.
-    private static ExactValue DistinctInWindows(ExactWeights weights, IReadOnlyList<(long Tick, Contribution Offer)> events)
+    private static ExactValue DistinctInWindows(ExactWeights weights, IReadOnlyList<MetricEvent> events)
     {
-        var spells = events.GroupBy(e => e.Offer.Item, e => e.Tick)
-            .Select(ticks => ticks.Distinct().Order().ToList())
-            .SelectMany(ticks => ticks.Zip(ticks.Skip(1).Append(long.MaxValue), (from, next) => (From: from, Next: next)))
-            .ToList();
-        var counts = weights.Windows
-            .Select(window => new ExactSeries(ExactWeights.RunningTotal, spells.SelectMany(spell => new[] { (spell.From, 1.0), (Math.Min(spell.Next, spell.From + window), -1.0) })))
-            .ToList();
-        return (tick, figure) => counts[figure.View].At(tick, 0);
+        var appearances = TicksByItem(events).SelectMany(Appearances).ToList();
+        var counts = weights.Windows.Select(CountIn).ToList();
+        return (tick, figure) => counts[figure.View].At(tick, view: 0);
+
+        ExactSeries CountIn(long window) => new(ExactWeights.RunningTotal, Changes(appearances, window));
     }
 
-    private static ExactValue Moments(MetricKind kind, ExactWeights weights, IReadOnlyList<(long Tick, Contribution Offer)> events)
+    // Each tick in which an item appears, with the next such tick.
+    private static IEnumerable<(long Tick, long Next)> Appearances(IEnumerable<long> ticksOfItem)
+    {
+        var ticks = ticksOfItem.Distinct().Order().ToList();
+        return ticks.Zip(ticks.Skip(1).Append(long.MaxValue));
+    }
+
+    // An item counts from each appearance until its next, or until the window has passed.
+    private static IEnumerable<(long Tick, double Amount)> Changes(List<(long Tick, long Next)> appearances, long window)
+    {
+        foreach (var (tick, next) in appearances)
+        {
+            yield return (tick, 1);
+            yield return (Math.Min(next, tick + window), -1);
+        }
+    }
+
+    private static ExactValue MeanOrVariance(MetricKind kind, ExactWeights weights, IReadOnlyList<MetricEvent> events)
     {
         // Moments about the median lose no digits to a large mean.
-        var centre = events.Select(e => e.Offer.Value).Order().ElementAtOrDefault(events.Count / 2);
-        var moments = Enumerable.Range(0, 3).Select(power => new ExactSeries(weights, events.Select(e => (e.Tick, Math.Pow(e.Offer.Value - centre, power))))).ToList();
+        var values = events.Select(e => e.Offer.Value);
+        var median = values.Order().ElementAtOrDefault(events.Count / 2);
+        var counts = Moment(0);
+        var sums = Moment(1);
+        var squares = Moment(2);
         return (tick, figure) =>
         {
-            var count = moments[0].At(tick, figure.View);
-            var mean = count > 0 ? moments[1].At(tick, figure.View) / count : double.NaN;
-            return kind == MetricKind.Mean ? centre + mean : Math.Max(0, (moments[2].At(tick, figure.View) / count) - (mean * mean));
-        };
-    }
+            var count = counts.At(tick, figure.View);
+            var meanOffset = count > 0 ? sums.At(tick, figure.View) / count : double.NaN;
+            if (kind == MetricKind.Mean)
+                return median + meanOffset;
 
-    private static ExactValue Quantiles(IReadOnlyList<double> ranks, ExactWeights weights, IReadOnlyList<(long Tick, Contribution Offer)> events)
-    {
-        var isCoarse = events.DistinctBy(e => e.Offer.Value).Skip(QuantileClasses).Any();
-        var sorted = events.OrderBy(e => e.Offer.Value);
-        var classes = (isCoarse ? sorted.Chunk((events.Count / QuantileClasses) + 1) : sorted.GroupBy(e => e.Offer.Value).Select(group => group.ToArray()))
-            .Select(members => (members[members.Length / 2].Offer.Value, Count: new ExactSeries(weights, members.Select(e => (e.Tick, 1.0)))))
-            .ToList();
-        var cumulative = new double[classes.Count];
-        (long, int)? counted = null;
-        return (tick, figure) =>
-        {
-            for (var i = 0; i < classes.Count && counted != (tick, figure.View); i++)
-                cumulative[i] = (i > 0 ? cumulative[i - 1] : 0) + classes[i].Count.At(tick, figure.View);
-
-            counted = (tick, figure.View);
-            var wanted = ranks[figure.Index] * cumulative.LastOrDefault();
-            return wanted > 0 ? classes[Array.FindIndex(cumulative, weight => weight >= wanted)].Value : double.NaN;
+            var meanSquare = squares.At(tick, figure.View) / count;
+            return Math.Max(0, meanSquare - (meanOffset * meanOffset));
         };
+
+        ExactSeries Moment(int power) => new(weights, events.Select(e => (e.Tick, Math.Pow(e.Offer.Value - median, power))));
     }
 }

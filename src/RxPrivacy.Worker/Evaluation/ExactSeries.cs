@@ -4,10 +4,12 @@ namespace RxPrivacy.Worker.Evaluation;
 internal sealed class ExactSeries
 {
     private readonly ExactWeights _weights;
+
+    // The ticks that have events, in order, and the sum of each.
     private readonly long[] _ticks;
     private readonly double[] _sums;
 
-    // As of each tick that has events: the decayed sum under a half-life, and otherwise the running total.
+    // At place n, as of the first n of those ticks: the decayed sum under a half-life, and otherwise the running total.
     private readonly double[] _totals;
 
     // What each running total lost to rounding, so that one huge value does not blur the windows after it.
@@ -15,35 +17,60 @@ internal sealed class ExactSeries
 
     public ExactSeries(ExactWeights weights, IEnumerable<(long Tick, double Amount)> amounts)
     {
-        var byTick = amounts.AggregateBy(amount => amount.Tick, 0.0, (sum, amount) => sum + amount.Amount).OrderBy(pair => pair.Key).ToList();
-        (_weights, _ticks, _sums) = (weights, [.. byTick.Select(pair => pair.Key)], [.. byTick.Select(pair => pair.Value)]);
-        (_totals, _lost) = (new double[_ticks.Length + 1], new double[_ticks.Length + 1]);
+        var byTick = amounts
+            .AggregateBy(amount => amount.Tick, 0.0, (sum, amount) => sum + amount.Amount)
+            .OrderBy(pair => pair.Key)
+            .ToList();
+        _weights = weights;
+        _ticks = [.. byTick.Select(pair => pair.Key)];
+        _sums = [.. byTick.Select(pair => pair.Value)];
+        _totals = new double[_ticks.Length + 1];
+        _lost = new double[_ticks.Length + 1];
         for (var i = 0; i < _ticks.Length; i++)
         {
-            var carried = _totals[i] * (i > 0 && weights.Kind == DecayKind.Exponential ? weights.At(_ticks[i] - _ticks[i - 1]) : 1);
-            var total = _totals[i + 1] = carried + _sums[i];
-            _lost[i + 1] = _lost[i] + (Math.Abs(carried) >= Math.Abs(_sums[i]) ? carried - total + _sums[i] : _sums[i] - total + carried);
+            var carried = _totals[i];
+            if (i > 0 && weights.Kind == DecayKind.Exponential)
+                carried *= weights.At(_ticks[i] - _ticks[i - 1]);
+
+            _totals[i + 1] = carried + _sums[i];
+            _lost[i + 1] = _lost[i] + LostInAdding(carried, _sums[i]);
         }
     }
 
+    /// <summary>The sum as of a tick. Under windows, <paramref name="view"/> says which one.</summary>
     public double At(long tick, int view)
     {
         var count = CountUpTo(tick);
-        if (_weights.Kind == DecayKind.Exponential)
-            return count == 0 ? 0 : _totals[count] * _weights.At(tick - _ticks[count - 1]);
-
-        if (_weights.Kind == DecayKind.Polynomial)
+        return _weights.Kind switch
         {
-            var sum = 0.0;
-            for (var i = 0; i < count; i++)
-                sum += _sums[i] * _weights.At(tick - _ticks[i]);
-
-            return sum;
-        }
-
-        var expired = _weights.Kind == DecayKind.Window ? CountUpTo(tick - _weights.Windows[view]) : 0;
-        return _totals[count] - _totals[expired] + (_lost[count] - _lost[expired]);
+            DecayKind.Exponential => count == 0 ? 0 : _totals[count] * _weights.At(tick - _ticks[count - 1]),
+            DecayKind.Polynomial => WeightedSum(count, tick),
+            DecayKind.Window => SumBetween(CountUpTo(tick - _weights.Windows[view]), count),
+            _ => SumBetween(0, count),
+        };
     }
 
-    private int CountUpTo(long tick) => Array.BinarySearch(_ticks, tick) is var place && place >= 0 ? place + 1 : ~place;
+    private static double LostInAdding(double one, double other)
+    {
+        var sum = one + other;
+        return Math.Abs(one) >= Math.Abs(other) ? one - sum + other : other - sum + one;
+    }
+
+    private double WeightedSum(int count, long tick)
+    {
+        var sum = 0.0;
+        for (var i = 0; i < count; i++)
+            sum += _sums[i] * _weights.At(tick - _ticks[i]);
+
+        return sum;
+    }
+
+    private double SumBetween(int from, int to) => _totals[to] - _totals[from] + (_lost[to] - _lost[from]);
+
+    // How many of the ticks with events are no later than this one.
+    private int CountUpTo(long tick)
+    {
+        var place = Array.BinarySearch(_ticks, tick);
+        return place >= 0 ? place + 1 : ~place;
+    }
 }

@@ -5,15 +5,22 @@ namespace RxPrivacy.Worker.Evaluation;
 /// <summary>A metric's decay, in ticks, as the pipeline file defines it.</summary>
 internal sealed class ExactWeights
 {
+    private readonly double _halvingsPerTick;
+    private readonly double _exponent;
+
+    // A polynomial's weights, as far as they have been asked for.
     private readonly List<double> _byAge = [];
-    private readonly double _parameter;
 
     public ExactWeights(MetricDefinition metric, TimeSpan tick)
     {
         var decay = metric.Spec.Decay;
         Kind = decay.Kind;
-        Windows = Kind == DecayKind.Window ? [.. decay.Durations.Select(window => (window.Ticks + tick.Ticks - 1) / tick.Ticks)] : [];
-        _parameter = Kind == DecayKind.Exponential ? tick / decay.Durations[0] : decay.Parameter;
+        if (Kind == DecayKind.Window)
+            Windows = [.. decay.Durations.Select(window => (window.Ticks + tick.Ticks - 1) / tick.Ticks)];
+        else if (Kind == DecayKind.Exponential)
+            _halvingsPerTick = tick / decay.Durations[0];
+        else
+            _exponent = decay.Parameter;
     }
 
     private ExactWeights()
@@ -24,16 +31,17 @@ internal sealed class ExactWeights
 
     public DecayKind Kind { get; }
 
+    /// <summary>The length of each window, rounded up to whole ticks.</summary>
     public IReadOnlyList<long> Windows { get; } = [];
 
     /// <summary>The weight at an age, under a half-life or a polynomial.</summary>
     public double At(long age)
     {
         if (Kind == DecayKind.Exponential)
-            return Math.Pow(2, -age * _parameter);
+            return Math.Pow(2, -age * _halvingsPerTick);
 
         while (_byAge.Count <= age)
-            _byAge.Add(Math.Pow(_byAge.Count + 1, -_parameter));
+            _byAge.Add(Math.Pow(_byAge.Count + 1, -_exponent));
 
         return _byAge[(int)age];
     }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace RxPrivacy.Worker.Formatting;
 
@@ -27,17 +28,20 @@ internal static class CsvLine
     // sees a cell begin after each of those too. Text that begins with an apostrophe gets a second, so that no two keys merge.
     private static string Quoted(string text)
     {
-        var safe = new System.Text.StringBuilder(text.Length + 2);
+        var safe = new StringBuilder(text.Length + 2);
         var beginsCell = true;
         foreach (var c in text)
         {
             if (beginsCell && c is '=' or '+' or '-' or '@' or '\'' or '＝' or '＋' or '－' or '＠')
                 safe.Append('\'');
 
-            safe.Append(c, c == '"' ? 2 : 1);
-            beginsCell = c is ';' or '\t' or '\r' or '\n' || (beginsCell && (c == '"' || char.IsWhiteSpace(c)));
+            safe.Append(c, repeatCount: c == '"' ? 2 : 1);
+            var mayEndCell = c is ';' or '\t' or '\r' or '\n';
+            var mayLeadCell = c == '"' || char.IsWhiteSpace(c);
+            beginsCell = mayEndCell || (beginsCell && mayLeadCell);
         }
 
-        return text.Any(c => c is ',' or '"' or ';' or < ' ') ? $"\"{safe}\"" : safe.ToString();
+        var needsQuotes = text.Any(c => c is ',' or '"' or ';' or < ' ');
+        return needsQuotes ? $"\"{safe}\"" : safe.ToString();
     }
 }

@@ -13,6 +13,6 @@ internal static class Guarantee
             return "Protected: each single event.";
 
         var span = spec.CapPeriod is { } period ? $"in each period of {Durations.Format(period)}" : "for ever";
-        return $"Protected: all of a user's events {span}, of which the first {TextTable.Count(cap, "event")} count.";
+        return $"Protected: all of a user's events {span}, of which the first {Readable.Count(cap, "event")} count.";
     }
 }

@@ -1,6 +1,5 @@
-using System.CommandLine;
-using System.Globalization;
 using System.Net;
+using System.Net.Sockets;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -11,39 +10,39 @@ using Microsoft.Extensions.Logging;
 namespace RxPrivacy.Worker.Hosting;
 
 /// <summary>A small read-only web server. Each has its own port, so that each can be exposed, or not, by itself.</summary>
-internal sealed partial class HttpEndpoint(string purpose, IPEndPoint address, RequestDelegate answer, Action<string>? onListening, ILogger logger) : IHostedService, IDisposable
+/// <param name="purpose">What it serves, for the log and for messages.</param>
+/// <param name="address">Where it listens.</param>
+/// <param name="answer">Answers GET and HEAD.</param>
+/// <param name="onListening">Is given the URL, which holds the port that was taken.</param>
+/// <param name="logger">The host's log.</param>
+internal sealed partial class HttpEndpoint(
+    string purpose, IPEndPoint address, RequestDelegate answer, Action<string>? onListening, ILogger logger)
+    : IHostedService, IDisposable
 {
     private WebApplication? _server;
 
-    /// <summary>An option that takes a port, which means loopback, or an address and a port.</summary>
-    public static Option<IPEndPoint?> AddressOption(string name, string description) => new(name)
-    {
-        Description = description,
-        HelpName = "[ADDRESS:]PORT",
-        CustomParser = result =>
-        {
-            var text = result.Tokens is [var token] ? token.Value.Replace("localhost:", "", StringComparison.OrdinalIgnoreCase) : "0";
-            if (ushort.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var port))
-                return new(IPAddress.Loopback, port);
-
-            if (IPEndPoint.TryParse(text, out var parsed) && text.EndsWith($":{parsed.Port}", StringComparison.Ordinal))
-                return parsed;
-
-            result.AddError($"{name} takes a port, such as 8080, or an IP address and a port, such as 0.0.0.0:8080.");
-            return null;
-        },
-    };
-
     /// <summary>Has the host serve an endpoint, if there is an address for it.</summary>
-    public static void Add(IServiceCollection services, string purpose, IPEndPoint? address, Func<IServiceProvider, RequestDelegate> answer, Action<string>? onListening = null)
+    public static void Add(
+        IServiceCollection services,
+        string purpose,
+        IPEndPoint? address,
+        Func<IServiceProvider, RequestDelegate> answer,
+        Action<string>? onListening = null)
     {
-        if (address is not null)
-            services.AddSingleton<IHostedService>(provider => new HttpEndpoint(purpose, address, answer(provider), onListening, provider.GetRequiredService<ILogger<HttpEndpoint>>()));
+        if (address is null)
+            return;
+
+        services.AddSingleton<IHostedService>(provider =>
+        {
+            var logger = provider.GetRequiredService<ILogger<HttpEndpoint>>();
+            return new HttpEndpoint(purpose, address, answer(provider), onListening, logger);
+        });
     }
 
-    public static Task Text(HttpContext context, int status, string text, string type = "text/plain; charset=utf-8")
+    public static Task Reply(HttpContext context, int status, string text, string type = "text/plain; charset=utf-8")
     {
-        (context.Response.StatusCode, context.Response.ContentType) = (status, type);
+        context.Response.StatusCode = status;
+        context.Response.ContentType = type;
         return context.Response.WriteAsync(text);
     }
 
@@ -58,7 +57,7 @@ internal sealed partial class HttpEndpoint(string purpose, IPEndPoint address, R
         {
             await _server.StartAsync(cancellationToken);
         }
-        catch (System.Net.Sockets.SocketException failure)
+        catch (SocketException failure)
         {
             throw new IOException($"Cannot serve {purpose} at {address}: {failure.Message}.");
         }
@@ -81,10 +80,13 @@ internal sealed partial class HttpEndpoint(string purpose, IPEndPoint address, R
         context.Response.Headers.CacheControl = "no-store";
 
         // Otherwise a web page could point its own name at loopback, and read this through the operator's browser.
-        var host = context.Request.Host.Host;
-        if (IPAddress.IsLoopback(address.Address) && host is not ("localhost" or "") && !IPAddress.TryParse(host, out _))
-            return Text(context, StatusCodes.Status403Forbidden, "Ask for this as localhost, or by its IP address.\n");
+        if (IPAddress.IsLoopback(address.Address) && IsForeignName(context.Request.Host.Host))
+            return Reply(context, StatusCodes.Status403Forbidden, "Ask for this as localhost, or by its IP address.\n");
+        if (context.Request.Method is not ("GET" or "HEAD"))
+            return Reply(context, StatusCodes.Status405MethodNotAllowed, "Only GET is served.\n");
 
-        return context.Request.Method is "GET" or "HEAD" ? answer(context) : Text(context, StatusCodes.Status405MethodNotAllowed, "Only GET is served.\n");
+        return answer(context);
     }
+
+    private static bool IsForeignName(string host) => host is not ("localhost" or "") && !IPAddress.TryParse(host, out _);
 }

@@ -1,5 +1,7 @@
 using System.Diagnostics.Metrics;
+using System.Net;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Monitoring;
 
@@ -8,21 +10,30 @@ namespace RxPrivacy.Worker.Hosting;
 /// <summary>What <c>--health</c> and <c>--counters</c> serve.</summary>
 internal static class OperatorEndpoints
 {
-    public static RequestDelegate Health(DurablePipeline pipeline) => context => context.Request.Path.Value switch
+    /// <summary>Has the host serve /live and /ready, if there is an address for them.</summary>
+    public static void AddHealth(IServiceCollection services, IPEndPoint? address) => HttpEndpoint.Add(
+        services, "/live and /ready", address, provider => Health(provider.GetRequiredService<DurablePipeline>()));
+
+    /// <summary>Has the host serve the exact counters, if there is an address for them.</summary>
+    public static void AddCounters(IServiceCollection services, IPEndPoint? address) =>
+        HttpEndpoint.Add(services, "exact counters, which are not private,", address, _ => Counters);
+
+    private static RequestDelegate Health(DurablePipeline pipeline) => context => context.Request.Path.Value switch
     {
         "/live" => Verdict(context, pipeline.IsLive, "live"),
         "/ready" => Verdict(context, pipeline.IsReady, "ready"),
-        _ => HttpEndpoint.Text(context, StatusCodes.Status404NotFound, "Ask for /live or /ready.\n"),
+        _ => HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for /live or /ready.\n"),
     };
 
-    public static Task Counters(HttpContext context) => context.Request.Path.Value is "/metrics" or "/"
-        ? HttpEndpoint.Text(context, StatusCodes.Status200OK, Collect(), PrometheusText.ContentType)
-        : HttpEndpoint.Text(context, StatusCodes.Status404NotFound, "Ask for /metrics.\n");
+    private static Task Counters(HttpContext context) => context.Request.Path.Value is "/metrics" or "/"
+        ? HttpEndpoint.Reply(context, StatusCodes.Status200OK, CounterText(), PrometheusText.ContentType)
+        : HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for /metrics.\n");
 
-    private static Task Verdict(HttpContext context, bool holds, string word) =>
-        HttpEndpoint.Text(context, holds ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable, holds ? $"{word}\n" : $"not {word}\n");
+    private static Task Verdict(HttpContext context, bool holds, string word) => holds
+        ? HttpEndpoint.Reply(context, StatusCodes.Status200OK, $"{word}\n")
+        : HttpEndpoint.Reply(context, StatusCodes.Status503ServiceUnavailable, $"not {word}\n");
 
-    private static string Collect()
+    private static string CounterText()
     {
         var text = new PrometheusText();
         using var listener = new MeterListener();
@@ -33,8 +44,12 @@ internal static class OperatorEndpoints
         };
         listener.SetMeasurementEventCallback<long>((instrument, value, tags, _) =>
         {
-            var (suffix, type) = instrument is ObservableCounter<long> ? ("_total", "counter") : ("", "gauge");
-            text.Add(instrument.Name.Replace('.', '_') + suffix, type, instrument.Description, value, tags.ToArray().Select(tag => (tag.Key, tag.Value)));
+            var name = instrument.Name.Replace('.', '_');
+            var labels = tags.ToArray().Select(tag => (tag.Key, tag.Value));
+            if (instrument is ObservableCounter<long>)
+                text.Add($"{name}_total", "counter", instrument.Description, value, labels);
+            else
+                text.Add(name, "gauge", instrument.Description, value, labels);
         });
         listener.Start();
         listener.RecordObservableInstruments();

@@ -12,7 +12,8 @@ internal sealed class PipelineHost
 {
     private const string TimeFormat = "yyyy-MM-dd'T'HH:mm:ss.fff'Z'";
 
-    private readonly HostApplicationBuilder _builder = Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+    private readonly HostApplicationBuilder _builder =
+        Host.CreateEmptyApplicationBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
 
     public PipelineHost(LogLevel level, bool logsJson)
     {
@@ -20,12 +21,12 @@ internal sealed class PipelineHost
         _builder.Logging.SetMinimumLevel(level).AddFilter("Microsoft", LogLevel.None);
         _builder.Services.Configure<ConsoleLoggerOptions>(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
         if (logsJson)
-            _builder.Logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = (TimeFormat, true));
+            _builder.Logging.AddJsonConsole(ConfigureJson);
         else
-            _builder.Logging.AddSimpleConsole(options => (options.TimestampFormat, options.UseUtcTimestamp, options.SingleLine) = (TimeFormat + " ", true, true));
+            _builder.Logging.AddSimpleConsole(ConfigureText);
     }
 
-    /// <summary>Hosted services added here start before the pipeline, and may ask for the <see cref="DurablePipeline"/>.</summary>
+    /// <summary>Services added here start before the pipeline, and may ask for the <see cref="DurablePipeline"/>.</summary>
     public IServiceCollection Services => _builder.Services;
 
     /// <summary>Runs until the pipeline ends or is stopped, and throws what it failed with.</summary>
@@ -47,5 +48,18 @@ internal sealed class PipelineHost
         await host.StopAsync(CancellationToken.None);
         if (pipeline.Completion.IsCompleted)
             await pipeline.Completion;
+    }
+
+    private static void ConfigureJson(JsonConsoleFormatterOptions options)
+    {
+        options.TimestampFormat = TimeFormat;
+        options.UseUtcTimestamp = true;
+    }
+
+    private static void ConfigureText(SimpleConsoleFormatterOptions options)
+    {
+        options.TimestampFormat = TimeFormat + " ";
+        options.UseUtcTimestamp = true;
+        options.SingleLine = true;
     }
 }

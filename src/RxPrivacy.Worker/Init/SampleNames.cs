@@ -20,13 +20,24 @@ internal sealed record SampleNames(IReadOnlyList<string> Names, int Withheld)
     {
         var firstLine = text.SkipBlankLines() + 1;
         var format = FileFormats.Of(text);
-        if (format == FileFormat.Delimited)
-        {
-            var head = new CsvHead(text, firstLine);
-            var header = isTrusted ? HeaderGuess.Presume(head, QuoteRule.Checked) : HeaderGuess.Find(head, QuoteRule.Checked, []);
-            return header is null ? new([], 0) : From(header.Cells, isTrusted ? header.Cells : header.Names);
-        }
+        return format == FileFormat.Delimited
+            ? OfHeader(new CsvHead(text, firstLine), isTrusted)
+            : OfKeys(FirstKeys(text, firstLine, format), isTrusted);
+    }
 
+    private static SampleNames OfHeader(CsvHead head, bool isTrusted)
+    {
+        var header = isTrusted ? HeaderGuess.Presume(head, QuoteRule.Checked) : HeaderGuess.Find(head, QuoteRule.Checked, []);
+        if (header is null)
+            return new([], Withheld: 0);
+
+        return From(header.Cells, isTrusted ? header.Cells : header.Names);
+    }
+
+    private static SampleNames OfKeys(JsonNames keys, bool isTrusted) => From(keys.All, isTrusted ? keys.All : keys.Shown);
+
+    private static JsonNames FirstKeys(TextSource text, long firstLine, FileFormat format)
+    {
         var noFields = new FieldSet(new RejectionCounts());
         JsonRowReader rows = format == FileFormat.JsonLines
             ? new JsonLinesReader(text, firstLine, noFields, QuoteRule.Checked)
@@ -34,7 +45,7 @@ internal sealed record SampleNames(IReadOnlyList<string> Names, int Withheld)
         while (!rows.Names.IsFull && rows.Read(out _))
             continue;
 
-        return From(rows.Names.All, isTrusted ? rows.Names.All : rows.Names.Shown);
+        return rows.Names;
     }
 
     private static SampleNames From(IEnumerable<string> all, IEnumerable<string> shown)

@@ -1,5 +1,4 @@
 using System.Text.Encodings.Web;
-using System.Text.Json;
 using System.Text.RegularExpressions;
 using System.Text.Unicode;
 
@@ -11,23 +10,22 @@ namespace RxPrivacy.Worker.Init;
 /// </summary>
 internal static partial class StarterPipeline
 {
+    private const int FieldsPerLine = 6;
+    private const int LongestName = 200;
+
     private static readonly JavaScriptEncoder Encoder = JavaScriptEncoder.Create(UnicodeRanges.All);
 
     public static string Write(string fileName, IReadOnlyList<string> fields)
     {
-        var time = TimeFields(fields);
-        var user = fields.Except(time).FirstOrDefault(field => UserName().IsMatch(Words(field)));
-        var others = fields.Except([.. time, user]).OfType<string>().ToList();
-        var value = others.Find(field => ValueName().IsMatch(Words(field)));
-        var key = others.Find(field => KeyName().IsMatch(Words(field))) ?? others.Find(field => field != value);
-        var name = NotInTopic().Replace(fileName.Split('.')[0], "-").Trim('-');
+        var (time, user, value, key) = FieldRoles.Guess(fields);
+        var fieldLines = fields.Chunk(FieldsPerLine).Select(line => $"//   {string.Join(", ", line.Select(Quote))}");
         return $$"""
             // A starter pipeline. Replace each null that you keep with what you know without looking at the data:
             // a range, a bound or a key copied from private events gives those events away.
             // The sample's fields:
-            {{string.Join('\n', fields.Chunk(6).Select(row => $"//   {string.Join(", ", row.Select(Quote))}"))}}
+            {{string.Join('\n', fieldLines)}}
             {
-              "name": {{Quote(name is { Length: > 0 and <= 200 } ? name : "events")}},
+              "name": {{Quote(PipelineName(fileName))}},
 
               // The whole privacy budget, shared by the metrics. Smaller is more private, and noisier.
               "epsilon": 1.0,
@@ -41,7 +39,7 @@ internal static partial class StarterPipeline
 
               "input": {
                 // The field with the event's time, or a date's and a time of day's in a list. Check this guess.
-                "time": {{(time.Count == 2 ? $"[{Quote(time[0])}, {Quote(time[1])}]" : Quote(time.FirstOrDefault()))}},
+                "time": {{TimeSetting(time)}},
                 // "timeFormat": "dd/MM/yyyy HH:mm",  // for dates such as 01/02/2024
                 // "timeZone": "Europe/Paris",        // for times without an offset; UTC unless given
               },
@@ -65,28 +63,22 @@ internal static partial class StarterPipeline
             """.ReplaceLineEndings("\n");
     }
 
-    private static List<string> TimeFields(IReadOnlyList<string> fields)
+    // The pipeline's name becomes part of the names of topics.
+    private static string PipelineName(string fileName)
     {
-        var (date, clock) = (fields.FirstOrDefault(field => Words(field) == "date"), fields.FirstOrDefault(field => Words(field) == "time"));
-        return date is not null && clock is not null ? [date, clock] : [.. fields.Where(field => TimeName().IsMatch(Words(field))).OrderBy(field => !Words(field).Contains("time", StringComparison.Ordinal)).Take(1)];
+        var stem = fileName.Split('.')[0];
+        var name = NotInTopic().Replace(stem, "-").Trim('-');
+        return name.Length is > 0 and <= LongestName ? name : "events";
     }
 
-    // "order.createdAt" and "Order Created_At" both become "order created at".
-    private static string Words(string field) => JsonNamingPolicy.SnakeCaseLower.ConvertName(field).Replace('_', ' ').Replace('.', ' ').Trim();
+    private static string TimeSetting(IReadOnlyList<string> fields) => fields switch
+    {
+        [var date, var clock] => $"[{Quote(date)}, {Quote(clock)}]",
+        [var time] => Quote(time),
+        _ => "null",
+    };
 
     private static string Quote(string? text) => text is null ? "null" : $"\"{Encoder.Encode(text)}\"";
-
-    [GeneratedRegex(@"\b(time|timestamp|datetime|date|ts|when|day|created)\b| at$")]
-    private static partial Regex TimeName();
-
-    [GeneratedRegex(@"\b(user|customer|person|account|member|visitor|patient|client|uid)(id)?\b")]
-    private static partial Regex UserName();
-
-    [GeneratedRegex(@"\b(amount|total|price|value|cost|rating|score|quantity|duration|minutes|seconds|size|count)\b")]
-    private static partial Regex ValueName();
-
-    [GeneratedRegex(@"\b(type|kind|category|genre|country|region|status|page|action|event)\b")]
-    private static partial Regex KeyName();
 
     [GeneratedRegex("[^A-Za-z0-9_-]+")]
     private static partial Regex NotInTopic();

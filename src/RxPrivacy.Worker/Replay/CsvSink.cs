@@ -30,9 +30,10 @@ internal sealed class CsvSink(PipelineDefinition pipeline, TextWriter output) : 
     // Not in the constructor: a refused file must leave the output empty.
     private void WriteHeaderOnce()
     {
-        if (!_hasHeader)
-            CsvLine.Write(output, "pipeline", "metric", "key", "window", "rank", "time", "value", "stdDev", "low", "high", "note");
+        if (_hasHeader)
+            return;
 
+        CsvLine.Write(output, "pipeline", "metric", "key", "window", "rank", "time", "value", "stdDev", "low", "high", "note");
         _hasHeader = true;
     }
 }

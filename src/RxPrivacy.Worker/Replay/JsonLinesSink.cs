@@ -19,10 +19,12 @@ internal sealed class JsonLinesSink(PipelineDefinition pipeline, Stream output) 
         _lines.Write(_record.Format(metric, time, figure));
         _lines.Write("\n"u8);
         if (_lines.WrittenCount >= Block)
-            Complete();
+            Flush();
     }
 
-    public void Complete()
+    public void Complete() => Flush();
+
+    private void Flush()
     {
         output.Write(_lines.WrittenSpan);
         output.Flush();

@@ -18,7 +18,7 @@ namespace RxPrivacy.Worker.Replay;
 /// </summary>
 internal static class ReplayRun
 {
-    public const long MostTicks = 100_000_000;
+    private const long MostTicks = 100_000_000;
 
     /// <summary>Reads the files, hands every tick's releases to the sinks, and ends with an account of the input.</summary>
     /// <param name="pipeline">The pipeline.</param>
@@ -26,7 +26,8 @@ internal static class ReplayRun
     /// <param name="terminal">Standard input, and where the operator's messages go.</param>
     /// <param name="sinks">Where the releases go.</param>
     /// <param name="truth">Under <c>--evaluate</c>, what keeps the events and works out the exact values.</param>
-    public static void Run(PipelineDefinition pipeline, IReadOnlyList<string> paths, Terminal terminal, IReadOnlyList<IReplaySink> sinks, Truth? truth = null)
+    public static void Run(
+        PipelineDefinition pipeline, IReadOnlyList<string> paths, Terminal terminal, IReplaySink[] sinks, Truth? truth)
     {
         var timeline = TimelineOf(pipeline);
         var engine = pipeline.Planning(() => Engine.Create(pipeline.Spec, pipeline.MetricSpecs, NoiseSource.Secure()));
@@ -34,26 +35,17 @@ internal static class ReplayRun
         // No hash is stored, so the key need not be secret. A fixed one makes the cap choose the same events on every run.
         var events = new EventReader(pipeline, new ItemHasher(new byte[ItemHasher.KeyLength]), new RejectionCounts());
         using var files = new EventFiles(paths, terminal.In, events);
-        using (var progress = new ProgressLine(terminal.ShowsProgress ? terminal.Error : null))
+        var screen = terminal.ShowsProgress ? terminal.Error : null;
+        using (var progress = new ProgressLine(screen))
         {
-            files.OnProgress = (file, part) =>
-            {
-                if (progress.IsDue)
-                    progress.Show($"Reading {file}: {TextTable.Count(files.Rows, "row")}{(part is { } known ? $", {TextTable.Percent(Math.Round(known, 2))}" : "")}");
-            };
-            var feed = new EngineFeed(engine, timeline);
-            for (var read = events.Event; files.Read();)
-            {
-                feed.Add(read.Time, read.User, read.Contributions);
-                truth?.Add(timeline.TickOf(read.Time), read);
-            }
-
-            feed.Settle();
+            files.OnProgress = (file, part) => ShowReading(progress, file, files.Rows, part);
+            Feed(engine, timeline, files, events.Event, truth);
         }
 
         // Releases on the same terminal show their own progress.
-        using (var progress = new ProgressLine(terminal.ShowsProgress && (truth is not null || !terminal.IsOutputWatched) ? terminal.Error : null))
-            Release(engine, timeline, [.. sinks], truth, progress);
+        var areReleasesWatched = truth is null && terminal.IsOutputWatched;
+        using (var progress = new ProgressLine(areReleasesWatched ? null : screen))
+            Release(engine, timeline, sinks, truth, progress);
 
         foreach (var sink in sinks)
             sink.Complete();
@@ -61,18 +53,51 @@ internal static class ReplayRun
         InputSummary.Write(terminal, files, events, engine.EventsOverCap);
     }
 
+    // Refuses a pipeline that lacks what a replay needs.
     private static Timeline TimelineOf(PipelineDefinition pipeline)
     {
-        const string Range = "is missing. replay needs start and end, such as \"2024-01-01T00:00:00Z\": a range taken from the data would give away its first and last events.";
-        if (pipeline.Start is null || pipeline.End is null)
-            throw new SettingException(pipeline.Start is null ? "start" : "end", Range);
+        const string NoRange = "is missing. replay needs start and end, such as \"2024-01-01T00:00:00Z\": "
+            + "a range taken from the data would give away its first and last events.";
+        const string NoTime =
+            "is missing. A row in a file has no timestamp of its own, so name the field that holds the event's time.";
+        if (pipeline.Start is null)
+            throw new SettingException("start", NoRange);
+        if (pipeline.End is null)
+            throw new SettingException("end", NoRange);
         if (pipeline.Input.TimeFields.Count == 0)
-            throw new SettingException("input.time", "is missing. A row in a file has no timestamp of its own, so name the field that holds the event's time.");
+            throw new SettingException("input.time", NoTime);
 
         var timeline = pipeline.TimelineFrom(pipeline.Start.Value);
-        return timeline.TickCount <= MostTicks
-            ? timeline
-            : throw new SettingException("tick", $"gives {TextTable.Count(timeline.TickCount.GetValueOrDefault(), "tick")} from start to end, and replay's limit is {TextTable.Count(MostTicks, "tick")}. Lengthen it, or shorten the range.");
+        if (timeline.TickCount <= MostTicks)
+            return timeline;
+
+        var ticks = Readable.Count(timeline.TickCount.GetValueOrDefault(), "tick");
+        var limit = Readable.Count(MostTicks, "tick");
+        throw new SettingException(
+            "tick",
+            $"gives {ticks} from start to end, and replay's limit is {limit}. Lengthen it, or shorten the range.");
+    }
+
+    private static void ShowReading(ProgressLine progress, string file, long rows, double? part)
+    {
+        if (!progress.IsDue)
+            return;
+
+        var percent = part is { } known ? $", {Readable.Percent(Math.Round(known, 2))}" : "";
+        progress.Show($"Reading {file}: {Readable.Count(rows, "row")}{percent}");
+    }
+
+    // Each read of the files overwrites the current event.
+    private static void Feed(Engine engine, Timeline timeline, EventFiles files, DecodedEvent current, Truth? truth)
+    {
+        var feed = new EngineFeed(engine, timeline);
+        while (files.Read())
+        {
+            feed.Add(current.Time, current.User, current.Contributions);
+            truth?.Add(timeline.TickOf(current.Time), current);
+        }
+
+        feed.Settle();
     }
 
     private static void Release(Engine engine, Timeline timeline, IReplaySink[] sinks, Truth? truth, ProgressLine progress)
@@ -82,7 +107,8 @@ internal static class ReplayRun
             if (progress.IsDue)
                 progress.Show(FormattableString.Invariant($"Releasing tick {tick + 1:N0} of {timeline.TickCount:N0}"));
 
-            var (releases, time) = (engine.Close(), timeline.EndOf(tick));
+            var releases = engine.Close();
+            var time = timeline.EndOf(tick);
             for (var metric = 0; metric < releases.Length; metric++)
             {
                 for (var i = 0; i < releases[metric].Count; i++)

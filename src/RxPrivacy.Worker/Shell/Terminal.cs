@@ -1,10 +1,11 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using RxPrivacy.Definitions.Settings;
 
 namespace RxPrivacy.Worker.Shell;
 
-/// <summary>A command's surroundings. Results go to <see cref="Out"/>; progress, warnings and errors go to <see cref="Error"/>.</summary>
+/// <summary>
+/// A command's surroundings. Results go to <see cref="Out"/>; progress, warnings and errors go to <see cref="Error"/>.
+/// </summary>
 internal sealed class Terminal(Stream input, Stream output, TextWriter error, bool showsProgress = false) : IDisposable
 {
     private readonly CancellationTokenSource _stop = new();
@@ -16,7 +17,8 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error, bo
     public Stream OutStream => output;
 
     /// <summary>Standard output as UTF-8, whatever the machine's locale.</summary>
-    public TextWriter Out { get; } = TextWriter.Synchronized(new StreamWriter(output, new UTF8Encoding(false), leaveOpen: true) { AutoFlush = true });
+    public TextWriter Out { get; } =
+        TextWriter.Synchronized(new StreamWriter(output, new UTF8Encoding(false), leaveOpen: true) { AutoFlush = true });
 
     public TextWriter Error => error;
 
@@ -27,41 +29,37 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error, bo
     public bool IsOutputWatched { get; private init; }
 
     public static Terminal OfProcess() =>
-        new(Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.Error, !Console.IsErrorRedirected) { IsOutputWatched = !Console.IsOutputRedirected };
+        new(Console.OpenStandardInput(), Console.OpenStandardOutput(), Console.Error, showsProgress: !Console.IsErrorRedirected)
+        {
+            IsOutputWatched = !Console.IsOutputRedirected,
+        };
 
-    /// <summary>From now on, SIGINT and SIGTERM cancel the token and leave the process to end by itself. A second signal ends it.</summary>
+    /// <summary>
+    /// From now on, SIGINT and SIGTERM cancel the token and leave the process to end by itself. A second signal ends it.
+    /// </summary>
     public CancellationToken StopSignal()
     {
         if (_signals.Count == 0)
         {
-            _signals.AddRange(new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, context =>
-            {
-                context.Cancel = !_stop.IsCancellationRequested;
-                Stop();
-            })));
+            _signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal));
+            _signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal));
         }
 
         return _stop.Token;
     }
 
-    /// <summary>Does what a signal would.</summary>
-    public void Stop() => _stop.Cancel();
-
     public void Warn(string warning) => error.WriteLine($"warning: {warning}");
-
-    /// <summary>Reads a pipeline file with the environment's overrides, and prints its warnings.</summary>
-    public PipelineDefinition LoadPipeline(string path)
-    {
-        var pipeline = PipelineFile.Load(path);
-        foreach (var warning in pipeline.Warnings)
-            Warn(warning);
-
-        return pipeline;
-    }
 
     public void Dispose()
     {
         _signals.ForEach(signal => signal.Dispose());
         _stop.Dispose();
+    }
+
+    private void OnSignal(PosixSignalContext signal)
+    {
+        // Cancelling a signal keeps it from ending the process.
+        signal.Cancel = !_stop.IsCancellationRequested;
+        _stop.Cancel();
     }
 }

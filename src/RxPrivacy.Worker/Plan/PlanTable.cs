@@ -1,0 +1,100 @@
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Numerics;
+using RxPrivacy.Worker.Formatting;
+using static System.FormattableString;
+using static RxPrivacy.Worker.Formatting.Readable;
+
+namespace RxPrivacy.Worker.Plan;
+
+/// <summary>What <c>plan</c> prints for people: the guarantee, a row for each metric, and notes.</summary>
+internal sealed class PlanTable(Forecasts forecasts)
+{
+    private readonly PipelineDefinition _pipeline = forecasts.Pipeline;
+
+    private string Confidence => Percent(_pipeline.Spec.Confidence);
+
+    public void WriteTo(TextWriter output)
+    {
+        WriteHeading(output);
+        output.WriteLine();
+        Table().WriteTo(output);
+        output.WriteLine();
+        foreach (var (metric, forecast) in forecasts.Metrics)
+            WriteNotes(output, metric.Name, forecast);
+
+        output.WriteLine();
+        WriteLegend(output);
+    }
+
+    private void WriteHeading(TextWriter output)
+    {
+        var spec = _pipeline.Spec;
+        var budget = Invariant($"epsilon {spec.Epsilon}, delta {spec.Delta:0.######e0;;0}");
+        output.WriteLine($"{_pipeline.Name}: {budget}, a release every {Durations.Format(_pipeline.Tick)}.");
+        var advice = spec.MaxEventsPerUser is null ? " To protect people, set \"user\"." : "";
+        output.WriteLine(Guarantee.Describe(spec) + advice);
+    }
+
+    private TextTable Table()
+    {
+        var wanted = forecasts.WantedError is { } error ? $"±{Number(error)}" : "half the error";
+        var table = new TextTable(textColumns: 3);
+        table.Add(
+            "metric", "kind", "decay",
+            "share", "epsilon", "std dev", $"error ({Confidence})", "lower bound", $"total epsilon for {wanted}");
+        foreach (var (metric, forecast) in forecasts.Metrics)
+        {
+            var per = forecast.ShrinksWithCount ? "/n" : "";
+            table.Add(
+                metric.Name,
+                metric.KindName,
+                metric.DecayName,
+                Percent(Math.Round(metric.Spec.Share.ToDouble(), 3)),
+                Number(forecast.Epsilon),
+                Number(forecast.StdDev) + per,
+                $"±{Number(forecast.Margin)}{per}",
+                forecast.LowerBound is { } bound ? $"±{Number(bound)}" : "-",
+                Number(forecasts.EpsilonNeeded(forecast) ?? double.NaN));
+            foreach (var (window, stdDev) in metric.WindowNames.Zip(forecast.StdDevs))
+                table.Add("", "", $"  {window}", "", "", Number(stdDev) + per);
+        }
+
+        return table;
+    }
+
+    private void WriteNotes(TextWriter output, string metric, Forecast forecast)
+    {
+        output.WriteLine($"{metric}: {forecast.Method.TrimEnd('.')}.");
+        if (forecast.SelectionThreshold is { } threshold)
+        {
+            var units = _pipeline.UserField is null ? "events" : "users";
+            output.WriteLine($"{metric} gives a key an even chance of being shown at {Number(threshold)} {units}.");
+        }
+
+        if (forecast.StdDevWithoutDelta is { } better)
+        {
+            var gain = $"std dev {Number(better)} in place of {Number(forecast.StdDev)}";
+            output.WriteLine($"{metric} would be more accurate with delta = 0: {gain}.");
+        }
+    }
+
+    private void WriteLegend(TextWriter output)
+    {
+        output.WriteLine(
+            $"error: {Confidence} of releases are this close to the true value, for each key of a histogram. "
+            + "Clamping and the cap add to it: see replay --evaluate.");
+        output.WriteLine("lower bound: the error that no private mechanism can stay below, by the paper's packing argument.");
+        if (forecasts.Metrics.Any(entry => entry.Forecast.ShrinksWithCount))
+        {
+            output.WriteLine(
+                "/n: divide by the number of events under the metric's decay. For quantiles, that gives the error in rank.");
+        }
+
+        if (_pipeline.Spec.Delta > 0)
+            output.WriteLine("With delta above 0 it is the shares that add up, and not the metrics' epsilons.");
+
+        var unspent = _pipeline.MetricSpecs.Aggregate(Fraction.One, (left, metric) => left - metric.Share);
+        if (unspent > 0)
+            output.WriteLine($"{Percent(unspent.ToDouble())} of the budget is unspent.");
+    }
+}
