@@ -14,6 +14,7 @@ public class EventBenchmarks : IDisposable
     private const int Count = 4096;
 
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
     private readonly string[] _keys = [.. Enumerable.Range(0, 100).Select(key => $"genre-{key}")];
     private readonly Subject<View> _source = new();
@@ -29,16 +30,21 @@ public class EventBenchmarks : IDisposable
     private static BudgetShare<View> Share => new PrivacyPipeline<View>(1, Tick).Share(1);
 
     [GlobalSetup(Target = nameof(RxWindowSum))]
-    public void SetUpRxSum() => _subscriptions.Add(_source.Window(Tick).SelectMany(window => window.Sum(view => view.Minutes)).Subscribe());
+    public void SetUpRxSum() => Subscribe(_source.Window(Tick).SelectMany(window => window.Sum(view => view.Minutes)));
 
     [GlobalSetup(Target = nameof(PrivateWindowSum))]
-    public void SetUpSum() => _subscriptions.Add(_source.PrivateWindowSum(Share, TimeSpan.FromHours(1), view => view.Minutes, 0, 180).Subscribe());
+    public void SetUpSum() => Subscribe(_source.PrivateWindowSum(Share, Hour, view => view.Minutes, 0, 180));
 
     [GlobalSetup(Target = nameof(RxGroupByWindowCount))]
-    public void SetUpRxHistogram() => _subscriptions.Add(_source.GroupBy(view => view.Genre).SelectMany(group => group.Window(Tick).SelectMany(window => window.Count())).Subscribe());
+    public void SetUpRxHistogram()
+    {
+        var genres = _source.GroupBy(view => view.Genre);
+        Subscribe(genres.SelectMany(genre => genre.Window(Tick).SelectMany(window => window.Count())));
+    }
 
     [GlobalSetup(Target = nameof(PrivateHistogram))]
-    public void SetUpHistogram() => _subscriptions.Add(_source.PrivateDecayedHistogram(Share, Decay.HalfLife(TimeSpan.FromHours(1)), view => view.Genre, _keys).Subscribe());
+    public void SetUpHistogram() =>
+        Subscribe(_source.PrivateDecayedHistogram(Share, Decay.HalfLife(Hour), view => view.Genre, _keys));
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Count), BenchmarkCategory("sum")]
     public void RxWindowSum() => Push();
@@ -58,6 +64,8 @@ public class EventBenchmarks : IDisposable
         _source.Dispose();
         GC.SuppressFinalize(this);
     }
+
+    private void Subscribe<T>(IObservable<T> query) => _subscriptions.Add(query.Subscribe());
 
     private void Push()
     {

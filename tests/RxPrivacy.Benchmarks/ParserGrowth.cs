@@ -7,10 +7,13 @@ using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Tests;
 using RxPrivacy.Worker.Files;
 using RxPrivacy.Worker.Files.Text;
+using static System.FormattableString;
 
 namespace RxPrivacy.Benchmarks;
 
-/// <summary>How the time to read a hostile file grows with its size. Four times the size should take about four times as long.</summary>
+/// <summary>
+/// How the time to read a hostile file grows with its size. Four times the size should take about four times as long.
+/// </summary>
 internal static class ParserGrowth
 {
     private const int Repeats = 3;
@@ -30,7 +33,7 @@ internal static class ParserGrowth
         {
             var times = Array.ConvertAll(Sizes, size => LeastMilliseconds(Encoding.UTF8.GetBytes(input(size))));
             var growth = times[2] / times[1];
-            output.WriteLine(FormattableString.Invariant($"| {name} | {times[0]:F1} | {times[1]:F1} | {times[2]:F1} | {growth:F1} |"));
+            output.WriteLine(Invariant($"| {name} | {times[0]:F1} | {times[1]:F1} | {times[2]:F1} | {growth:F1} |"));
         }
     }
 

@@ -12,6 +12,10 @@ public class PlanningBenchmarks
     public double Delta { get; set; }
 
     [Benchmark]
-    public double PlanAMillionTicks() =>
-        Observable.Never<int>().PrivateDecayedCount(new PrivacyPipeline<int>(1, TimeSpan.FromSeconds(1)) { Delta = Delta }.Share(1), Decay.Window(1_000_000)).Forecast.StdDev;
+    public double PlanAMillionTicks()
+    {
+        var pipeline = new PrivacyPipeline<int>(1, TimeSpan.FromSeconds(1)) { Delta = Delta };
+        var count = Observable.Never<int>().PrivateDecayedCount(pipeline.Share(1), Decay.Window(1_000_000));
+        return count.Forecast.StdDev;
+    }
 }

@@ -8,16 +8,20 @@ internal static class RatingsFile
 {
     public const string Pipeline = """
         {
-          "name": "ratings", "epsilon": 1, "tick": "1h", "start": "2024-01-01T00:00:00Z", "end": "2024-01-31T00:00:00Z", "input": { "time": "time" },
+          "name": "ratings", "epsilon": 1, "tick": "1h", "start": "2024-01-01T00:00:00Z", "end": "2024-01-31T00:00:00Z",
+          "input": { "time": "time" },
           "metrics": [
             { "name": "ratings", "kind": "count", "window": "7d" },
-            { "name": "drama_stars", "kind": "sum", "value": "rating", "min": 0, "max": 10, "window": "7d", "where": [{ "field": "genre", "equals": "Drama" }] },
-            { "name": "genres", "kind": "histogram", "key": "genre", "halfLife": "2d", "keys": ["Action", "Comedy", "Crime", "Drama", "Horror", "Opera"] },
+            { "name": "drama_stars", "kind": "sum", "value": "rating", "min": 0, "max": 10, "window": "7d",
+              "where": [{ "field": "genre", "equals": "Drama" }] },
+            { "name": "genres", "kind": "histogram", "key": "genre", "halfLife": "2d",
+              "keys": ["Action", "Comedy", "Crime", "Drama", "Horror", "Opera"] },
             { "name": "raters", "kind": "distinct", "key": "user" }
           ]
         }
         """;
 
+    private static readonly DateTime Start = new(2024, 1, 1, 0, 0, 0, DateTimeKind.Utc);
     private static readonly string[] Genres = ["Action", "Comedy", "Crime", "Drama", "Horror", "Opera"];
 
     public static void Write(Stream stream, int rows, bool isJson)
@@ -27,13 +31,19 @@ internal static class RatingsFile
         text.Write(isJson ? "" : "time,user,movie,genre,rating\n");
         for (var row = 0; row < rows; row++)
         {
-            var time = new DateTime(2024, 1, 1, 0, 0, 0, DateTimeKind.Utc).AddSeconds(random.Next(720 * 3600));
-            var (user, movie, genre, rating) = (random.Next(20_000), random.Next(1_000_000, 9_999_999), Genres[random.Next(Genres.Length)], random.Next(11));
-            var line = isJson
-                ? Invariant($$"""{"time":"{{time:s}}Z","user":"user-{{user}}","movie":{{movie}},"genre":"{{genre}}","rating":{{rating}}}""")
-                : Invariant($"{time:s}Z,user-{user},{movie},{genre},{rating}");
-            text.Write(line);
+            var time = Start.AddSeconds(random.Next(720 * 3600));
+            var user = random.Next(20_000);
+            var movie = random.Next(1_000_000, 9_999_999);
+            var genre = Genres[random.Next(Genres.Length)];
+            var rating = random.Next(11);
+            text.Write(isJson ? JsonLine(time, user, movie, genre, rating) : CsvLine(time, user, movie, genre, rating));
             text.Write('\n');
         }
     }
+
+    private static string JsonLine(DateTime time, int user, int movie, string genre, int rating) => Invariant(
+        $$"""{"time":"{{time:s}}Z","user":"user-{{user}}","movie":{{movie}},"genre":"{{genre}}","rating":{{rating}}}""");
+
+    private static string CsvLine(DateTime time, int user, int movie, string genre, int rating) =>
+        Invariant($"{time:s}Z,user-{user},{movie},{genre},{rating}");
 }

@@ -49,7 +49,10 @@ public class ReplayBenchmarks
         {
             using var csv = CsvDataReader.Create(Events);
             while (csv.Read())
-                sum += csv.GetDateTimeOffset(0).UtcTicks + csv.GetFieldSpan(1).Length + csv.GetFieldSpan(3).Length + csv.GetDouble(4);
+            {
+                var textLength = csv.GetFieldSpan(1).Length + csv.GetFieldSpan(3).Length;
+                sum += csv.GetDateTimeOffset(0).UtcTicks + textLength + csv.GetDouble(4);
+            }
         }
         else
         {
@@ -65,7 +68,8 @@ public class ReplayBenchmarks
     [Benchmark(OperationsPerInvoke = Rows)]
     public long ParseAsReplayDoes()
     {
-        using var files = new EventFiles([Events], Stream.Null, new EventReader(PipelineFile.Load(Pipeline), new ItemHasher(ItemHasher.NewKey()), new RejectionCounts()));
+        var events = new EventReader(PipelineFile.Load(Pipeline), new ItemHasher(ItemHasher.NewKey()), new RejectionCounts());
+        using var files = new EventFiles([Events], Stream.Null, events);
         while (files.Read())
             continue;
 

@@ -15,14 +15,21 @@ public class SamplerBenchmarks
     public long Scale { get; set; }
 
     [GlobalSetup]
-    public void SetUp() => (_laplace, _gaussian) = (new(Scale), new(Scale));
+    public void SetUp()
+    {
+        _laplace = new(Scale);
+        _gaussian = new(Scale);
+    }
 
     /// <summary>The textbook sampler, whose low bits give away the value that it hides.</summary>
     [Benchmark(Baseline = true)]
     public double FloatingPointLaplace()
     {
         var word = _bits.NextWord();
-        return Math.CopySign(Scale * Math.Log(((word << 1 >> 11) + 1) / (double)(1L << 53)), (long)word);
+
+        // The top bit gives the sign, and the next 53 a number above 0 and up to 1.
+        var uniform = ((word << 1 >> 11) + 1) / (double)(1L << 53);
+        return Math.CopySign(Scale * Math.Log(uniform), (long)word);
     }
 
     [Benchmark]

@@ -23,16 +23,29 @@ internal static class Scaling
         void Row(string what, int size, Func<int, (double Seconds, double Bytes)> run)
         {
             // The first run warms up.
-            var (_, small, large) = (run(size), run(size), run(10 * size));
-            output.WriteLine(Invariant($"| {what} | {size:N0} | × {large.Seconds / small.Seconds:0.0} | × {large.Bytes / small.Bytes:0.00} ({large.Bytes / 1024:N0} KiB) |"));
+            run(size);
+            var small = run(size);
+            var large = run(10 * size);
+            var time = large.Seconds / small.Seconds;
+            var memory = large.Bytes / small.Bytes;
+            output.WriteLine(Invariant($"| {what} | {size:N0} | × {time:0.0} | × {memory:0.00} ({large.Bytes / 1024:N0} KiB) |"));
         }
     }
 
     // Memory is what the engine still holds at the end. The window is 1,000 ticks.
-    private static (double, double) Run(int keys, int ticks, int events)
+    private static (double Seconds, double Bytes) Run(int keys, int ticks, int events)
     {
-        var metric = new MetricSpec { Name = "sum", Kind = MetricKind.Histogram, KeyCount = keys, Bounds = (0, 10), Share = 1, Decay = Decay.Window(1000) };
-        var (before, clock) = (GC.GetTotalMemory(forceFullCollection: true), Stopwatch.StartNew());
+        var metric = new MetricSpec
+        {
+            Name = "sum",
+            Kind = MetricKind.Histogram,
+            KeyCount = keys,
+            Bounds = (0, 10),
+            Share = 1,
+            Decay = Decay.Window(1000),
+        };
+        var before = GC.GetTotalMemory(forceFullCollection: true);
+        var clock = Stopwatch.StartNew();
         var engine = Engine.Create(new() { Epsilon = 1, Tick = TimeSpan.FromSeconds(1) }, [metric], NoiseSource.Secure());
         for (; engine.NextTick < ticks; engine.Close())
         {
@@ -40,17 +53,19 @@ internal static class Scaling
                 engine.Add(engine.NextTick, 0, default, [new() { Present = true, Value = i & 7 }]);
         }
 
-        var cost = (clock.Elapsed.TotalSeconds, (double)GC.GetTotalMemory(forceFullCollection: true) - before);
+        var seconds = clock.Elapsed.TotalSeconds;
+        var bytes = GC.GetTotalMemory(forceFullCollection: true) - before;
         GC.KeepAlive(engine);
-        return cost;
+        return (seconds, bytes);
     }
 
     // Time is the process's own CPU time, and memory its peak working set, both taken as the input ends.
-    private static (double, double) Replay(int rows)
+    private static (double Seconds, double Bytes) Replay(int rows)
     {
         var pipeline = Path.GetTempFileName();
         File.WriteAllText(pipeline, RatingsFile.Pipeline);
-        using var replay = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "RxPrivacy.Worker.dll"), "replay", pipeline, "-"])
+        var worker = Path.Combine(AppContext.BaseDirectory, "RxPrivacy.Worker.dll");
+        using var replay = Process.Start(new ProcessStartInfo("dotnet", [worker, "replay", pipeline, "-"])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

@@ -5,8 +5,20 @@ using Perfolizer.Horology;
 
 namespace RxPrivacy.Benchmarks;
 
-/// <summary>Runs that are long enough to settle, and short enough for all of them to take a few minutes. The collector is the worker's.</summary>
+/// <summary>
+/// Runs that are long enough to settle, and short enough for all of them to take a few minutes. The collector is the
+/// worker's.
+/// </summary>
 public sealed class SteadyState : ManualConfig
 {
-    public SteadyState() => AddJob(Job.Default.WithGcConcurrent(false).WithIterationTime(TimeInterval.FromMilliseconds(200)).WithWarmupCount(8).WithIterationCount(12)).AddDiagnoser(MemoryDiagnoser.Default);
+    public SteadyState()
+    {
+        var job = Job.Default
+            .WithGcConcurrent(false)
+            .WithIterationTime(TimeInterval.FromMilliseconds(200))
+            .WithWarmupCount(8)
+            .WithIterationCount(12);
+        AddJob(job);
+        AddDiagnoser(MemoryDiagnoser.Default);
+    }
 }

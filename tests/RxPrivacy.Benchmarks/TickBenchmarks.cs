@@ -25,8 +25,10 @@ public class TickBenchmarks
     {
         var pipeline = new PipelineSpec { Epsilon = 1, Delta = Metric.EndsWith('δ') ? 1e-6 : 0, Tick = TimeSpan.FromMinutes(1) };
         var hour = TimeSpan.FromHours(1);
-        var metric = new MetricSpec { Name = "keys", Kind = MetricKind.Histogram, Share = 1, KeyCount = Keys, Decay = Metric.StartsWith('w') ? Decay.Window(hour) : Decay.HalfLife(hour) };
-        (_engine, _twin) = (Engine.Create(pipeline, [metric], NoiseSource.Secure()), Engine.Create(pipeline, [metric], _draws));
+        var decay = Metric.StartsWith('w') ? Decay.Window(hour) : Decay.HalfLife(hour);
+        var metric = new MetricSpec { Name = "keys", Kind = MetricKind.Histogram, Share = 1, KeyCount = Keys, Decay = decay };
+        _engine = Engine.Create(pipeline, [metric], NoiseSource.Secure());
+        _twin = Engine.Create(pipeline, [metric], _draws);
     }
 
     [IterationSetup(Target = nameof(DrawItsNoise))]

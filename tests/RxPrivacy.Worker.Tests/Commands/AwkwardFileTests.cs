@@ -2,7 +2,9 @@ using System.Text;
 
 namespace RxPrivacy.Worker.Tests.Commands;
 
-/// <summary>Whole commands on files that are easily misread: each gives the right total, or a refusal that holds no value.</summary>
+/// <summary>
+/// Whole commands on files that are easily misread: each gives the right total, or a refusal that holds no value.
+/// </summary>
 public sealed class AwkwardFileTests : IDisposable
 {
     private const string Count = "'kind':'count'";

@@ -9,7 +9,8 @@ namespace RxPrivacy.Worker.Tests.Commands;
 internal sealed record Outcome(int ExitCode, string Out, string Error)
 {
     /// <summary>The output as JSON Lines.</summary>
-    public List<JsonElement> Records => [.. Out.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+    public List<JsonElement> Records =>
+        [.. Out.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
 }
 
 /// <summary>Runs commands in this process, on files in a folder of its own.</summary>
@@ -37,8 +38,12 @@ internal sealed class CommandRig : IDisposable
     }
 
     /// <summary>Saves a pipeline of four daily ticks with next to no noise. Settings are written with single quotes.</summary>
-    public string Pipeline(string settings, string budget = "'epsilon':1e6") =>
-        Save("pipeline.json", $"{{'name':'p',{budget},'tick':'1d','start':'2024-01-01','end':'2024-01-05','input':{{'time':'t'}},{settings}}}".Replace('\'', '"'));
+    public string Pipeline(string settings, string budget = "'epsilon':1e6")
+    {
+        const string Ticks = "'tick':'1d','start':'2024-01-01','end':'2024-01-05'";
+        var pipeline = $"{{'name':'p',{budget},{Ticks},'input':{{'time':'t'}},{settings}}}";
+        return Save("pipeline.json", pipeline.Replace('\'', '"'));
+    }
 
     public void Dispose() => _folder.Delete(recursive: true);
 }

@@ -37,7 +37,9 @@ public sealed class CommandTableTests
     public void SharesPastTheBudget_Exit3()
     {
         using var rig = new CommandRig();
+        var pipeline = rig.Pipeline(
+            "'metrics':[{'name':'a','kind':'count','share':0.6},{'name':'b','kind':'count','share':0.6}]");
 
-        Assert.Equal(3, CommandRig.Run("plan", rig.Pipeline("'metrics':[{'name':'a','kind':'count','share':0.6},{'name':'b','kind':'count','share':0.6}]")).ExitCode);
+        Assert.Equal(3, CommandRig.Run("plan", pipeline).ExitCode);
     }
 }

@@ -9,7 +9,10 @@ public sealed class InitCommandTests : IDisposable
     public void Dispose() => _rig.Dispose();
 
     [Theory]
-    [InlineData("Shop export\n\nDate;Time;CustomerID;Total;\"a\"\"\nb\"\n2024-01-01;10:00;secret;98765;x", "Date+Time", "CustomerID")]
+    [InlineData(
+        "Shop export\n\nDate;Time;CustomerID;Total;\"a\"\"\nb\"\n2024-01-01;10:00;secret;98765;x",
+        "Date+Time",
+        "CustomerID")]
     [InlineData("[{\"createdAt\":\"2024-01-01\",\"user\":{\"id\":\"secret\"},\"amount\":98765}]", "createdAt", "user.id")]
     public void Starter_HoldsNamesAloneAndRunsOnceTheRangeIsStated(string content, string time, string user)
     {
@@ -21,9 +24,12 @@ public sealed class InitCommandTests : IDisposable
         Assert.Contains($"\"field\": \"{user}\"", starter);
         Assert.DoesNotMatch("secret|98765", starter);
         Assert.Contains("start: is missing", CommandRig.Run("replay", _rig.Save("p.json", starter), sample).Error);
-        var stated = starter.Replace("\"start\": null", "\"start\": \"2024-01-01\"").Replace("\"end\": null", "\"end\": \"2024-01-02\"");
+        var stated = starter
+            .Replace("\"start\": null", "\"start\": \"2024-01-01\"")
+            .Replace("\"end\": null", "\"end\": \"2024-01-02\"");
         Assert.Contains("Read 1 row and passed over 0", CommandRig.Run("replay", _rig.Save("p.json", stated), sample).Error);
-        Assert.Equal("metrics[1].min", Assert.Throws<SettingException>(() => PipelineFile.Parse(stated.Replace("// { \"name\": \"total", "{ \"name\": \"total"))).Setting);
+        var withSum = stated.Replace("// { \"name\": \"total", "{ \"name\": \"total");
+        Assert.Equal("metrics[1].min", Assert.Throws<SettingException>(() => PipelineFile.Parse(withSum)).Setting);
     }
 
     [Theory]

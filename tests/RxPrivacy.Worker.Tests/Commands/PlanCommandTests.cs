@@ -5,7 +5,8 @@ namespace RxPrivacy.Worker.Tests.Commands;
 
 public sealed class PlanCommandTests : IDisposable
 {
-    private const string Metrics = "'metrics':[{'name':'views','kind':'count','window':'1024d','share':0.75},{'name':'spend','kind':'sum','value':'v','min':-20,'max':5,'window':'1d'}]";
+    private const string Metrics = "'metrics':[{'name':'views','kind':'count','window':'1024d','share':0.75},"
+        + "{'name':'spend','kind':'sum','value':'v','min':-20,'max':5,'window':'1d'}]";
 
     private readonly CommandRig _rig = new();
 
@@ -16,9 +17,13 @@ public sealed class PlanCommandTests : IDisposable
     {
         var metrics = Plan("2");
 
-        Assert.Equal([(1.5, 1), (0.5, 20)], metrics.Select(metric => (metric.GetProperty("epsilon").GetDouble(), metric.GetProperty("sensitivity").GetDouble())));
-        Assert.All(metrics, metric => Assert.Equal(metric.GetProperty("epsilon").GetDouble(), metric.GetProperty("levels").EnumerateArray().Sum(level => level.GetProperty("epsilon").GetDouble()), 1e-6));
-        Assert.Equal(Math.Sqrt(2) * 20 / 0.5, metrics[1].GetProperty("stdDev").GetDouble(), 1e-3);
+        Assert.Equal([(1.5, 1), (0.5, 20)], metrics.Select(metric => (Number(metric, "epsilon"), Number(metric, "sensitivity"))));
+        Assert.All(metrics, metric =>
+        {
+            var levels = metric.GetProperty("levels").EnumerateArray();
+            Assert.Equal(Number(metric, "epsilon"), levels.Sum(level => Number(level, "epsilon")), 1e-6);
+        });
+        Assert.Equal(Math.Sqrt(2) * 20 / 0.5, Number(metrics[1], "stdDev"), 1e-3);
     }
 
     [Fact]
@@ -38,6 +43,11 @@ public sealed class PlanCommandTests : IDisposable
         Assert.Contains("spend would be more accurate with delta = 0", table);
     }
 
-    private List<JsonElement> Plan(string epsilon, params string[] options) =>
-        [.. CommandRig.Run(["plan", _rig.Pipeline(Metrics, $"'epsilon':{epsilon}"), "--json", .. options]).Records.Single().GetProperty("metrics").EnumerateArray()];
+    private static double Number(JsonElement parent, string name) => parent.GetProperty(name).GetDouble();
+
+    private List<JsonElement> Plan(string epsilon, params string[] options)
+    {
+        var outcome = CommandRig.Run(["plan", _rig.Pipeline(Metrics, $"'epsilon':{epsilon}"), "--json", .. options]);
+        return [.. outcome.Records.Single().GetProperty("metrics").EnumerateArray()];
+    }
 }

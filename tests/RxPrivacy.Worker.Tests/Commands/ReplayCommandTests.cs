@@ -19,7 +19,9 @@ public sealed class ReplayCommandTests : IDisposable
             """{"t":"2024-01-01T23:59:59Z","v":2}"""u8.ToArray());
 
         Assert.Equal([3, 3, 0, 10], Values(outcome));
-        Assert.Equal(Enumerable.Range(2, 4).Select(day => $"2024-01-0{day}T00:00:00Z"), outcome.Records.Select(record => record.GetProperty("time").GetString()));
+        Assert.Equal(
+            Enumerable.Range(2, 4).Select(day => $"2024-01-0{day}T00:00:00Z"),
+            outcome.Records.Select(record => record.GetProperty("time").GetString()));
         Assert.Contains("Read 3 rows and passed over 0", outcome.Error);
         Assert.Contains("spends the budget anew", outcome.Error);
     }
@@ -35,7 +37,10 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public void BadRows_AreListedByCauseWithTheirFirstLineAndNoValue()
     {
-        var outcome = Replay(Sum, "Title\nt,v,note\n2024-01-01,1,\"two\nlines\"\n\nsecret,1\n2024-01-01,secret\nsecret,2\n2023-01-01,1\n2024-01-01,1,2,secret\n");
+        const string Text = "Title\nt,v,note\n2024-01-01,1,\"two\nlines\"\n\n"
+            + "secret,1\n2024-01-01,secret\nsecret,2\n2023-01-01,1\n2024-01-01,1,2,secret\n";
+
+        var outcome = Replay(Sum, Text);
 
         Assert.Equal([1, 1, 0, 0], Values(outcome));
         Assert.Contains("Read 6 rows and passed over 4", outcome.Error);
@@ -63,7 +68,10 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public void RefusedFile_ReleasesNothingOfTheFilesBeforeIt()
     {
-        var outcome = CommandRig.Run("replay", _rig.Pipeline(Count), _rig.Save("a.csv", "t\n2024-01-01"), _rig.Save("b.csv", "t\n01/02/2024"), "--format", "csv");
+        var good = _rig.Save("a.csv", "t\n2024-01-01");
+        var ambiguous = _rig.Save("b.csv", "t\n01/02/2024");
+
+        var outcome = CommandRig.Run("replay", _rig.Pipeline(Count), good, ambiguous, "--format", "csv");
 
         Assert.Equal((2, ""), (outcome.ExitCode, outcome.Out));
     }
@@ -84,7 +92,9 @@ public sealed class ReplayCommandTests : IDisposable
     [InlineData("\"count\"", "\"count\",\"mechanism\":\"dyadic\",\"window\":\"2d\",\"beta\":0.5", "metrics[0].beta")]
     public void PipelineUnfitForReplay_IsRefusedByName(string good, string bad, string message)
     {
-        var outcome = CommandRig.Run("replay", _rig.Save("p.json", File.ReadAllText(_rig.Pipeline(Count)).Replace(good, bad)), _rig.Save("a.csv", "t\n"));
+        var unfit = File.ReadAllText(_rig.Pipeline(Count)).Replace(good, bad);
+
+        var outcome = CommandRig.Run("replay", _rig.Save("p.json", unfit), _rig.Save("a.csv", "t\n"));
 
         Assert.Equal((2, ""), (outcome.ExitCode, outcome.Out));
         Assert.Contains(message, outcome.Error);
@@ -93,7 +103,9 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public void EventWithABadField_StillUsesUpTheCap()
     {
-        var outcome = Replay($"'user':{{'field':'u','maxEvents':1}},{Sum}", "t,u,v\n2024-01-01 10:00,7.0,5\n2024-01-01 09:00,7,\n2024-01-01,8,1\n2024-01-01,,1\n");
+        const string Text = "t,u,v\n2024-01-01 10:00,7.0,5\n2024-01-01 09:00,7,\n2024-01-01,8,1\n2024-01-01,,1\n";
+
+        var outcome = Replay($"'user':{{'field':'u','maxEvents':1}},{Sum}", Text);
 
         Assert.Equal([1, 1, 0, 0], Values(outcome));
         Assert.Contains("cap, and so left out: 1 row.", outcome.Error);
@@ -102,7 +114,9 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public void CsvOutput_KeepsAFormulaAsText()
     {
-        var lines = Replay("'metrics':[{'name':'h','kind':'histogram','key':'k','keys':['=1+1']}]", "t,k\n2024-01-01,=1+1", "--format", "csv").Out.Split('\n');
+        const string Histogram = "'metrics':[{'name':'h','kind':'histogram','key':'k','keys':['=1+1']}]";
+
+        var lines = Replay(Histogram, "t,k\n2024-01-01,=1+1", "--format", "csv").Out.Split('\n');
 
         Assert.Equal("pipeline,metric,key,window,rank,time,value,stdDev,low,high,note", lines[0]);
         Assert.StartsWith("p,h,'=1+1,,,2024-01-02T00:00:00Z,", lines[1]);
@@ -113,7 +127,9 @@ public sealed class ReplayCommandTests : IDisposable
     [InlineData(false)]
     public void Progress_IsShownOnlyOnATerminal(bool watched)
     {
-        var outcome = CommandRig.Run(["replay", _rig.Pipeline(Count), "-"], Encoding.UTF8.GetBytes("t\n" + string.Concat(Enumerable.Repeat("2024-01-01\n", 5000))), watched);
+        var text = "t\n" + string.Concat(Enumerable.Repeat("2024-01-01\n", 5000));
+
+        var outcome = CommandRig.Run(["replay", _rig.Pipeline(Count), "-"], Encoding.UTF8.GetBytes(text), watched);
 
         Assert.Equal([5000, 5000, 5000, 5000], Values(outcome));
         Assert.Equal(watched, outcome.Error.Contains("\rReading standard input: 4,096 rows"));
@@ -125,5 +141,6 @@ public sealed class ReplayCommandTests : IDisposable
         return outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble(), 2) + 0.0);
     }
 
-    private Outcome Replay(string settings, string content, params string[] options) => CommandRig.Run(["replay", _rig.Pipeline(settings), _rig.Save("a.csv", content), .. options]);
+    private Outcome Replay(string settings, string content, params string[] options) =>
+        CommandRig.Run(["replay", _rig.Pipeline(settings), _rig.Save("a.csv", content), .. options]);
 }

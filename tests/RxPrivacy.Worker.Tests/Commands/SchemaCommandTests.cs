@@ -8,15 +8,19 @@ namespace RxPrivacy.Worker.Tests.Commands;
 public sealed class SchemaCommandTests
 {
     private const string Everything = """
-        {"$schema":"pipeline.schema.json","name":"p","epsilon":1,"delta":1e-6,"tick":"1h","start":"2024-01-01","end":"2024-02-01","grace":"0s","confidence":0.9,"state":"s",
+        {"$schema":"pipeline.schema.json","name":"p","epsilon":1,"delta":1e-6,"tick":"1h","start":"2024-01-01","end":"2024-02-01",
+         "grace":"0s","confidence":0.9,"state":"s",
          "input":{"time":["d","t"],"timeFormat":"dd/MM/yyyy","timeZone":"+02:00","decimalMark":",","binaryIntegers":["$key"],
           "columns":["d","t"],"quotes":"trusted"},
          "user":{"field":"u","maxEvents":3,"per":"1d"},"cluster":{"topic":"c","secret":"s"},
-         "kafka":{"bootstrapServers":"b:1","input":["a","b"],"output":"o","client":{"linger.ms":5},"schemaRegistry":"http://registry.invalid"},
+         "kafka":{"bootstrapServers":"b:1","input":["a","b"],"output":"o","client":{"linger.ms":5},
+          "schemaRegistry":"http://registry.invalid"},
          "metrics":[
-          {"name":"a","kind":"histogram","key":"k","keys":["x",1],"top":1,"value":"v","min":0,"max":1,"share":"1/3","halfLife":"1.5h"},
+          {"name":"a","kind":"histogram","key":"k","keys":["x",1],"top":1,"value":"v","min":0,"max":1,
+           "share":"1/3","halfLife":"1.5h"},
           {"name":"b","kind":"quantiles","value":"v","min":0,"max":1,"ranks":[0.5],"resolution":10,"windows":["1h","1d"]},
-          {"name":"c","kind":"count","polynomial":1.2,"mechanism":"dyadic","beta":0.25,"where":[{"field":"f","equals":true},{"field":"f","in":[1]},{"field":"f","atLeast":1,"atMost":2}]},
+          {"name":"c","kind":"count","polynomial":1.2,"mechanism":"dyadic","beta":0.25,
+           "where":[{"field":"f","equals":true},{"field":"f","in":[1]},{"field":"f","atLeast":1,"atMost":2}]},
           {"name":"d","kind":"distinct","key":"k","window":"7d"}]}
         """;
 
@@ -27,14 +31,24 @@ public sealed class SchemaCommandTests
     public void Schema_NamesExactlyTheSettings()
     {
         var root = JsonNode.Parse(Text);
-        var (sections, metric) = (root["properties"], root["$defs"]["metric"]);
+        var sections = root["properties"];
+        var metric = root["$defs"]["metric"];
         (JsonNode Node, IReadOnlyList<string> Names)[] pairs =
         [
-            (root, SettingNames.Pipeline), (sections["input"], SettingNames.Input), (sections["user"], SettingNames.User), (sections["kafka"], SettingNames.Kafka),
-            (sections["cluster"], SettingNames.Cluster), (metric, SettingNames.Metric), (root["$defs"]["condition"], SettingNames.Condition),
+            (root, SettingNames.Pipeline),
+            (sections["input"], SettingNames.Input),
+            (sections["user"], SettingNames.User),
+            (sections["kafka"], SettingNames.Kafka),
+            (sections["cluster"], SettingNames.Cluster),
+            (metric, SettingNames.Metric),
+            (root["$defs"]["condition"], SettingNames.Condition),
         ];
 
-        Assert.All(pairs, pair => Assert.Equal(pair.Names.Order(), pair.Node["properties"].AsObject().Select(property => property.Key).Order()));
+        Assert.All(pairs, pair =>
+        {
+            var properties = pair.Node["properties"].AsObject();
+            Assert.Equal(pair.Names.Order(), properties.Select(property => property.Key).Order());
+        });
         Assert.Equal(SettingNames.Kinds, metric["properties"]["kind"]["enum"].AsArray().GetValues<string>());
         Assert.All(pairs.SelectMany(pair => pair.Names), name => Assert.Contains($"\"{name}\":", Everything));
     }

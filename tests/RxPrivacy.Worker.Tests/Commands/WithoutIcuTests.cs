@@ -16,9 +16,11 @@ public sealed class WithoutIcuTests : IDisposable
 
     [Theory]
     [InlineData(Cap, $"'u':'{Decomposed}'", "line 1")]
-    [InlineData($"'metrics':[{{'name':'n','kind':'histogram','key':'k','keys':['{Composed}']}}]", $"'k':'{Decomposed}'", "line 1")]
+    [InlineData(
+        $"'metrics':[{{'name':'n','kind':'histogram','key':'k','keys':['{Composed}']}}]", $"'k':'{Decomposed}'", "line 1")]
     [InlineData($"'metrics':[{{'name':'n','kind':'distinct','key':'{Composed}'}}]", $"'{Decomposed}':1", "line 1")]
-    [InlineData($"'metrics':[{{'name':'n','kind':'histogram','key':'k','keys':['{Decomposed}']}}]", "'k':1", "metrics[0].keys[0]")]
+    [InlineData(
+        $"'metrics':[{{'name':'n','kind':'histogram','key':'k','keys':['{Decomposed}']}}]", "'k':1", "metrics[0].keys[0]")]
     [InlineData($"'metrics':[{{'name':'n','kind':'count','where':{{'field':'k','equals':'{Decomposed}'}}}}]", "'k':1", "equals")]
     public async Task TextThatMayHaveAnotherSpelling_IsRefused(string settings, string members, string place)
     {
@@ -41,7 +43,8 @@ public sealed class WithoutIcuTests : IDisposable
     {
         var lines = events.Select(members => $"{{'t':'2024-01-01',{members}}}".Replace('\'', '"'));
         var file = _rig.Save("a.jsonl", string.Join('\n', lines));
-        var start = new ProcessStartInfo("dotnet", [typeof(CommandTable).Assembly.Location, "replay", _rig.Pipeline(settings), file])
+        var worker = typeof(CommandTable).Assembly.Location;
+        var start = new ProcessStartInfo("dotnet", [worker, "replay", _rig.Pipeline(settings), file])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Net;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using PuppeteerSharp;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Worker.Tests.Commands;
 
@@ -31,8 +32,8 @@ public sealed class LivePageTests
         var before = await page.EvaluateExpressionAsync<string>("document.querySelector('section .note').textContent");
         await page.WaitForFunctionAsync("before => document.querySelector('section .note').textContent !== before", before);
 
-        Assert.Equal(["total", "stars", "genres", "films", "noisy", "Budget"], await page.EvaluateExpressionAsync<string[]>("[...document.querySelectorAll('h2')].map(h => h.textContent)"));
-        Assert.Contains(Hostile, await page.EvaluateExpressionAsync<string[]>("[...document.querySelectorAll('th')].map(h => h.textContent)"));
+        Assert.Equal(["total", "stars", "genres", "films", "noisy", "Budget"], await TextsAsync(page, "h2"));
+        Assert.Contains(Hostile, await TextsAsync(page, "th"));
         Assert.Null(await page.QuerySelectorAsync("img"));
         Assert.All(asked, address => Assert.Contains(address, (string[])[$"{url}/", $"{url}/panels", "data:,"]));
         Assert.InRange(await page.LeastContrastAsync("light"), 4.5, 21);
@@ -47,14 +48,21 @@ public sealed class LivePageTests
     {
         // Three ticks have ended, and the next will not during the test.
         using var rig = new Rig(ticks: null, liveTick: TimeSpan.FromDays(1));
-        var start = rig.Timeline.StartOf(-3);
-        (rig.Settings["start"], rig.Settings["metrics"][2]["keys"]) = (start, new JsonArray("Drama", Hostile));
+        rig.Settings["start"] = rig.Timeline.StartOf(-3);
+        rig.Settings["metrics"][2]["keys"] = new JsonArray("Drama", Hostile);
         rig.Feed(-3, 0);
         using var client = new HttpClient();
         string Scrape(string url)
         {
             var text = "";
-            Wait.Until(() => (text = client.GetStringAsync($"{url}/metrics").Result).Contains($" {(rig.Timeline.Start - DateTime.UnixEpoch).TotalSeconds}\n", StringComparison.Ordinal), "the third tick");
+            var thirdTicksEnd = $" {(rig.Timeline.Start - DateTime.UnixEpoch).TotalSeconds}\n";
+            Wait.Until(
+                () =>
+                {
+                    text = client.GetStringAsync($"{url}/metrics").Result;
+                    return text.Contains(thirdTicksEnd, StringComparison.Ordinal);
+                },
+                "the third tick");
             return text;
         }
 
@@ -63,12 +71,20 @@ public sealed class LivePageTests
         var first = Scrape(url);
 
         var published = rig.Releases.Find("noisy", rig.Timeline.Start);
-        double Gauge(string name) => double.Parse(Regex.Match(first, $@"rxprivacy_release_{name}{{pipeline=""{rig.Name}"",metric=""noisy""}} (\S+)").Groups[1].Value, CultureInfo.InvariantCulture);
-        Assert.Equal((published.Value, published.Low, published.High, published.StdDev), (Gauge("value"), Gauge("low"), Gauge("high"), Gauge("std_dev")));
+        double Gauge(string name)
+        {
+            var sample = Regex.Match(first, $@"rxprivacy_release_{name}{{pipeline=""{rig.Name}"",metric=""noisy""}} (\S+)");
+            return double.Parse(sample.Groups[1].Value, CultureInfo.InvariantCulture);
+        }
+
+        Assert.Equal(
+            (published.Value, published.Low, published.High, published.StdDev),
+            (Gauge("value"), Gauge("low"), Gauge("high"), Gauge("std_dev")));
         Assert.Contains("""key="<img src=x onerror=\"document.title='broken'\">\\"} """, first);
         Assert.All(first.TrimEnd().Split('\n'), line => Assert.Matches("^(# (HELP|TYPE) )?rxprivacy_release_", line));
         Assert.Equal(first, Scrape(url));
-        Assert.Equal(HttpStatusCode.NotFound, (await client.GetAsync($"{url}/ready", TestContext.Current.CancellationToken)).StatusCode);
+        var ready = await client.GetAsync($"{url}/ready", TestContext.Current.CancellationToken);
+        Assert.Equal(HttpStatusCode.NotFound, ready.StatusCode);
 
         worker.Signal("TERM");
         Assert.Equal(0, worker.ExitCode());
@@ -83,7 +99,8 @@ public sealed class LivePageTests
         Wait.Until(() => demo.Out.Contains("Budget spent", StringComparison.Ordinal), "the table", demo.ToString);
         using var client = new HttpClient();
 
-        Assert.Contains("<bdi>Documentary</bdi>", await client.GetStringAsync(Regex.Match(demo.Out, Address).Groups[1].Value, TestContext.Current.CancellationToken));
+        var url = Regex.Match(demo.Out, Address).Groups[1].Value;
+        Assert.Contains("<bdi>Documentary</bdi>", await client.GetStringAsync(url, TestContext.Current.CancellationToken));
 
         demo.Signal("TERM");
         Assert.Equal(0, demo.ExitCode());
@@ -97,4 +114,7 @@ public sealed class LivePageTests
         Assert.Equal(2, outcome.ExitCode);
         Assert.Contains("Give it to the releaser", outcome.Error);
     }
+
+    private static Task<string[]> TextsAsync(IPage page, string selector) =>
+        page.EvaluateExpressionAsync<string[]>($"[...document.querySelectorAll('{selector}')].map(h => h.textContent)");
 }

@@ -47,7 +47,8 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void LongRange_IsThinned_AndEndsWithTheLastTick()
     {
-        File.WriteAllText(_pipeline, File.ReadAllText(_pipeline).Replace("\"tick\":\"1d\"", "\"tick\":\"1m\"", StringComparison.Ordinal));
+        var daily = File.ReadAllText(_pipeline);
+        File.WriteAllText(_pipeline, daily.Replace("\"tick\":\"1d\"", "\"tick\":\"1m\"", StringComparison.Ordinal));
 
         CommandRig.Run("replay", _pipeline, _events, "--report", _report);
 

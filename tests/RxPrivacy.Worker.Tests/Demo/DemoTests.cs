@@ -16,13 +16,13 @@ public sealed class DemoTests
         Assert.Equal(0, demo.ExitCode());
         Assert.Contains("Budget spent: ε = 1 of 1", demo.Out);
         var cells = Regex.Matches(demo.Out, @"(-?[\d,]+) ± ([\d,]+) +([\d,]+)")
-            .Select(cell => cell.Groups.Values.Skip(1).Select(number => double.Parse(number.Value, CultureInfo.InvariantCulture)).ToArray())
+            .Select(cell => (Value: Number(cell.Groups[1]), Margin: Number(cell.Groups[2]), Truth: Number(cell.Groups[3])))
             .ToList();
         Assert.Equal((10 * 3) + 6, cells.Count);
 
         // Laplace noise passes eight 95% margins once in 10^10 draws.
-        Assert.All(cells, cell => Assert.InRange(cell[0], cell[2] - (8 * cell[1]), cell[2] + (8 * cell[1])));
-        Assert.Contains(cells, cell => cell[0] != cell[2]);
+        Assert.All(cells, cell => Assert.InRange(cell.Value, cell.Truth - (8 * cell.Margin), cell.Truth + (8 * cell.Margin)));
+        Assert.Contains(cells, cell => cell.Value != cell.Truth);
     }
 
     [Fact]
@@ -40,4 +40,6 @@ public sealed class DemoTests
         broker.Signal("TERM");
         Assert.Equal(0, broker.ExitCode());
     }
+
+    private static double Number(Group text) => double.Parse(text.Value, CultureInfo.InvariantCulture);
 }

@@ -5,7 +5,8 @@ namespace RxPrivacy.Worker.Tests.Evaluation;
 
 public sealed class EvaluationTests : IDisposable
 {
-    private const string CappedSum = "'user':{'field':'u','maxEvents':1},'metrics':[{'name':'s','kind':'sum','value':'v','min':0,'max':10,'window':'1d'}]";
+    private const string CappedSum =
+        "'user':{'field':'u','maxEvents':1},'metrics':[{'name':'s','kind':'sum','value':'v','min':0,'max':10,'window':'1d'}]";
     private const string Events = "t,u,v\n2024-01-01,a,16\n2024-01-02,a,8\n";
 
     private readonly CommandRig _rig = new();
@@ -18,8 +19,10 @@ public sealed class EvaluationTests : IDisposable
         var row = Evaluate(CappedSum, Events).Single();
 
         // Over four ticks, clamping costs 6 once and the cap 8 once.
-        Assert.Equal([0, 3, 4, 5], "noise clamping cap error".Split(' ').Select(name => Math.Round(row.GetProperty(name).GetDouble(), 2)));
-        Assert.Equal([2, 1, 1], "events eventsClamped eventsOverCap".Split(' ').Select(name => row.GetProperty(name).GetInt32()));
+        string[] errors = ["noise", "clamping", "cap", "error"];
+        string[] counts = ["events", "eventsClamped", "eventsOverCap"];
+        Assert.Equal([0, 3, 4, 5], errors.Select(name => Math.Round(row.GetProperty(name).GetDouble(), 2)));
+        Assert.Equal([2, 1, 1], counts.Select(name => row.GetProperty(name).GetInt32()));
     }
 
     [Theory]
@@ -49,9 +52,11 @@ public sealed class EvaluationTests : IDisposable
     public void NextToNoNoise_LeavesNextToNoErrorFromNoise(string metric, double tolerance)
     {
         var random = new Random(7);
-        var rows = Enumerable.Range(0, 2000).Select(_ => $"2024-01-0{random.Next(1, 5)},{random.Next(400)},{random.Next(10)},{random.Next(3)}\n");
+        var rows = Enumerable.Range(0, 2000)
+            .Select(_ => $"2024-01-0{random.Next(1, 5)},{random.Next(400)},{random.Next(10)},{random.Next(3)}\n");
+        var settings = $"'delta':1e-6,'user':{{'field':'u','maxEvents':2,'per':'2d'}},'metrics':[{{'name':'m',{metric}}}]";
 
-        var report = Evaluate($"'delta':1e-6,'user':{{'field':'u','maxEvents':2,'per':'2d'}},'metrics':[{{'name':'m',{metric}}}]", "t,u,v,k\n" + string.Concat(rows));
+        var report = Evaluate(settings, "t,u,v,k\n" + string.Concat(rows));
 
         Assert.NotEmpty(report);
         Assert.All(report, row => Assert.InRange(row.GetProperty("noise").GetDouble(), 0, tolerance));

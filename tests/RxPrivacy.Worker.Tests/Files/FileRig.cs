@@ -14,7 +14,8 @@ internal static class FileRig
     private static readonly PipelineDefinition Plain = Pipeline("\"time\":\"time\"");
 
     public static PipelineDefinition Pipeline(string input) => PipelineFile.Parse($$"""
-        {"name":"p","epsilon":1,"delta":1e-6,"tick":"1h","input":{ {{input}} },"metrics":[{"name":"m","kind":"histogram","key":"key","value":"value","min":0,"max":1}]}
+        {"name":"p","epsilon":1,"delta":1e-6,"tick":"1h","input":{ {{input}} },
+         "metrics":[{"name":"m","kind":"histogram","key":"key","value":"value","min":0,"max":1}]}
         """);
 
     /// <summary>Each event as "time|key|value", then each cause of rejection as "cause@line".</summary>
@@ -24,7 +25,11 @@ internal static class FileRig
         using var files = new EventFiles([InputFile.StandardInput], new Pipe(content, bytesPerRead), events);
         List<string> read = [];
         while (files.Read())
-            read.Add(FormattableString.Invariant($"{new DateTime(events.Event.Time):s}|{events.Event.Contributions[0].Payload}|{events.Event.Contributions[0].Value}"));
+        {
+            var time = new DateTime(events.Event.Time);
+            var offer = events.Event.Contributions[0];
+            read.Add(FormattableString.Invariant($"{time:s}|{offer.Payload}|{offer.Value}"));
+        }
 
         return [.. read, .. events.Rejections.All.Select(rejection => $"{rejection.Cause.Label()}@{rejection.Line}")];
     }
@@ -42,6 +47,7 @@ internal static class FileRig
     {
         public override bool CanSeek => false;
 
-        public override int Read(byte[] buffer, int offset, int count) => base.Read(buffer, offset, Math.Min(count, bytesPerRead));
+        public override int Read(byte[] buffer, int offset, int count) =>
+            base.Read(buffer, offset, Math.Min(count, bytesPerRead));
     }
 }

@@ -21,7 +21,9 @@ public sealed class FaultTests
         var worker = rig.Start("--health", "0");
         var health = worker.AwaitLog(@"/ready at (\S+)");
         worker.AwaitLog("Waiting for");
-        Assert.Equal((HttpStatusCode.OK, HttpStatusCode.ServiceUnavailable), (Get($"{health}/live").Status, Get($"{health}/ready").Status));
+        Assert.Equal(
+            (HttpStatusCode.OK, HttpStatusCode.ServiceUnavailable),
+            (Get($"{health}/live").Status, Get($"{health}/ready").Status));
 
         rig.Broker.Delay(TimeSpan.FromMilliseconds(30));
         foreach (var request in Enum.GetValues<BrokerRequest>())
@@ -59,7 +61,8 @@ public sealed class FaultTests
         using var rig = new Rig(faults: true);
         rig.Feed(0, 12);
         rig.Advance(3);
-        rig.Produce(Viewing.Generate(9, 50, rig.Timeline.StartOf(4), rig.Timeline.StartOf(9)).Select(viewing => viewing.ToJson()), partition: 1);
+        var lost = Viewing.Generate(9, 50, rig.Timeline.StartOf(4), rig.Timeline.StartOf(9));
+        rig.Produce(lost.Select(viewing => viewing.ToJson()), partition: 1);
         rig.Broker.DeleteRecords(rig.Input, 1, before: rig.EndOffset(rig.Input, 1));
         rig.Feed(3, 12);
 
@@ -77,39 +80,63 @@ public sealed class FaultTests
         rig.Settings["kafka"]["client"] = new JsonObject { ["sasl.password"] = "secret-password" };
         var good = new Viewing(rig.Timeline.Start, "secret-user", "secret-film", "Drama", 3);
         rig.Produce([
-            null, [0xff, 0xfe, (byte)'{'], "secret, and not JSON"u8.ToArray(), Encoding.UTF8.GetBytes($"{{\"a\":{new string('[', 50_000)}"),
-            """{"time":"secret"}"""u8.ToArray(), (good with { Time = good.Time.AddHours(1.5) }).ToJson(), (good with { Time = good.Time.AddYears(1) }).ToJson(),
+            null,
+            [0xff, 0xfe, (byte)'{'],
+            "secret, and not JSON"u8.ToArray(),
+            Encoding.UTF8.GetBytes($"{{\"a\":{new string('[', 50_000)}"),
+            """{"time":"secret"}"""u8.ToArray(),
+            (good with { Time = good.Time.AddHours(1.5) }).ToJson(),
+            (good with { Time = good.Time.AddYears(1) }).ToJson(),
             [0, 0, 0, 0, 7, .. good.ToJson()]]);
-        using (var large = new ProducerBuilder<Null, byte[]>(new ProducerConfig { BootstrapServers = rig.Address, MessageMaxBytes = 8 << 20, CompressionType = CompressionType.Gzip }).Build())
-        {
-            // A real broker's limit applies to the compressed size.
-            large.Produce(rig.Input, new() { Value = (good with { Film = new('x', 5 << 20) }).ToJson() });
-            large.Flush(TestContext.Current.CancellationToken);
-        }
-
+        ProduceCompressed(rig, (good with { Film = new('x', 5 << 20) }).ToJson());
         rig.Fed.Add(good);
         rig.Feed(0, 5);
         var worker = rig.Start("--counters", "0", "--health", "0", "--log", "json");
-        var (counters, health) = (worker.AwaitLog("not private, at ([^\"]+)"), worker.AwaitLog("/ready at ([^\"]+)"));
+        var counters = worker.AwaitLog("not private, at ([^\"]+)");
+        var health = worker.AwaitLog("/ready at ([^\"]+)");
         rig.AwaitTicks(5);
         rig.Produce([good.ToJson()]);
-        Wait.Until(() => Get($"{counters}/metrics").Text.Contains("\"late\"", StringComparison.Ordinal), "the late event", worker.ToString);
+        Wait.Until(
+            () => Get($"{counters}/metrics").Text.Contains("\"late\"", StringComparison.Ordinal),
+            "the late event",
+            worker.ToString);
         rig.AwaitTicks(rig.Timeline.TickOf(DateTime.UtcNow.Ticks) + 1);
 
         var page = Get($"{counters}/metrics").Text;
         Assert.StartsWith("http://127.0.0.1:", counters);
         Assert.StartsWith("# NOT PRIVATE", page);
-        foreach (var cause in new[] { "tombstone", "invalid_utf8", "invalid_json", "too_deep", "too_large", "invalid_time", "too_far_ahead", "late" })
+        string[] causes =
+            ["tombstone", "invalid_utf8", "invalid_json", "too_deep", "too_large", "invalid_time", "too_far_ahead", "late"];
+        foreach (var cause in causes)
             Assert.Contains($"rxprivacy_events_rejected_total{{pipeline=\"{rig.Name}\",cause=\"{cause}\",field=\"\"}} 1\n", page);
 
         Assert.Contains($"rxprivacy_events_accepted_total{{pipeline=\"{rig.Name}\"}} 302\n", page);
         Assert.Equal(HttpStatusCode.Forbidden, Get($"{counters}/metrics", host: "rebound.example").Status);
-        Assert.Equal((HttpStatusCode.OK, HttpStatusCode.NotFound), (Get($"{health}/ready").Status, Get($"{health}/metrics").Status));
-        Assert.Empty(rig.Faults(rig.Timeline.TickOf(rig.Releases.All.Max(sent => sent.Release.Time).UtcTicks) - 1));
+        Assert.Equal(
+            (HttpStatusCode.OK, HttpStatusCode.NotFound),
+            (Get($"{health}/ready").Status, Get($"{health}/metrics").Status));
+        var latest = rig.Releases.All.Max(sent => sent.Release.Time);
+        Assert.Empty(rig.Faults(rig.Timeline.TickOf(latest.UtcTicks) - 1));
 
         worker.Kill();
-        Assert.DoesNotContain("secret", worker.Error + page + Encoding.Latin1.GetString([.. Directory.GetFiles(rig.State).SelectMany(File.ReadAllBytes).Where(part => part != 0)]));
-        Assert.All(worker.Error.Split('\n').Where(line => !line.StartsWith("warning: epsilon", StringComparison.Ordinal)), line => JsonDocument.Parse(line).Dispose());
+        var state = Directory.GetFiles(rig.State).SelectMany(File.ReadAllBytes).Where(part => part != 0);
+        Assert.DoesNotContain("secret", worker.Error + page + Encoding.Latin1.GetString([.. state]));
+        var log = worker.Error.Split('\n').Where(line => !line.StartsWith("warning: epsilon", StringComparison.Ordinal));
+        Assert.All(log, line => JsonDocument.Parse(line).Dispose());
+    }
+
+    // A real broker's limit applies to the compressed size.
+    private static void ProduceCompressed(Rig rig, byte[] value)
+    {
+        var config = new ProducerConfig
+        {
+            BootstrapServers = rig.Address,
+            MessageMaxBytes = 8 << 20,
+            CompressionType = CompressionType.Gzip,
+        };
+        using var producer = new ProducerBuilder<Null, byte[]>(config).Build();
+        producer.Produce(rig.Input, new() { Value = value });
+        producer.Flush(TestContext.Current.CancellationToken);
     }
 
     private static (HttpStatusCode Status, string Text) Get(string url, string host = null)

@@ -2,7 +2,8 @@ namespace RxPrivacy.Worker.Tests.Layout;
 
 public sealed class LayeringTests
 {
-    public static TheoryData<string> Projects => [.. Directory.GetDirectories(SourceProject.SourceFolder).Select(Path.GetFileName)];
+    public static TheoryData<string> Projects =>
+        [.. Directory.GetDirectories(SourceProject.SourceFolder).Select(Path.GetFileName)];
 
     [Theory]
     [MemberData(nameof(Projects))]

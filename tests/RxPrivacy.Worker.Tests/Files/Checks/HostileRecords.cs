@@ -17,7 +17,8 @@ internal static class HostileRecords
         "2024-01-02T11:00:00Z,new,a,10,\"big", "\"big", "\"", "2024-01-02,new,a,10,\"two\nlines\"", "55\"", "\",\"",
         "t,u,k,v,note", "v,k,u,t,note", "t,k,u,v,note", "t;u;k;v", "t|u|k|v", "t,u,k,v", "t,u,k,v,\"note", "sep=;", "sep=-",
         "{", "[", "]", "[]", "{}", "{junk", "{漢字", "junk", "7", "\"t\"", "/*", "//", "[/*", "{\"x\":[", "{\"x\":\"", "/* \" */",
-        $"{{\n{Event[1..]}", "\uFEFF", "\uFFFE{}", "\0\0\0", new string(' ', 70_000), $"2024-01-02,a{new string('\u0301', 500)},a,1",
+        $"{{\n{Event[1..]}", "\uFEFF", "\uFFFE{}", "\0\0\0", new string(' ', 70_000),
+        $"2024-01-02,a{new string('\u0301', 500)},a,1",
     ];
 
     /// <summary>Bytes, to be written as they are.</summary>
@@ -34,7 +35,8 @@ internal static class HostileRecords
     public static string Batch => $"[{Event},{Other},{Other}]";
 
     /// <summary>One of the texts, escaped for a string of JSON.</summary>
-    public static string Escaped(Random random) => JavaScriptEncoder.UnsafeRelaxedJsonEscaping.Encode(Texts[random.Next(Texts.Count)]);
+    public static string Escaped(Random random) =>
+        JavaScriptEncoder.UnsafeRelaxedJsonEscaping.Encode(Texts[random.Next(Texts.Count)]);
 
     /// <summary>A damaged copy of a text, on one line.</summary>
     public static byte[] Mutated(string text, Encoding encoding, Random random)

@@ -57,7 +57,8 @@ public sealed class OtherReadingTests
     [InlineData("1,a,1\n2,a,1", Columns)]
     [InlineData("{junk\n1;a;1,0\n\uFEFF2;a;1", Columns)]
     [InlineData("time|key|value\n1|a|1\n2|\"a\"|1", Columns)]
-    [InlineData($"// by time, key, value\n[\n// {Event},\n{Event}, /* \" */ {{\"time\":2,\"key\":\"a\",\"value\":1,\"x\":NaN}}]", "")]
+    [InlineData(
+        $"// by time, key, value\n[\n// {Event},\n{Event}, /* \" */ {{\"time\":2,\"key\":\"a\",\"value\":1,\"x\":NaN}}]", "")]
     [InlineData($"[{Event}]\n[{{\"time\":2,\"key\":\"a\",\"value\":1,\"x\":\"http://a/*{{\"}}]", "")]
     [InlineData($"{Event},\n\0\0\0\0\0\0\0\0\0{{\"time\":2,\"key\":\"a\",\"value\":1}}\n]", "")]
     public void OrdinaryFile_GivesItsEvents(string text, string settings) => Assert.Equal(
@@ -114,7 +115,8 @@ public sealed class OtherReadingTests
         Assert.Equal(["1970-01-01T00:00:01|上海不|1"], FileRig.Read([.. bytes]));
     }
 
-    private static PipelineDefinition Pipeline(string settings) => FileRig.Pipeline($"'time':'time'{settings}".Replace('\'', '"'));
+    private static PipelineDefinition Pipeline(string settings) =>
+        FileRig.Pipeline($"'time':'time'{settings}".Replace('\'', '"'));
 
     private static List<string> Read(string text, string settings = "") =>
         FileRig.Read(Encoding.UTF8.GetBytes(text), Pipeline(settings));

@@ -1,9 +1,11 @@
-using System.Globalization;
+using System.Text.Json;
 using RxPrivacy.Worker.Tests.Commands;
 
 namespace RxPrivacy.Worker.Tests.Files.Checks;
 
-/// <summary>From bytes to releases, with next to no noise: one record moves no value by more than it may, or is refused.</summary>
+/// <summary>
+/// From bytes to releases, with next to no noise: one record moves no value by more than it may, or is refused.
+/// </summary>
 public sealed class ReplayNeighbourTests : IDisposable
 {
     private const int MostValue = 10;
@@ -43,7 +45,8 @@ public sealed class ReplayNeighbourTests : IDisposable
                     continue;
 
                 accepted++;
-                var where = $"{packing.Name}, place {place}, record {Convert.ToHexString(record.AsSpan(0, Math.Min(99, record.Length)))}";
+                var start = Convert.ToHexString(record.AsSpan(0, Math.Min(99, record.Length)));
+                var where = $"{packing.Name}, place {place}, record {start}";
                 AssertNeighbours(releases[capped]!, moved, hasCap: capped == 1, where);
             }
         }
@@ -76,7 +79,8 @@ public sealed class ReplayNeighbourTests : IDisposable
     }
 
     // Without a cap a record can only add. Under one it may also push out one event of its own user.
-    private static void AssertNeighbours(Dictionary<string, long> before, Dictionary<string, long> after, bool hasCap, string where)
+    private static void AssertNeighbours(
+        Dictionary<string, long> before, Dictionary<string, long> after, bool hasCap, string where)
     {
         Assert.Equal(before.Keys, after.Keys);
         var moves = before.Keys.ToLookup(name => name.Split('/')[0], name => after[name] - before[name]);
@@ -99,11 +103,13 @@ public sealed class ReplayNeighbourTests : IDisposable
             return null;
         }
 
-        return outcome.Records.ToDictionary(
-            record => string.Create(
-                CultureInfo.InvariantCulture,
-                $"{record.GetProperty("metric")}/{(record.TryGetProperty("key", out var key) ? key : "")}/{record.GetProperty("time")}"),
-            record => (long)Math.Round(record.GetProperty("value").GetDouble()));
+        return outcome.Records.ToDictionary(NameOf, record => (long)Math.Round(record.GetProperty("value").GetDouble()));
+    }
+
+    private static string NameOf(JsonElement record)
+    {
+        var key = record.TryGetProperty("key", out var found) ? found.ToString() : "";
+        return $"{record.GetProperty("metric")}/{key}/{record.GetProperty("time")}";
     }
 
     private string Pipeline(SampleFile sample, bool hasCap)

@@ -47,7 +47,11 @@ internal sealed record SampleFile(IReadOnlyList<string> Pieces, string Input = "
     }
 
     private static IEnumerable<(string Time, string User, string Key, int Value)> Values() =>
-        Enumerable.Range(0, Events).Select(i => ($"2024-01-0{1 + (i % 4)}T10:00:00Z", $"é{i % 5}", i % 3 == 0 ? "a" : "b", 7 + (i % 3)));
+        Enumerable.Range(0, Events).Select(i => (
+            Time: $"2024-01-0{1 + (i % 4)}T10:00:00Z",
+            User: $"é{i % 5}",
+            Key: i % 3 == 0 ? "a" : "b",
+            Value: 7 + (i % 3)));
 
     private static IEnumerable<string> Rows(string separator, Func<int, string> note) =>
         Values().Select((row, i) => string.Join(separator, row.Time, row.User, row.Key, row.Value, note(i)));
