@@ -19,7 +19,9 @@ internal static class Methods
 
     public static Method Paper { get; } = ByEngine(Mechanism.Dyadic());
 
-    /// <summary>Laplace noise on each tick. A distinct count is noised itself, and one event moves it for a whole window.</summary>
+    /// <summary>
+    /// Laplace noise on each tick. A distinct count is noised itself, and one event moves it for a whole window.
+    /// </summary>
     public static Method NoiseOnEachStep { get; } = (scenario, lanes, seed) =>
     {
         var views = scenario.Plan.Views;
