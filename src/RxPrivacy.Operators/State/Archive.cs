@@ -56,6 +56,10 @@ internal sealed class Archive
 
     public Archive Within(long number) => Within(number.ToString(CultureInfo.InvariantCulture));
 
+    /// <summary>The same record and section, for a part that may reach no section outside it, nor one that is reserved.</summary>
+    public Archive Confined(Archive? reserved = null) =>
+        new(new ConfinedStore(Store, Section, reserved?.Section), Section, IsIncremental, _record);
+
     /// <summary>Writes a separate record, for an entry.</summary>
     public byte[] Pack(Action<Archive> persist)
     {

@@ -5,7 +5,8 @@ namespace RxPrivacy.Privacy.Bounding;
 /// <summary>
 /// Admits each user's earliest events in each period, up to the cap.
 /// <para>Guarantees: no user has more than the cap admitted in a period. The choice is made when a tick closes, from that user's
-/// own events alone, and does not depend on the order in which they arrived.</para>
+/// own events alone, and not from the order in which they arrived. Only a holistic sum's events of one instant, which have no
+/// content to tell them apart, keep that order.</para>
 /// <para>The caller must: hold every event here before any metric sees it, and close ticks in order, each once.</para>
 /// </summary>
 internal sealed class ContributionCap(int maxEvents, long periodTicks) : IPersistent

@@ -5,7 +5,8 @@ namespace RxPrivacy.Privacy.Bounding;
 
 /// <summary>
 /// An event that waits for its tick to close, when the cap decides on it.
-/// <para>Guarantees: its place among its user's events follows from the event and the user alone.</para>
+/// <para>Guarantees: its place among its user's events follows from the event and the user alone. A holistic sum's
+/// events show no content, so those of one instant tie.</para>
 /// <para>The caller must: name each metric by a number that a restart does not change.</para>
 /// </summary>
 /// <param name="Time">Orders a user's events.</param>

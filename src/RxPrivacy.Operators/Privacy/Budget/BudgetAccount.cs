@@ -83,7 +83,7 @@ internal sealed class BudgetAccount
 
         // Nothing changes the entries any more. Subscriptions stop outside the lock, which their observers may be waiting for.
         var bytes = new SuspendedPipeline(settings, _entries.ConvertAll(StopAndSave), _key).ToBytes();
-        _entries.ForEach(entry => entry.Subscription?.Complete());
+        _entries.ForEach(entry => entry.Subscription?.Deliver());
         return bytes;
     }
 
@@ -141,6 +141,6 @@ internal interface ISuspendable
     /// <summary>Stops for good, and saves its state if it can go on from there. Returns whether it did.</summary>
     bool StopAndSave(IStateStore store);
 
-    /// <summary>Tells the observer that the sequence has ended.</summary>
-    void Complete();
+    /// <summary>Gives the observer whatever is due. After a stop, that is the end of the sequence.</summary>
+    void Deliver();
 }

@@ -17,13 +17,13 @@ internal sealed class BandCalibration : Calibration
 {
     private readonly Band[] _bands;
 
-    public BandCalibration(Terms terms, Band[] bands)
+    public BandCalibration(Terms terms, IEnumerable<Band> bands)
         : base(terms)
     {
-        var spent = bands.Aggregate(default(Fraction), (sum, band) => sum + band.Tree.Terms.Allowance.Epsilon);
+        _bands = [.. bands];
+        var spent = _bands.Aggregate(default(Fraction), (sum, band) => sum + band.Tree.Terms.Allowance.Epsilon);
         RequireShape(spent <= terms.Allowance.Epsilon, "its bands spend more than its allowance");
-        RequireShape(bands.All(band => band.Tree.Terms.Sensitivity == terms.Sensitivity), "a band has another sensitivity");
-        _bands = bands;
+        RequireShape(_bands.All(band => band.Tree.Terms.Sensitivity == terms.Sensitivity), "a band has another sensitivity");
     }
 
     public override Counter Start(int lanes, NoiseSource noise, Estimator estimator) =>

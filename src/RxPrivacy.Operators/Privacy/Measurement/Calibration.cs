@@ -21,7 +21,10 @@ internal abstract class Calibration(Terms terms)
     }
 }
 
-/// <summary>What planning gives the core for one counter. A wrong one can cost accuracy, but not privacy.</summary>
+/// <summary>
+/// What planning gives the core for one counter. A wrong one can cost accuracy, but not privacy, with one exception: a restored
+/// counter must get the shape that it began with, or its open blocks are measured at another ε than their ticks were.
+/// </summary>
 internal interface ICounterPlan
 {
     Calibration Calibration { get; }

@@ -6,12 +6,16 @@ namespace RxPrivacy.Privacy.Measurement;
 
 /// <summary>
 /// The border of the privacy core. A counter hands an estimator noised rows, and the estimator makes decayed sums of them.
-/// <para>Guarantees: data comes in as a <see cref="NoisedRow"/> alone, so whatever an estimator does is post-processing.</para>
-/// <para>The caller must: do nothing for privacy's sake. Estimators need no privacy review.</para>
+/// <para>Guarantees: data comes in as a <see cref="NoisedRow"/>, or as what the estimator saved itself. So whatever an
+/// estimator does is post-processing.</para>
+/// <para>The caller must: confine the archive that it hands over to sections that hold no exact data.</para>
 /// </summary>
 internal abstract class Estimator : IPersistent
 {
-    /// <summary>Takes the newest measurement of a level. A kernel has level 0 alone.</summary>
+    /// <summary>
+    /// Takes the newest measurement of a level. A kernel has level 0 alone. The exponential counter keeps the newest ones
+    /// itself, and hands them over again at each save and load.
+    /// </summary>
     public abstract void Take(int level, NoisedRow row);
 
     /// <summary>Adds each lane's decayed sum after some steps to <paramref name="into"/>.</summary>
@@ -23,7 +27,7 @@ internal abstract class Estimator : IPersistent
     /// <summary>Begins the estimator of the next band. Only an estimator of bands has any.</summary>
     public virtual Estimator BeginBand() => throw new NotSupportedException();
 
-    /// <summary>Saves or loads what it keeps of its own, which is nothing unless it says otherwise.</summary>
+    /// <summary>Saves or loads what it keeps of its own. Only the counters of a tree and of a kernel call it.</summary>
     public virtual void Persist(Archive archive)
     {
     }

@@ -56,8 +56,9 @@ internal sealed class KernelCalibration : Calibration
 
         public override void Persist(Archive archive)
         {
-            _totals.Persist(archive.Within(0));
-            Estimator.Persist(archive);
+            var exact = archive.Within(0);
+            _totals.Persist(exact);
+            Estimator.Persist(archive.Confined(reserved: exact));
         }
 
         // A box holds the total now, less the total one box's length ago.

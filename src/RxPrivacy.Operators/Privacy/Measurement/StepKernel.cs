@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using RxPrivacy.Numerics;
 
 namespace RxPrivacy.Privacy.Measurement;
@@ -30,7 +31,7 @@ internal sealed class StepKernel
         }
     }
 
-    public (long Length, long Height)[] Boxes { get; }
+    public ImmutableArray<(long Length, long Height)> Boxes { get; }
 
     /// <summary>Whether the boxes come by rising length, each with a positive height. It is then never negative.</summary>
     public bool IsDecreasing { get; } = true;

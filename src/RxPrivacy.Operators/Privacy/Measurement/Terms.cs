@@ -8,7 +8,8 @@ namespace RxPrivacy.Privacy.Measurement;
 /// <summary>
 /// What one measurement may spend, and how far one protected unit can move the integers that it is given.
 /// <para>Guarantees: a counter that <see cref="Start"/> returns spends no more than the allowance, whatever was planned.</para>
-/// <para>The caller must: feed the counter within the sensitivity, and give each tick to only one counter of these terms.</para>
+/// <para>The caller must: feed the counter within the sensitivity, give each tick to only one counter of these terms, and load
+/// a counter's saved state only under the plan that it began with.</para>
 /// </summary>
 internal readonly record struct Terms(Allowance Allowance, Sensitivity Sensitivity)
 {
@@ -18,9 +19,13 @@ internal readonly record struct Terms(Allowance Allowance, Sensitivity Sensitivi
 
     public Counter Start(ICounterPlan plan, int lanes, NoiseSource noise)
     {
-        if (plan.Calibration.Terms != this)
+        var calibration = plan.Calibration;
+        if (calibration is not (TreeCalibration or KernelCalibration or ExponentialCalibration or BandCalibration))
+            throw new InvalidOperationException("No proof covers this way of measuring.");
+
+        if (calibration.Terms != this)
             throw new InvalidOperationException("The noise of this plan was scaled to other terms.");
 
-        return plan.Calibration.Start(lanes, noise, plan.NewEstimator(lanes));
+        return calibration.Start(lanes, noise, plan.NewEstimator(lanes));
     }
 }

@@ -79,7 +79,7 @@ internal sealed class TreeCalibration : Calibration
         {
             archive.Value(ref _steps);
             archive.Rows(_open);
-            Estimator.Persist(archive);
+            Estimator.Persist(archive.Confined());
         }
 
         // Measures a block, and adds it to its parent.

@@ -70,10 +70,15 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
             if (!epochEnds)
                 continue;
 
-            // A key that has passed in a shorter epoch is no candidate any more.
             foreach (var key in _active[level])
             {
-                if (_candidates.Entries.ContainsKey(key) && _candidates.Edit(key) is { } candidate && Passes(candidate, level))
+                // A key that has passed in a shorter epoch is no candidate any more.
+                if (!_candidates.Entries.ContainsKey(key))
+                    continue;
+
+                var candidate = _candidates.Edit(key)!;
+                var noisedUnits = MeasureEpoch(candidate, level);
+                if (noisedUnits >= plan.Threshold)
                 {
                     selected[key] = plan.KeepsEverything ? [(step, candidate.Sums[0].Sum)] : candidate.Sums;
                     _candidates.Remove(key);
@@ -115,15 +120,15 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
         last = step;
     }
 
-    // Tests the epoch that has ended, and begins the next with no units.
-    private bool Passes(Candidate candidate, int level)
+    // Adds noise to the count of the epoch that has ended, and begins the next with no units.
+    private double MeasureEpoch(Candidate candidate, int level)
     {
         _noised.Measure([(Int128)candidate.Counts[level] * plan.Gain], plan.Noise, noise);
         candidate.Counts[level] = 0;
         if (level == _levels - 1)
             candidate.LastSteps = null;
 
-        return _noised.Values[0] >= plan.Threshold;
+        return _noised.Values[0];
     }
 
     // Acts only when all epochs have just ended, so a key whose sums are too old to count has no effect on anything.

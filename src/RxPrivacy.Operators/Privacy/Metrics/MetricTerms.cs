@@ -90,6 +90,7 @@ internal sealed class MetricTerms
 
     private Sensitivity SensitivityOfKind() => Spec.Kind switch
     {
+        // This one is only for forecasts. The noise of a distinct count in windows is scaled in WindowTerms.
         MetricKind.Distinct when CountsDistinctInWindows => Sensitivity.Move * Sensitivity.EventsPerUnit(Pipeline),
         MetricKind.Distinct or MetricKind.FirstSeen => Sensitivity.OfFirstSeen(Pipeline, Spec.CountsUsers),
         MetricKind.Mean or MetricKind.Variance => Sensitivity.OfSum(Pipeline, 0, ShapeMetric.Whole, hasLanes: true),

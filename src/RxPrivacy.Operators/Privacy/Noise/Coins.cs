@@ -6,7 +6,8 @@ namespace RxPrivacy.Privacy.Noise;
 /// <summary>
 /// Biased coins, in integer arithmetic (Canonne, Kamath and Steinke, 2020, Algorithm 1).
 /// <para>Guarantees: each is true with exactly the probability that it states.</para>
-/// <para>The caller must: use a type with 14 bits to spare above each denominator, besides its sign.</para>
+/// <para>The caller must: use a type with 14 bits to spare above each denominator, besides its sign, and 17 for
+/// <see cref="Exp"/>.</para>
 /// </summary>
 internal static class Coins
 {

@@ -70,7 +70,7 @@ internal sealed class Subscription<T, TRelease>(
             }
 
             if (_error is not null)
-                Complete();
+                Deliver();
 
             return;
         }
@@ -112,7 +112,7 @@ internal sealed class Subscription<T, TRelease>(
         }
     }
 
-    public void Complete()
+    public void Deliver()
     {
         using (_gate.Enter())
             Drain();

@@ -8,6 +8,7 @@ using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
+using RxPrivacy.State;
 
 namespace RxPrivacy.Operators.Tests.Privacy.Measurement;
 
@@ -86,6 +87,51 @@ public sealed class WrongPlanTests
     public void KernelWithoutDelta_IsRefused() =>
         AssertRefused("needs a δ", () => new KernelCalibration(OneEvent, new StepKernel([1, 1])));
 
+    [Fact]
+    public void CalibrationFromOutsideTheCore_IsRefused() =>
+        AssertRefused("No proof", () => OneEvent.Start(new Plan(new Foreign(), new Prying(null)), 1, NoiseSource.Secure()));
+
+    [Theory]
+    [InlineData("metric/0/counter/0/", false)]
+    [InlineData("metric/0/counter/", false)]
+    [InlineData("metric/0/", false)]
+    [InlineData("roster/", false)]
+    [InlineData("metric/0/counter/1/", true)]
+    public void Estimator_CanReachNoSavedStateButItsOwn(string section, bool isOwn)
+    {
+        var plan = new Plan(new KernelCalibration(WithDelta, new StepKernel([1, 1])), new Prying(section));
+        var counter = WithDelta.Start(plan, lanes: 1, NoiseSource.Secure());
+        counter.Step([7]);
+
+        var failure = Record.Exception(() =>
+            Archive.Save(new MemoryStore(), "metric/0/", false, archive => counter.Persist(archive.Within("counter"))));
+
+        Assert.Equal(isOwn ? null : $"The section {section} belongs to another part of the state.", failure?.Message);
+    }
+
     private static void AssertRefused(string reason, Func<object> start) =>
         Assert.Contains(reason, Assert.Throws<InvalidOperationException>(start).Message, StringComparison.Ordinal);
+
+    private sealed record Plan(Calibration Calibration, Estimator Estimator) : ICounterPlan
+    {
+        public long Remembered => 1;
+
+        public Estimator NewEstimator(int lanes) => Estimator;
+    }
+
+    private sealed class Foreign() : Calibration(OneEvent)
+    {
+        public override Counter Start(int lanes, NoiseSource noise, Estimator estimator) => throw new NotSupportedException();
+    }
+
+    private sealed class Prying(string section) : Estimator
+    {
+        public override void Take(int level, NoisedRow row)
+        {
+        }
+
+        public override void Read(long steps, Weights view, Span<double> into) => throw new NotSupportedException();
+
+        public override void Persist(Archive archive) => archive.Store.Read(section);
+    }
 }
