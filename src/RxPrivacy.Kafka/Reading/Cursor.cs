@@ -46,9 +46,6 @@ internal sealed class Cursor(TopicPartition partition, long next = 0)
         cursor.Promise(time: reader.ReadInt64());
         while (reader.BaseStream.Position < saved.Length)
             cursor.Fence(time: reader.ReadInt64(), offset: reader.ReadInt64());
-        cursor.Promise(reader.ReadInt64());
-        while (reader.BaseStream.Position < saved.Length)
-            cursor.Fence(reader.ReadInt64(), reader.ReadInt64());
 
         return cursor;
     }
