@@ -55,5 +55,28 @@ internal static class JsonText
         return -1;
     }
 
+    /// <summary>Whether the text closes an array that it did not open, and ends in a bracket or a comment after one.</summary>
+    public static bool EndsOuterArray(ReadOnlySpan<byte> json)
+    {
+        var depth = 0;
+        var leavesArray = false;
+        var lastMark = (byte)0;
+        while (json.TrimStart(" \t"u8) is [var mark, ..] rest)
+        {
+            var comment = CommentLength(rest);
+            if (comment == 0)
+                lastMark = mark;
+            if (mark == '[')
+                depth++;
+            if (mark == ']')
+                depth--;
+
+            leavesArray |= depth < 0;
+            json = rest[Math.Max(1, comment + StringLength(rest))..];
+        }
+
+        return leavesArray && lastMark == ']';
+    }
+
     private static bool StartsComment(ReadOnlySpan<byte> text) => text is [(byte)'/', (byte)'/' or (byte)'*', ..];
 }

@@ -41,7 +41,7 @@ internal sealed record SampleNames(IReadOnlyList<string> Names, int Withheld)
         var noFields = new FieldSet(new RejectionCounts());
         JsonRowReader rows = format == FileFormat.JsonLines
             ? new JsonLinesReader(text, firstLine, noFields, QuoteRule.Checked)
-            : new JsonValuesReader(text, firstLine, noFields, QuoteRule.Checked);
+            : new JsonValuesReader(text, firstLine, noFields);
         while (!rows.Names.IsFull && rows.Read(out _))
             continue;
 

@@ -60,6 +60,19 @@ public sealed class NoValueGetsOutTests : IDisposable
         Assert.Contains("no field \"t\"", outcomes[1].Error);
     }
 
+    [Theory]
+    [InlineData("id\tremark\tdate\n1\tGood price, zq, user zq, topic zq, zq, zq\t2024-05-01\n2\tzq\t2024-05-01")]
+    [InlineData("date,tags\nMay,price|user zq|topic zq|zq|zq,5\nzq,7|user zq|topic zq|zq|zq,6,6")]
+    public void RowWhoseTextHoldsAnotherSeparator_IsNotTakenForTheHeader(string content)
+    {
+        var file = _rig.Save("a.csv", content);
+
+        Outcome[] outcomes = [CommandRig.Run("init", file), CommandRig.Run("replay", _rig.Pipeline(Topics), file)];
+
+        Assert.All(outcomes, outcome => Assert.DoesNotContain("zq", outcome.Out + outcome.Error));
+        Assert.Equal(2, outcomes[1].ExitCode);
+    }
+
     [Fact]
     public void AdviceForAFileWithoutAHeader_NamesTheOptionThatALineOfNamesNeeds() =>
         Assert.Contains("give init --trust-names a line", CommandRig.Run("init", _rig.Save("a.csv", "2024-05-01,zq")).Error);
@@ -73,6 +86,10 @@ public sealed class NoValueGetsOutTests : IDisposable
     [InlineData("kiedy,kto\n2024-05-01,zq", "kiedy", "--trust-names")]
     [InlineData("time,user,flavour", "flavour", "--trust-names")]
     [InlineData("{'kiedy':1,'kto':'zq'}", "kiedy", "--trust-names")]
+    [InlineData("id\tremark\tdate\n1\tGood price, zq, Dr zq, zq, zq, zq\t2024-05-01\n2\tzq\t2024-05-01", "remark")]
+    [InlineData("time,user,tags\n2024-05-01T01:00:00Z,zq,zq|zq|zq|zq|zq|zq", "tags")]
+    [InlineData("time,user,tags\n2024-05-01T01:00:00Z,zq,zq|zq|zq|zq|zq|zq", "tags", "--trust-names")]
+    [InlineData("kiedy,co\n2024-05-01,zq,zq,zq,zq,zq", "kiedy", "--trust-names")]
     public void TrueNames_ReachTheStarter(string content, string name, params string[] options)
     {
         var outcome = CommandRig.Run(["init", _rig.Save("a.txt", content.Replace('\'', '"')), .. options]);

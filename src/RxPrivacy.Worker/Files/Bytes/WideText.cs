@@ -3,26 +3,39 @@ using System.Text;
 namespace RxPrivacy.Worker.Files.Bytes;
 
 /// <summary>
-/// Passes on the bytes of a file that begins as UTF-16 or UTF-32, and refuses it at the end unless it went on so. The
+/// Passes on the bytes of a file that begins as UTF-16 or UTF-32, and refuses it unless it went on so. The
 /// beginning may be one record's doing. So the rest, after the first byte that would end a line of UTF-8, must show the same
 /// encoding by a run of ASCII characters, such as the digits of an event's time. It must also be a whole number of code
 /// units: a record of odd length shifts all that follow it.
 /// </summary>
-internal sealed class WideText(Stream source, Encoding encoding) : ReadOnlyStream(source)
+internal sealed class WideText : ReadOnlyStream
 {
-    private readonly int _unitLength = encoding.GetByteCount("a");
-    private readonly int _placeOfAscii = Array.IndexOf(encoding.GetBytes("a"), (byte)'a');
+    private readonly int _unitLength;
+    private readonly int _placeOfAscii;
+    private readonly NarrowerText _narrower;
     private long _length;
     private bool _isPastFirstLine;
     private long _printableBytes;
     private bool _isUnitAscii;
     private int _asciiRun;
 
+    public WideText(Stream source, Encoding encoding)
+        : base(source)
+    {
+        var letter = encoding.GetBytes("a");
+        _unitLength = letter.Length;
+        _placeOfAscii = Array.IndexOf(letter, (byte)'a');
+        _narrower = new(_unitLength, isBigEndian: _placeOfAscii > 0);
+    }
+
     private bool IsConfirmed => _asciiRun >= ForeignBytes.TellingRun;
 
     public override int Read(Span<byte> buffer)
     {
         var read = Source.Read(buffer);
+        if (_narrower.ShowsIn(buffer[..read]))
+            throw DamagedTextException.MixedEncodings();
+
         for (var i = 0; i < read && !IsConfirmed; i++)
             Watch(buffer[i], (int)((_length + i) % _unitLength));
 

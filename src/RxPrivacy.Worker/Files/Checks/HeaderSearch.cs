@@ -23,7 +23,7 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
         file,
         line,
         "this is a second header, with other columns or another separator than the first header or input.columns. "
-            + "Give each table as a file of its own.");
+            + "Give each table as a file of its own. If this line is a row or a footer, remove it.");
 
     /// <exception cref="InputException">There is no header, or it may be one record's doing.</exception>
     public (HeadLine Line, CsvLayout Layout) Find()
@@ -60,8 +60,8 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
     {
         foreach (var line in head.Below(headerLine))
         {
-            var other = _matcher.Read(line.Onward)?.Layout;
-            if (other is null || other.ReadsLike(header.Layout))
+            var other = _matcher.Read(line.Onward);
+            if (other is null || other.Layout.ReadsLike(header.Layout))
                 continue;
 
             var isInsideHeader = line.Offset < headerLine.Offset + header.Length;
@@ -70,18 +70,23 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
         }
     }
 
-    private bool HasRowsBelow(HeadLine headerLine, CsvLayout layout)
+    private bool HasRowsBelow(HeadLine headerLine, Header header)
     {
-        var row = new CsvRow(layout.Separator, quotes);
-        var below = head.Below(headerLine).Take(WitnessLines);
-        return below.Any(line => row.Split(line.Text) == RowEnd.Whole && probe.HasTime(row, layout));
+        var row = new CsvRow(header.Layout.Separator, quotes);
+        bool HasTime(ArraySegment<byte> text) => row.Split(text) == RowEnd.Whole && probe.HasTime(row, header.Layout);
+
+        var below = LinesAfter(headerLine, header).Take(WitnessLines);
+        return below.Any(line => HasTime(line.Onward));
     }
+
+    private IEnumerable<HeadLine> LinesAfter(HeadLine headerLine, Header header) =>
+        head.Lines.Where(line => line.Offset >= headerLine.Offset + header.Length);
 
     // Without the header's first line, or without all of it, the file would begin with one of these two lines.
     private void RefuseJsonBelow(HeadLine headerLine, Header header)
     {
         var second = head.Below(headerLine).FirstOrDefault();
-        var firstRow = head.Lines.FirstOrDefault(line => line.Offset >= headerLine.Offset + header.Length);
+        var firstRow = LinesAfter(headerLine, header).FirstOrDefault();
         var row = new CsvRow(header.Layout.Separator, quotes);
         foreach (var line in new[] { second, firstRow }.OfType<HeadLine>())
         {
@@ -91,7 +96,10 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
             // A row's first cell may begin with a brace or a bracket.
             var isRow = row.Split(line.Onward) == RowEnd.Whole && probe.HasTime(row, header.Layout);
             if (!isRow || probe.IsJsonEvent(line.Text))
-                throw new InputException(file, line.Number, "JSON begins here, below a header. A file must have one format.");
+            {
+                const string Remedy = "A file must have one format. If this line is a row, move it further down.";
+                throw new InputException(file, line.Number, $"JSON begins here, below a header. {Remedy}");
+            }
         }
     }
 
@@ -112,6 +120,7 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
             head.Lines.Count > 0 ? head.Lines[0].Number : 1,
             $"no header was found. One of the first {CsvHead.HeaderLines} lines must name the columns, with commas, "
                 + $"semicolons, tabs or pipes between them: {wanted}. If the file has no header, name its columns in "
-                + $"input.columns. If quotes are ordinary characters in it, set input.quotes to false.{spelling}");
+                + "input.columns. If quotes are ordinary characters in it, set input.quotes to false; otherwise a name that "
+                + $"ends in a quote must itself be quoted.{spelling}");
     }
 }

@@ -1,18 +1,21 @@
+using System.Text;
 using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files.Checks;
 
 /// <summary>
 /// Finds the comments for which a JSON file is refused. A record that opens a comment could hide the events after it, up to the
-/// end of any other comment.
+/// end of any other comment. It could even make a table look like JSON, by putting all of it in a comment.
 /// </summary>
-internal static class JsonComments
+/// <param name="names">The fields that a table's header would name.</param>
+internal sealed class JsonComments(IReadOnlyList<string> names)
 {
-    /// <summary>The place of the first comment that may be hiding an event, or -1. The text starts outside any string.</summary>
-    public static int IndexOfDoubtful(ReadOnlySpan<byte> json)
+    /// <summary>Where the first doubtful comment shows itself, and how; or null. The text starts outside any string.</summary>
+    public (int Place, string Doubt)? FindDoubtful(ReadOnlySpan<byte> json)
     {
         if (json.IndexOf("/*"u8) < 0 && json.IndexOf("//"u8) < 0)
-            return -1;
+            return null;
 
         var at = 0;
         while (json[at..].IndexOfAny((byte)'"', (byte)'/') is >= 0 and var found)
@@ -20,14 +23,18 @@ internal static class JsonComments
             at += found;
             var comment = json.Slice(at, JsonText.CommentLength(json[at..]));
             if (!comment.IsEmpty && MayHideEvent(comment))
-                return at;
+                return (at, "a comment that begins here holds an object");
+
+            var secondLine = comment.IndexOf((byte)'\n') + 1;
+            if (secondLine > 0 && NamesEveryField(comment[secondLine..]))
+                return (at + secondLine, "from here on a comment names every field, as the header of a table does");
 
             // Pass the comment or the string that begins here. A slash may begin neither.
             var length = comment.Length + JsonText.StringLength(json[at..]);
             at += Math.Max(1, length);
         }
 
-        return -1;
+        return null;
     }
 
     // A line comment can reach another item only past the comma between them. Without one, it is an item commented out.
@@ -36,5 +43,16 @@ internal static class JsonComments
         var start = JsonText.IndexOfObject(comment);
         var isBlock = comment[1] == '*';
         return start >= 0 && (isBlock || comment[..start].Contains((byte)','));
+    }
+
+    // Line by line, so that what one line holds has no bearing on how another is decoded or normalised.
+    private bool NamesEveryField(ReadOnlySpan<byte> text)
+    {
+        List<string> lines = [];
+        foreach (var line in text.Split((byte)'\n'))
+            lines.Add(PathNode.Fold(Encoding.UTF8.GetString(TextEncodings.Repair(text[line]))));
+
+        bool IsNamed(string name) => lines.Exists(line => line.Contains(name, StringComparison.Ordinal));
+        return names.Count > 0 && names.Select(PathNode.Fold).All(IsNamed);
     }
 }

@@ -10,7 +10,7 @@ namespace RxPrivacy.Worker.Files.Names;
 /// shown. A first row that merely holds no number will not do: its time may be missing, or the table may be all words.
 /// </summary>
 /// <param name="Line">Its line.</param>
-/// <param name="Separator">The separator that suits it best.</param>
+/// <param name="Separator">The separator that suits the file best.</param>
 /// <param name="Cells">Its cells.</param>
 internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
 {
@@ -28,10 +28,10 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
     public static HeaderGuess? Find(CsvHead head, QuoteRule quotes, IReadOnlyList<Field> fields)
     {
         var known = fields.Select(field => PathNode.Fold(field.Name)).ToHashSet();
-        foreach (var line in WideLines(head, quotes))
+        foreach (var line in WithoutTitles(FirstRows(head, quotes)))
         {
             // The rows have begun, and no header comes after them.
-            if (line.Cells.Any(FieldWords.IsNumberOrTime))
+            if (line.HoldsNumberOrTime(head, quotes))
                 return null;
             if (line.IsBorneOut(RowsBelow(line, head, quotes), known))
                 return line;
@@ -41,40 +41,55 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
     }
 
     /// <summary>The line that would be the header if the file has one, for a user who vouches that it does.</summary>
-    public static HeaderGuess? Presume(CsvHead head, QuoteRule quotes) => WideLines(head, quotes).FirstOrDefault();
+    public static HeaderGuess? Presume(CsvHead head, QuoteRule quotes)
+    {
+        var rows = FirstRows(head, quotes);
+        var belowTitles = WithoutTitles(rows).FirstOrDefault();
 
-    // The first rows with more than half as many named cells as the widest. Titles are narrower than the table.
-    private static IEnumerable<HeaderGuess> WideLines(CsvHead head, QuoteRule quotes)
+        // If that is a row of data, a narrow header has been taken for a title.
+        var isData = belowTitles is not null && belowTitles.HoldsNumberOrTime(head, quotes);
+        return isData ? rows[0] : belowTitles;
+    }
+
+    // The first rows, under the separator that gives most of them one width. A cell of free text can hold any other.
+    private static List<HeaderGuess> FirstRows(CsvHead head, QuoteRule quotes)
     {
         var separators = head.DeclaredSeparators is [var declared, ..] ? declared.ToString() : CsvHead.UsualSeparators;
-        List<HeaderGuess> lines = [];
+        var readings = separators.Select(separator => FirstRows(head, separator, quotes));
+        return readings.MaxBy(CommonestWidth)!;
+    }
+
+    private static List<HeaderGuess> FirstRows(CsvHead head, char separator, QuoteRule quotes)
+    {
+        var row = new CsvRow(separator, quotes);
+        List<HeaderGuess> rows = [];
         var rowEnd = 0;
         foreach (var line in head.Lines.Take(CsvHead.HeaderLines))
         {
             var continuesRow = line.Offset < rowEnd;
-            if (continuesRow || WidestSplit(line, separators, quotes) is not var (guess, length))
+            if (continuesRow || row.Split(line.Onward) != RowEnd.Whole)
                 continue;
 
-            lines.Add(guess);
-            rowEnd = line.Offset + length;
+            rows.Add(new HeaderGuess(line.Number, separator, row.Texts()));
+            rowEnd = line.Offset + row.Length;
         }
 
-        var widest = lines.Select(line => line.NamedCells).DefaultIfEmpty().Max();
-        return lines.Where(line => line.NamedCells * 2 > widest);
+        return rows;
     }
 
-    // The row that begins on a line, and its length in bytes. Null if it is broken under every separator.
-    private static (HeaderGuess Guess, int Length)? WidestSplit(HeadLine line, string separators, QuoteRule quotes)
+    // A width of 1 does not count, as every separator that is absent gives it.
+    private static (int Rows, int Width) CommonestWidth(List<HeaderGuess> rows)
     {
-        List<(HeaderGuess Guess, int Length)> splits = [];
-        foreach (var separator in separators)
-        {
-            var row = new CsvRow(separator, quotes);
-            if (row.Split(line.Onward) == RowEnd.Whole)
-                splits.Add((new HeaderGuess(line.Number, separator, row.Texts()), row.Length));
-        }
+        var widths = rows.Select(row => row.Cells.Length).Where(width => width > 1);
+        var counts = widths.CountBy(width => width).Select(count => (Rows: count.Value, Width: count.Key));
+        return counts.DefaultIfEmpty().Max();
+    }
 
-        return splits.Count == 0 ? null : splits.MaxBy(split => (split.Guess.NamedCells, split.Guess.Cells.Length));
+    // Titles are narrower than the table: they have at most half as many named cells as its widest row.
+    private static IEnumerable<HeaderGuess> WithoutTitles(List<HeaderGuess> rows)
+    {
+        var widest = rows.Select(row => row.NamedCells).DefaultIfEmpty().Max();
+        return rows.Where(row => row.NamedCells * 2 > widest);
     }
 
     private static List<string[]> RowsBelow(HeaderGuess header, CsvHead head, QuoteRule quotes)
@@ -101,6 +116,14 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
         var cells = rows.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => cell.Length > 0);
         var fits = cells.Select(FieldWords.IsNumberOrTime).ToList();
         return fits is [true, ..] && fits.Count(fit => fit) * 2 > fits.Count;
+    }
+
+    // Every separator is tried, since the wrong one would leave a row's time inside a longer cell.
+    private bool HoldsNumberOrTime(CsvHead head, QuoteRule quotes)
+    {
+        var text = head.Lines.First(line => line.Number == Line).Onward;
+        var readings = (CsvHead.UsualSeparators + Separator).Select(separator => new CsvRow(separator, quotes));
+        return readings.Any(row => row.Split(text) == RowEnd.Whole && row.Texts().Any(FieldWords.IsNumberOrTime));
     }
 
     // Either the line gives nothing away, or it has the name of a time or an amount above a column of them.

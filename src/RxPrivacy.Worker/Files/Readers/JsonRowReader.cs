@@ -1,16 +1,14 @@
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
-using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
-using RxPrivacy.Worker.Files.Csv;
 using RxPrivacy.Worker.Files.Names;
 using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Readers;
 
 /// <summary>Rows that are JSON objects. A subclass finds where each one starts and ends.</summary>
-internal abstract class JsonRowReader(TextSource text, FieldSet fields, QuoteRule quotes) : IRowReader
+internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowReader
 {
     private readonly JsonFields _json = new(PathNode.Of(fields.All.Select(field => (field.Name, field))));
 
@@ -22,6 +20,8 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields, QuoteRul
     public JsonNames Names { get; } = new();
 
     protected TextSource Text => text;
+
+    protected IReadOnlyList<Field> Fields => fields.All;
 
     public abstract bool Read(out RejectionCause? fault);
 
@@ -54,21 +54,5 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields, QuoteRul
             Names.Add(row);
 
         return fault;
-    }
-
-    /// <summary>Refuses a text that goes on with a header: it may be a table that one record has made look like JSON.</summary>
-    /// <param name="nextLine">The line at which the text stands.</param>
-    protected void RefuseTable(long nextLine)
-    {
-        if (fields.All.Count == 0 || FileFormats.IsNamedJsonLines(text.Name))
-            return;
-
-        var head = new CsvHead(text, nextLine);
-        var headers = new HeaderMatcher(fields.All, quotes, head.DeclaredSeparators);
-        if (headers.FindIn(head) is var (line, _))
-        {
-            const string Problem = "this is the header of a table, but the file begins as JSON. A file must have one format.";
-            throw new InputException(text.Name, line.Number, Problem);
-        }
     }
 }

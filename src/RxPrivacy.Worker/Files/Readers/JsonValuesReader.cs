@@ -2,7 +2,6 @@ using System.Text.Json;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
-using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Worker.Files.Checks;
 using RxPrivacy.Worker.Files.Text;
 
@@ -15,6 +14,7 @@ internal sealed class JsonValuesReader : JsonRowReader
     private const int MostAttempts = 64;
 
     private readonly long _firstLine;
+    private readonly JsonComments _comments;
 
     // Depth is judged row by row, so that a deep row is one bad event.
     private JsonReaderState _state = new(new()
@@ -30,15 +30,12 @@ internal sealed class JsonValuesReader : JsonRowReader
     private long _topLevelValues;
     private bool _beginsWithArray;
 
-    public JsonValuesReader(TextSource text, long firstLine, FieldSet fields, QuoteRule quotes)
-        : base(text, fields, quotes)
+    public JsonValuesReader(TextSource text, long firstLine, FieldSet fields)
+        : base(text, fields)
     {
         _firstLine = firstLine;
         _nextLine = firstLine;
-
-        // A table is not valid JSON, unless the first record has put it in a comment.
-        if (FirstLineLeavesCommentOpen(text.Buffered))
-            RefuseTable(firstLine);
+        _comments = new([.. fields.All.Select(field => field.Name)]);
     }
 
     public override bool Read(out RejectionCause? fault)
@@ -60,14 +57,6 @@ internal sealed class JsonValuesReader : JsonRowReader
                 }
             }
         }
-    }
-
-    private static bool FirstLineLeavesCommentOpen(ReadOnlySpan<byte> text)
-    {
-        var lineEnd = text.IndexOf((byte)'\n');
-        var line = text[..Math.Max(0, lineEnd)];
-        var opening = line.LastIndexOf("/*"u8);
-        return opening >= 0 && line[(opening + 2)..].IndexOf("*/"u8) < 0;
     }
 
     // NaN and Infinity are not JSON, but some writers give them. Returns whether any was found and made a missing value.
@@ -134,10 +123,10 @@ internal sealed class JsonValuesReader : JsonRowReader
 
     private void RefuseHiddenEvents(ReadOnlySpan<byte> json)
     {
-        if (JsonComments.IndexOfDoubtful(json) is >= 0 and var place)
+        if (_comments.FindDoubtful(json) is var (place, doubt))
         {
-            const string Problem = "a comment that begins here holds an object, and so may be hiding events. Remove the comment.";
-            throw new InputException(Text.Name, _nextLine + json[..place].Count((byte)'\n'), Problem);
+            var line = _nextLine + json[..place].Count((byte)'\n');
+            throw new InputException(Text.Name, line, $"{doubt}, and so may be hiding events. Remove the comment.");
         }
     }
 

@@ -17,11 +17,20 @@ internal static class FileFormats
     /// <summary>The format of a text that begins so. The file's name settles what the text leaves open.</summary>
     public static FileFormat Of(ReadOnlySpan<byte> head, string file)
     {
-        var start = SkipComments(TextSource.WithoutByteOrderMark(KeyText.Trim(head)));
+        var belowLineComments = SkipLineComments(TextSource.WithoutByteOrderMark(KeyText.Trim(head)));
+
+        // JSON Lines has no block comments, so its reader could not tell which record comes first after one.
+        var hasBlockComment = belowLineComments.StartsWith("/*"u8);
+        if (hasBlockComment && IsNamedJsonLines(file))
+            return FileFormat.JsonLines;
+
+        var start = SkipComments(belowLineComments);
         if (start is [(byte)'[', .. var items] && IsArray(items, file))
             return FileFormat.JsonValues;
-        if (start is [(byte)'{', .. var members])
-            return EndsLine(members) ? FileFormat.JsonValues : FileFormat.JsonLines;
+        if (start is [(byte)'{', .. var members] && EndsLine(members))
+            return FileFormat.JsonValues;
+        if (start is [(byte)'{', ..] && !hasBlockComment)
+            return FileFormat.JsonLines;
 
         return IsNamedJsonLines(file) ? FileFormat.JsonLines : FileFormat.Delimited;
     }
@@ -33,6 +42,8 @@ internal static class FileFormats
     /// <summary>Whether the text holds nothing more on its first line.</summary>
     public static bool EndsLine(ReadOnlySpan<byte> text) => text.TrimStart(" \t"u8) is [(byte)'\n', ..];
 
+    public static bool IsLineComment(ReadOnlySpan<byte> text) => KeyText.Trim(text).StartsWith("//"u8);
+
     // A title, a header or a stray line of a log may begin with a bracket too.
     private static bool IsArray(ReadOnlySpan<byte> items, string file)
     {
@@ -43,6 +54,15 @@ internal static class FileFormats
 
         var lineEnd = items.IndexOf((byte)'\n');
         return IsNamedJsonLines(file) && (lineEnd < 0 || JsonText.IndexOfObject(items[..lineEnd]) >= 0);
+    }
+
+    private static ReadOnlySpan<byte> SkipLineComments(ReadOnlySpan<byte> text)
+    {
+        text = KeyText.Trim(text);
+        while (IsLineComment(text))
+            text = KeyText.Trim(text[JsonText.CommentLength(text)..]);
+
+        return text;
     }
 
     private static ReadOnlySpan<byte> SkipComments(ReadOnlySpan<byte> text)

@@ -35,6 +35,12 @@ public sealed class OtherReadingTests
     [InlineData($"[{Event}, //, {Event},\n{Event}]", "line 1: a comment")]
     [InlineData($"{{\0}}\0 \n{Event}\n{Event}", "line 1: .*one encoding")]
     [InlineData("{}\n\0{\0\"\0t\0i\0m\0e\0\"\0:\01\0}", "line 2: .*one encoding")]
+    [InlineData($"// export\n{Event}\n{Spread}\n{Spread}", "line 3: .*object of several lines")]
+    [InlineData($"/* export */\n{Event}\n{Spread}\n{Spread}", "line 1: no header")]
+    [InlineData("// export\n[] /*\ntime,key,value\n1,secret,*/", "line 3: .*header of a table")]
+    [InlineData("time,key,value\ntime;key;value;\"a\nb\"\n1;secret;1;\"c\nd\"", "line 2: .*second header")]
+    [InlineData($"{Event}\n{Event},{{\"x\":\"[\"}}]", "line 2: an array ends here")]
+    [InlineData($"{Event}\n{Event},{Event}] // end", "line 2: an array ends here")]
     public void FileWithAnotherReading_IsRefusedByLine(string text, string pattern)
     {
         var message = Assert.Throws<InputException>(() => Read(text)).Message;
@@ -61,9 +67,35 @@ public sealed class OtherReadingTests
         $"// by time, key, value\n[\n// {Event},\n{Event}, /* \" */ {{\"time\":2,\"key\":\"a\",\"value\":1,\"x\":NaN}}]", "")]
     [InlineData($"[{Event}]\n[{{\"time\":2,\"key\":\"a\",\"value\":1,\"x\":\"http://a/*{{\"}}]", "")]
     [InlineData($"{Event},\n\0\0\0\0\0\0\0\0\0{{\"time\":2,\"key\":\"a\",\"value\":1}}\n]", "")]
+    [InlineData($"// a\n// b\n{Event}\n// c\n{{\"time\":2,\"key\":\"a\",\"value\":1}}", "")]
+    [InlineData($"/*\n by time\n*/ [{Event},{{\"time\":2,\"key\":\"a\",\"value\":1}}]", "")]
+    [InlineData($"{Event}\n2],\"x\":\"]\"}}\n{{\"time\":2,\"key\":\"a\",\"value\":1}}", "")]
     public void OrdinaryFile_GivesItsEvents(string text, string settings) => Assert.Equal(
         ["1970-01-01T00:00:01|a|1", "1970-01-01T00:00:02|a|1"],
         Read(text, settings).Where(row => row.Contains('|')));
+
+    // The # stands for more text than any look at the start of a file takes in.
+    [Theory]
+    [InlineData("// export\n{#\ntime,key,value\n1,a,1", "line 3: .*header of a table")]
+    [InlineData("[] /*#\ntime,key,value\n1,a,*/", "line 2: .*header of a table")]
+    [InlineData($"{Event}\n{Event},{{\"x\":\"####[\"}}]\n", "line 2: an array ends here")]
+    public void OtherReadingBehindALongRecord_IsRefused(string text, string pattern)
+    {
+        var refusal = Assert.Throws<InputException>(() => Read(text.Replace("#", new string('x', 1_200_000))));
+
+        Assert.Matches(pattern, refusal.Message);
+    }
+
+    [Fact]
+    public void FirstRecordThatBearsOutAWiderEncodingByItself_IsRefused()
+    {
+        const string Rows = "time,key,value\n1714525200,a,1\n1714525201,a,10\n";
+        byte[] amongUtf16 = [.. Encoding.UTF32.GetBytes("\uFEFF{\u010Aabcd"), .. Encoding.Unicode.GetBytes($"\n\n{Rows}")];
+        byte[] amongUtf8 = [.. Encoding.Unicode.GetBytes("{}\nabcd"), .. Encoding.UTF8.GetBytes($"\n\n{Rows}")];
+
+        Assert.Contains("one encoding", Assert.Throws<InputException>(() => FileRig.Read(amongUtf16)).Message);
+        Assert.Contains("one encoding", Assert.Throws<InputException>(() => FileRig.Read(amongUtf8)).Message);
+    }
 
     [Fact]
     public void SecondHeaderFarDown_IsRefused()

@@ -22,6 +22,8 @@ internal sealed record SampleFile(IReadOnlyList<string> Pieces, string Input = "
         ["JSON Lines"] = new([.. Objects("", " ")]),
         ["JSON array"] = new(["[", .. Objects("", " ").Select(item => $"{item},"), "/* the end */ ]"], Suffix: ","),
         ["indented objects"] = new([.. Objects("\n", "\n  ")]),
+        ["indented objects below a comment"] = new(["// export", .. Objects("\n", "\n  ")]),
+        ["line break in the header"] = new(["t;u;k;v;\"long\nnote\"", .. Rows(";", _ => "\"two\nlines\"")]),
     };
 
     public static IReadOnlyList<Packing> Packings { get; } =
