@@ -34,6 +34,7 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
             throw new InputException(file, line.Number, $"{duplicate} Rename one.");
 
         RefuseEventsAbove(line, header.Layout);
+        RefuseJsonAbove(line, header.Layout);
         RefuseOtherHeaders(line, header);
         RefuseJsonBelow(line, header);
         return (line, header.Layout);
@@ -53,6 +54,17 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
                 $"there are events above the header on line {headerLine.Number}. If they are part of a title, remove them. "
                     + "If they are rows, move the header to the top, or set input.columns.");
         }
+    }
+
+    // Without its sep= line the file would have no header, and could be read as JSON.
+    private void RefuseJsonAbove(HeadLine headerLine, CsvLayout layout)
+    {
+        if (CsvHead.UsualSeparators.Contains(layout.Separator))
+            return;
+
+        var above = head.Lines.TakeWhile(line => line != headerLine);
+        if (above.FirstOrDefault(line => FileFormats.Of(line.Onward, file) != FileFormat.Delimited) is { } json)
+            throw new InputException(file, json.Number, "JSON begins here, above a header. A file must have one format.");
     }
 
     // Rows that are passed over are searched for headers later. That misses one that quotes hide, or that passes for an event.

@@ -41,6 +41,7 @@ public sealed class OtherReadingTests
     [InlineData("time,key,value\ntime;key;value;\"a\nb\"\n1;secret;1;\"c\nd\"", "line 2: .*second header")]
     [InlineData($"{Event}\n{Event},{{\"x\":\"[\"}}]", "line 2: an array ends here")]
     [InlineData($"{Event}\n{Event},{Event}] // end", "line 2: an array ends here")]
+    [InlineData($"sep=~\n{Event}\ntime~key~value", "line 2: JSON begins here, above")]
     public void FileWithAnotherReading_IsRefusedByLine(string text, string pattern)
     {
         var message = Assert.Throws<InputException>(() => Read(text)).Message;
