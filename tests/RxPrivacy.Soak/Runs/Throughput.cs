@@ -66,6 +66,14 @@ internal sealed class Throughput(TextWriter output) : IDisposable
             $$"""{"time":"{{when}}","user":"user-{{user}}","movie":{{movie}},"genre":"{{genre}}","rating":{{rating}}}"""));
     }
 
+    // A reader holds its last events back for a moment, and drops them if it is stopped: the next reader would send them.
+    // Here none follows, so it is left time to send. That time is not counted.
+    private static void AwaitForwarding(HostedPipeline reader)
+    {
+        reader.Until(() => reader.Pipeline.Counters.EventsAccepted == Events, "the reader");
+        Thread.Sleep(TimeSpan.FromSeconds(1));
+    }
+
     private Cost[] Round()
     {
         var bare = Bare();
@@ -154,7 +162,7 @@ internal sealed class Throughput(TextWriter output) : IDisposable
         using (host)
         {
             if (role == PipelineRole.Reader)
-                host.Until(() => host.Pipeline.Counters.EventsAccepted == Events, "the reader");
+                AwaitForwarding(host);
             else
                 host.Finish();
         }
