@@ -65,8 +65,11 @@ internal sealed class JsonValuesReader : JsonRowReader
         if (NonFiniteJson.Blank(Text.Buffered))
             return true;
 
-        // The end of the buffer may have cut such a word in two.
-        return NonFiniteJson.Blank(Text.Fill(Text.Buffered.Length + NonFiniteJson.LongestWord));
+        // The end of the buffer may have cut such a word in two, and may do so again. So the buffer doubles, up to a row's limit.
+        var buffered = Text.Buffered.Length;
+        var doubled = Math.Min(2 * buffered, InputLimits.RecordBytes);
+        var wanted = Math.Max(buffered, doubled) + NonFiniteJson.LongestWord;
+        return NonFiniteJson.Blank(Text.Fill(wanted));
     }
 
     // Empty at the end of the text.
