@@ -12,6 +12,9 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
 {
     private const int OffersPerBatch = 32_768;
 
+    // Not the thread pool: the data decides how long a batch takes, and a worker's surveys wait for the pool.
+    private readonly TaskFactory _sideThread = new(new SideThread(pause: TimeSpan.FromSeconds(1)));
+
     private Batch _filling = new(engine.Plans.Count);
     private Batch _other = new(engine.Plans.Count);
     private Task _emptying = Task.CompletedTask;
@@ -43,13 +46,7 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
         _filling = _other;
         _other = full;
         _count = 0;
-
-        // Not on the thread pool: the data decides how long this takes, and a worker's surveys wait for the pool.
-        _emptying = Task.Factory.StartNew(
-            () => full.EmptyInto(engine, timeline, full.Events.Length),
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default);
+        _emptying = _sideThread.StartNew(() => full.EmptyInto(engine, timeline, full.Events.Length));
     }
 
     private sealed class Batch(int metrics)

@@ -1,0 +1,32 @@
+using RxPrivacy.Engines;
+
+namespace RxPrivacy.Operators.Tests.Engines;
+
+public sealed class SideThreadTests
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+
+    [Fact]
+    public async Task TasksThatKeepComing_ShareOneThreadOutsideThePool()
+    {
+        var side = new TaskFactory(new SideThread(Patience));
+
+        var first = await side.StartNew(() => (Thread.CurrentThread, Thread.CurrentThread.IsThreadPoolThread));
+        var second = await side.StartNew(() => Thread.CurrentThread);
+
+        Assert.Same(first.CurrentThread, second);
+        Assert.False(first.IsThreadPoolThread);
+    }
+
+    [Fact]
+    public async Task AfterAPause_TheThreadHasEndedAndTheNextTaskStillRuns()
+    {
+        var side = new TaskFactory(new SideThread(TimeSpan.Zero));
+
+        var first = await side.StartNew(() => Thread.CurrentThread);
+        await Task.Yield();
+        Assert.True(first.Join(Patience));
+
+        Assert.NotSame(first, await side.StartNew(() => Thread.CurrentThread).WaitAsync(Patience));
+    }
+}
