@@ -24,9 +24,9 @@ public sealed class SideThreadTests
         var side = new TaskFactory(new SideThread(TimeSpan.Zero));
 
         var first = await side.StartNew(() => Thread.CurrentThread);
-        await Task.Yield();
         Assert.True(first.Join(Patience));
 
-        Assert.NotSame(first, await side.StartNew(() => Thread.CurrentThread).WaitAsync(Patience));
+        var second = await side.StartNew(() => Thread.CurrentThread).WaitAsync(Patience, TestContext.Current.CancellationToken);
+        Assert.NotSame(first, second);
     }
 }
