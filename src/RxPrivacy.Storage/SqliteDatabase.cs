@@ -75,7 +75,7 @@ internal sealed class SqliteDatabase : IDisposable
             raw.SQLITE_BUSY => StoreRefusals.Locked(_path),
             _ => new IOException(
                 $"The state in {_path} could not be read or written ({reason}). Nothing unsaved was published. "
-                + "If the disk is full, free some space; then start the worker again, and it goes on from its last write."),
+                + "If the disk is full, free some space; then start the pipeline again, and it goes on from its last write."),
         };
     }
 }

@@ -9,13 +9,13 @@ namespace RxPrivacy.Storage;
 /// </summary>
 internal sealed class SqliteStateStore : IStateStore, IDisposable
 {
-    /// <summary>The version of this table and of all that the worker and the engine put in it.</summary>
+    /// <summary>The version of this table and of all that the engine and its drivers put in it.</summary>
     public const int FormatVersion = 1;
 
-    // "RxPr" in ASCII. It tells our files from other programs' databases.
-    private const int ApplicationId = 0x52785072;
+    private const string Foreign = "its database is a worker's, or some other program's";
 
     private readonly SqliteDatabase _database;
+    private readonly int _applicationId;
     private readonly Dictionary<string, SqliteStatement> _statements = [];
 
     // A save writes many entries of one section in a row, so its name is encoded once.
@@ -25,8 +25,9 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
     /// <summary>Opens a state after checking all of it, or creates an empty one.</summary>
     /// <exception cref="InvalidDataException">The file is damaged.</exception>
     /// <exception cref="PrivacyBudgetException">The file is in use, is not a state, or has another format.</exception>
-    public SqliteStateStore(string path)
+    public SqliteStateStore(string path, StoreKind kind = StoreKind.Worker)
     {
+        _applicationId = (int)kind;
         _database = new(path);
         try
         {
@@ -118,8 +119,8 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
 
     private void Verify(string path)
     {
-        if (_database.Scalar("PRAGMA application_id") != $"{ApplicationId}")
-            throw StoreRefusals.NotAState(path);
+        if (_database.Scalar("PRAGMA application_id") != $"{_applicationId}")
+            throw _applicationId == (int)StoreKind.Worker ? StoreRefusals.NotAState(path) : new InvalidDataException(Foreign);
 
         var version = _database.Scalar("PRAGMA user_version");
         if (version != $"{FormatVersion}")
@@ -157,7 +158,7 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
 
     private void CreateTable()
     {
-        _database.Execute($"PRAGMA application_id = {ApplicationId}");
+        _database.Execute($"PRAGMA application_id = {_applicationId}");
         _database.Execute($"PRAGMA user_version = {FormatVersion}");
         _database.Execute(
             "CREATE TABLE entries (section BLOB, key BLOB, checksum INTEGER, value BLOB, PRIMARY KEY (section, key)) "

@@ -1,6 +1,6 @@
 namespace RxPrivacy.Storage;
 
-/// <summary>The state folder, private to its owner and locked against a second worker. The lock ends with the process.</summary>
+/// <summary>The state folder, private to its owner and locked against a second user. The lock ends with the process.</summary>
 internal sealed class StateFolder : IDisposable
 {
     /// <summary>The database with the pipeline's state.</summary>
@@ -8,6 +8,9 @@ internal sealed class StateFolder : IDisposable
 
     /// <summary>The database with the surveys, by which the worker decides what is late.</summary>
     public const string SurveysName = "surveys.db";
+
+    /// <summary>The file in which an Rx pipeline counts its writes.</summary>
+    public const string WriteCountName = "writes";
 
     private const string LockName = "lock";
     private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
@@ -18,7 +21,7 @@ internal sealed class StateFolder : IDisposable
     private readonly FileStream _lock;
 
     /// <summary>Creates the folder if need be, and locks it.</summary>
-    /// <exception cref="PrivacyBudgetException">Another worker holds the lock.</exception>
+    /// <exception cref="PrivacyBudgetException">Another pipeline holds the lock.</exception>
     public StateFolder(string path)
     {
         Path = System.IO.Path.GetFullPath(path);
@@ -37,15 +40,18 @@ internal sealed class StateFolder : IDisposable
     public SqliteStateStore OpenStore() => OpenStore(DatabaseName);
 
     /// <summary>Opens one of the two databases, or creates it.</summary>
-    public SqliteStateStore OpenStore(string name)
+    public SqliteStateStore OpenStore(string name, StoreKind kind = StoreKind.Worker)
     {
         // The file is made private before SQLite sees it, because SQLite gives its log the mode of the database.
         OpenPrivate(PathOf(name)).Dispose();
         foreach (var file in FilesOf(name))
             Restrict(file, OwnerOnly);
 
-        return new(PathOf(name));
+        return new(PathOf(name), kind);
     }
+
+    /// <summary>Opens a file of the folder, or creates it.</summary>
+    public FileStream OpenFile(string name) => OpenPrivate(PathOf(name));
 
     /// <summary>Deletes one of the two databases. Its store must be closed.</summary>
     public void Erase(string name)
@@ -88,7 +94,7 @@ internal sealed class StateFolder : IDisposable
     }
 
     private static bool IsOwn(string file) =>
-        file == LockName
+        file is LockName or WriteCountName
         || file.StartsWith(DatabaseName, StringComparison.Ordinal)
         || file.StartsWith(SurveysName, StringComparison.Ordinal);
 
@@ -110,7 +116,7 @@ internal sealed class StateFolder : IDisposable
             }
             catch (IOException failure) when (IsHeld(failure))
             {
-                // A worker that was just killed may hold it a moment longer.
+                // A process that was just killed may hold it a moment longer.
                 if (attempt == LockAttempts)
                     throw StoreRefusals.Locked(Path);
 

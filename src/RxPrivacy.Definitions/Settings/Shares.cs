@@ -1,5 +1,6 @@
 using System.Globalization;
 using RxPrivacy.Numerics;
+using RxPrivacy.Privacy.Budget;
 
 namespace RxPrivacy.Definitions.Settings;
 
@@ -11,16 +12,12 @@ internal static class Shares
     public static IReadOnlyList<Fraction> Of(IReadOnlyList<Setting> metrics)
     {
         var stated = metrics.Select(metric => Read(metric["share"])).ToList();
-        var total = stated.Aggregate(default(Fraction), (sum, share) => sum + share.GetValueOrDefault());
-        if (total > Fraction.One)
-        {
-            var sum = total.ToDouble().ToString(CultureInfo.InvariantCulture);
-            throw new PrivacyBudgetException(
-                $"metrics: the shares add up to {sum}, which is more than the whole budget of 1. Lower a \"share\".");
-        }
+        List<Fraction> given = [.. stated.OfType<Fraction>()];
+        RequireWithinBudget(given);
 
-        var unstated = stated.Count(share => share is null);
-        if (unstated > 0 && total == Fraction.One)
+        var total = Fraction.Sum(given);
+        var unstated = stated.Count - given.Count;
+        if (unstated > 0 && total >= Fraction.One)
         {
             var firstUnstated = metrics[stated.IndexOf(null)]["share"];
             throw new PrivacyBudgetException(
@@ -29,6 +26,17 @@ internal static class Shares
 
         var left = Fraction.One - total;
         return [.. stated.Select(share => share ?? (left / unstated))];
+    }
+
+    /// <exception cref="PrivacyBudgetException">The shares exceed the budget.</exception>
+    public static void RequireWithinBudget(IReadOnlyCollection<Fraction> shares)
+    {
+        if (ShareRounding.Fit(shares))
+            return;
+
+        var sum = Fraction.Sum(shares).ToDouble().ToString(CultureInfo.InvariantCulture);
+        throw new PrivacyBudgetException(
+            $"metrics: the shares add up to {sum}, which is more than the whole budget of 1. Lower a \"share\".");
     }
 
     private static Fraction? Read(Setting share)

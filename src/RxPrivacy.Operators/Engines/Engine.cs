@@ -80,6 +80,9 @@ internal sealed class Engine
         return releases;
     }
 
+    /// <summary>A sum's last release, read from the state again. It draws no noise.</summary>
+    public MetricRelease Recall(int metric) => Readout.Of(_plans[metric], _core.Recall(metric));
+
     /// <inheritdoc cref="Aggregator.Save"/>
     public void Save(IStateStore store, bool isIncremental = true) => _core.Save(store, isIncremental);
 

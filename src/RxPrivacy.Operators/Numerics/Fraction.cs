@@ -59,6 +59,8 @@ internal readonly record struct Fraction : IComparable<Fraction>
         return exponent >= 0 ? new(mantissa << exponent, 1) : new(mantissa, BigInteger.One << -exponent);
     }
 
+    public static Fraction Sum(IEnumerable<Fraction> terms) => terms.Aggregate(default(Fraction), (sum, term) => sum + term);
+
     public static implicit operator Fraction(long value) => new(value, 1);
 
     public static Fraction operator +(Fraction a, Fraction b) =>

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using RxPrivacy.Releases;
 
 namespace RxPrivacy;
@@ -10,13 +11,20 @@ namespace RxPrivacy;
 /// <param name="StdDev">The standard deviation of its noise.</param>
 /// <param name="Low">The lower end of an interval that holds the true value with the pipeline's confidence.</param>
 /// <param name="High">The upper end of that interval.</param>
-public readonly record struct PrivateValue(DateTimeOffset Time, double Value, double StdDev, double Low, double High)
+public readonly record struct PrivateValue(
+    DateTimeOffset Time,
+    [property: JsonConverter(typeof(NullForNaNConverter))] double Value,
+    [property: JsonConverter(typeof(NullForNaNConverter))] double StdDev,
+    [property: JsonConverter(typeof(NullForNaNConverter))] double Low,
+    [property: JsonConverter(typeof(NullForNaNConverter))] double High)
 {
     internal PrivateValue(DateTimeOffset time, Figure figure)
         : this(time, figure.Value, figure.StdDev, figure.Low, figure.High)
     {
     }
 
-    /// <summary>False when a mean, a variance or a quantile has too little data. All four numbers are then NaN.</summary>
+    /// <summary>
+    /// False when a mean, a variance or a quantile has too little data. All four numbers are then NaN, and null in JSON.
+    /// </summary>
     public bool HasValue => !double.IsNaN(Value);
 }

@@ -51,6 +51,12 @@ internal sealed class Archive
         archive.Unpack(bytes, persist);
     }
 
+    /// <summary>Makes the bytes of a record that has no logs or tables.</summary>
+    public static byte[] Pack(IStateStore store, Action<Archive> persist) => Plain(store).Pack(persist);
+
+    /// <summary>Reads such bytes.</summary>
+    public static void Unpack(IStateStore store, byte[] bytes, Action<Archive> persist) => Plain(store).Unpack(bytes, persist);
+
     /// <summary>The same record, with a section of its own for a part's logs and tables.</summary>
     public Archive Within(string name) => new(Store, $"{Section}{name}/", IsIncremental, _record);
 
@@ -68,7 +74,7 @@ internal sealed class Archive
         return record.Writer.WrittenSpan.ToArray();
     }
 
-    /// <summary>Reads what <see cref="Pack"/> wrote.</summary>
+    /// <summary>Reads what <see cref="Pack(Action{Archive})"/> wrote.</summary>
     public void Unpack(byte[] bytes, Action<Archive> persist)
     {
         var record = new Record { Unread = bytes };
@@ -185,6 +191,8 @@ internal sealed class Archive
         if (IsLoading)
             pairs.ForEach(pair => map[pair.Key] = pair.Value);
     }
+
+    private static Archive Plain(IStateStore store) => new(store, section: "", isIncremental: false, new Record());
 
     private BigInteger Integer(BigInteger value) => new(Array(value.ToByteArray()));
 

@@ -5,8 +5,9 @@ namespace RxPrivacy.State;
 
 /// <summary>
 /// A store in memory that can be turned into bytes and back: a mark, a format version, the entries, a checksum.
+/// It is not safe to share between threads.
 /// </summary>
-internal sealed class MemoryStore : IStateStore
+internal sealed class MemoryStore : IStateStore, IAtomicStore
 {
     // The bytes "RXPV".
     private const int Mark = 0x56505852;
@@ -63,12 +64,18 @@ internal sealed class MemoryStore : IStateStore
         return bytes.ToArray();
     }
 
-    /// <summary>Copies the sections whose names start with a prefix to another store, under another prefix.</summary>
-    public void CopyTo(MemoryStore other, string prefix, string newPrefix)
+    public void CopyTo(IStateStore other)
     {
-        foreach (var section in SectionsUnder(prefix))
-            other._sections[newPrefix + section[prefix.Length..]] = new(_sections[section]);
+        foreach (var section in _sections.Keys)
+        {
+            foreach (var (key, value) in Read(section))
+                other.Put(section, key, value);
+        }
     }
+
+    public TResult Read<TResult>(Func<IStateStore, TResult> read) => read(this);
+
+    public void Write(Action<IStateStore> change) => change(this);
 
     public IEnumerable<(byte[] Key, byte[] Value)> Read(string section)
     {

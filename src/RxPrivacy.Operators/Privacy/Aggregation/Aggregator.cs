@@ -19,7 +19,6 @@ namespace RxPrivacy.Privacy.Aggregation;
 /// </summary>
 internal sealed class Aggregator
 {
-    private const string RosterSection = "roster/";
     private const string StateSection = "engine/";
 
     private readonly Roster _roster = new();
@@ -54,7 +53,7 @@ internal sealed class Aggregator
                 Archive.Load(store, section, isIncremental, persist);
         }
 
-        Load(RosterSection, _roster.Persist);
+        Load(Roster.Section, _roster.Persist);
         var known = _roster.Entries.Count;
         var places = _roster.Reconcile(pipeline, metrics, firstTick);
         _members = new Member[metrics.Count];
@@ -62,7 +61,7 @@ internal sealed class Aggregator
         foreach (var (index, place) in places.Index())
         {
             var entry = _roster.Entries[place];
-            var terms = new MetricTerms(pipeline, metrics[index], entry.Layouts);
+            var terms = new MetricTerms(pipeline, metrics[index] with { Share = entry.Share }, entry.Layouts);
             var metric = terms.Start(plan(terms, entry.Layouts), noise);
             _members[index] = new Member(place, entry.FirstTick, terms.Spec.CountsUsers, metric);
             _memberAt[place] = _members[index];
@@ -132,6 +131,9 @@ internal sealed class Aggregator
         return measured;
     }
 
+    /// <inheritdoc cref="Metric.Recall"/>
+    public Measured Recall(int metric) => _members[metric].Metric.Recall();
+
     /// <summary>
     /// Writes the state, open ticks included; the caller makes the writes atomic. If saves are incremental, each writes
     /// only what changed since the one before, so an aggregator whose save was not kept must not be used again.
@@ -140,7 +142,7 @@ internal sealed class Aggregator
     {
         if (!_isRosterSaved)
         {
-            Archive.Save(store, RosterSection, isIncremental, _roster.Persist);
+            Archive.Save(store, Roster.Section, isIncremental, _roster.Persist);
             foreach (var (place, entry) in _roster.Entries.Index())
             {
                 if (entry.IsRetired)

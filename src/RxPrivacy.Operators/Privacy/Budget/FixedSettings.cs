@@ -50,19 +50,21 @@ internal static class FixedSettings
         return settings;
     }
 
-    /// <summary>Refuses, by name, the first setting that differs from the saved ones. A missing one counts as empty.</summary>
+    /// <summary>The first setting that differs from the saved ones, or null. A missing one counts as empty.</summary>
+    public static string? FirstDifference(Dictionary<string, string> saved, Dictionary<string, string> current) =>
+        current.Keys.Union(saved.Keys)
+            .FirstOrDefault(name => saved.GetValueOrDefault(name, "") != current.GetValueOrDefault(name, ""));
+
+    /// <summary>Refuses, by name, the first setting that differs from the saved ones.</summary>
     public static void RequireUnchanged(
         Dictionary<string, string> saved, Dictionary<string, string> current, string owner, string advice)
     {
-        foreach (var name in current.Keys.Union(saved.Keys))
-        {
-            if (saved.GetValueOrDefault(name, "") == current.GetValueOrDefault(name, ""))
-                continue;
+        if (FirstDifference(saved, current) is not { } name)
+            return;
 
-            throw new PrivacyBudgetException(
-                $"The setting '{name}' of {owner} is not what the saved state was measured with, " +
-                $"and changing it would measure old events again. {advice}");
-        }
+        throw new PrivacyBudgetException(
+            $"The setting '{name}' of {owner} is not what the saved state was measured with, " +
+            $"and changing it would measure old events again. {advice}");
     }
 
     private static string Parameters(Decay decay)

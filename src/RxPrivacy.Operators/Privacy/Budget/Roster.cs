@@ -10,17 +10,29 @@ namespace RxPrivacy.Privacy.Budget;
 /// Every metric that has ever been measured under one state, with its settings and its share.
 /// <para>Guarantees: their shares add up to at most 1, and a metric goes on only as it began. Nothing leaves the roster, so
 /// nothing is refunded.</para>
-/// <para>The caller must: save it with the metrics' state, and use it no further once it has refused.</para>
+/// <para>The caller must: measure each metric with its entry's share, save the roster with the metrics' state, and use it no
+/// further once it has refused.</para>
 /// </summary>
 internal sealed class Roster : IPersistent
 {
+    /// <summary>Where an engine's state holds its roster.</summary>
+    public const string Section = "roster/";
+
     private readonly Dictionary<string, string> _pipelineSettings = [];
     private readonly List<Entry> _entries = [];
 
     /// <summary>A metric's place here names its state for ever.</summary>
     public IReadOnlyList<Entry> Entries => _entries;
 
-    public Fraction Spent => _entries.Aggregate(default(Fraction), (sum, entry) => sum + entry.Share);
+    public Fraction Spent => Fraction.Sum(_entries.Select(entry => entry.Share));
+
+    /// <summary>The metric of a saved engine that has one alone, as each subscription's has.</summary>
+    public static Entry OnlyEntryOf(IStateStore store)
+    {
+        var roster = new Roster();
+        Archive.Load(store, Section, isIncremental: false, roster.Persist);
+        return roster._entries is [var only] ? only : throw Archive.Damaged("a subscription has no metric of its own");
+    }
 
     /// <summary>Matches metrics to known ones by name, enrols the new, and retires the missing. Returns their places.</summary>
     public int[] Reconcile(PipelineSpec pipeline, IReadOnlyList<MetricSpec> metrics, long newMetricsFrom)
@@ -33,7 +45,11 @@ internal sealed class Roster : IPersistent
         foreach (var entry in _entries)
             entry.IsRetired |= !names.Contains(entry.Name);
 
+        var known = _entries.Count;
         int[] places = [.. metrics.Select(metric => Place(metric, newMetricsFrom))];
+        if (Spent > 1 && _entries.Count > known)
+            AllowForRounding(metrics.Single(metric => metric.Name == _entries[^1].Name));
+
         if (Spent > 1)
             throw Overspent();
 
@@ -71,19 +87,26 @@ internal sealed class Roster : IPersistent
 
     private int Place(MetricSpec metric, long firstTick)
     {
-        var settings = FixedSettings.Of(metric);
         var place = _entries.FindIndex(entry => entry.Name == metric.Name && !entry.IsRetired);
         if (place < 0)
         {
-            _entries.Add(new Entry(metric.Name, metric.Share, firstTick, settings, new Layouts()));
+            _entries.Add(Entry.For(metric, firstTick));
             return _entries.Count - 1;
         }
 
         var known = _entries[place];
         var advice = $"Put it back (its share is {known.ShareText}), " +
             "or add a metric under a new name if the unspent budget allows.";
-        FixedSettings.RequireUnchanged(known.Settings, settings, $"the metric '{metric.Name}'", advice);
+        FixedSettings.RequireUnchanged(known.Settings, known.SettingsOf(metric), $"the metric '{metric.Name}'", advice);
         return place;
+    }
+
+    // The newest metric has measured nothing yet, so its share can still be cut.
+    private void AllowForRounding(MetricSpec newest)
+    {
+        var earlier = _entries[..^1].ConvertAll(entry => entry.Share);
+        if (ShareRounding.Grant(earlier, newest.Share) is { } granted)
+            _entries[^1] = Entry.For(newest with { Share = granted }, _entries[^1].FirstTick);
     }
 
     private PrivacyBudgetException Overspent()
@@ -103,5 +126,15 @@ internal sealed class Roster : IPersistent
         public bool IsRetired { get; set; }
 
         public string ShareText => Share.ToDouble().ToString("0.######", CultureInfo.InvariantCulture);
+
+        public static Entry For(MetricSpec metric, long firstTick) =>
+            new(metric.Name, metric.Share, firstTick, FixedSettings.Of(metric), new Layouts());
+
+        /// <summary>Whether a metric measures what this one does, under any name.</summary>
+        public bool IsLike(MetricSpec metric) => FixedSettings.FirstDifference(Settings, SettingsOf(metric)) is null;
+
+        /// <summary>A metric's settings, to compare with this one's. A share that differs by rounding is no change.</summary>
+        public Dictionary<string, string> SettingsOf(MetricSpec metric) =>
+            FixedSettings.Of(ShareRounding.AreAlike(Share, metric.Share) ? metric with { Share = Share } : metric);
     }
 }

@@ -18,6 +18,9 @@ internal abstract class Metric : IPersistent
     /// <summary>Closes the next tick, with or without events.</summary>
     public abstract Measured Close(long tick);
 
+    /// <summary>What the last close handed out, also after a restore. It draws no noise. Only tallied metrics can.</summary>
+    public virtual Measured Recall() => throw new NotSupportedException();
+
     public abstract void Persist(Archive archive);
 }
 
@@ -34,8 +37,10 @@ internal abstract class TalliedMetric(Counter counter, int lanes) : Metric
         Array.Clear(_row);
         Open.Take(tick)?.CopyTo(_row);
         counter.Step(_row);
-        return new Measured.Sums(counter.Estimate);
+        return Recall();
     }
+
+    public override Measured Recall() => new Measured.Sums(counter.Estimate);
 
     public override void Persist(Archive archive) => archive.Each([Open, counter]);
 }

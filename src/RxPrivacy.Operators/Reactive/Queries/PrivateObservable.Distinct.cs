@@ -38,7 +38,7 @@ public static partial class PrivateObservable
         Func<T, bool>? predicate = null)
     {
         var spec = Spec(share, MetricKind.Distinct, decay ?? Decay.None) with { CountsUsers = true };
-        var hasUser = share.Pipeline.User is not null;
+        var hasUser = share.Pipeline.Spec.MaxEventsPerUser is not null;
         Require.That(hasUser, nameof(share), "The pipeline has no User. Give it one, or use PrivateDistinctCount.");
         return Measure(source, share, spec, new Reader<T>(), predicate);
     }

@@ -113,17 +113,18 @@ public static partial class PrivateObservable
         Require.That(listed.All(one => one is not null), nameof(keys), "keys holds a null.");
         Require.That(listed.Distinct().Count() == listed.Length, nameof(keys), "keys holds the same key twice.");
 
-        var identity = new Dictionary<string, string> { ["keys"] = DigestOf(listed) };
+        var texts = listed.Select(one => Convert.ToString(one, CultureInfo.InvariantCulture) ?? "");
+        var identity = new Dictionary<string, string> { ["keys"] = DigestOf(texts) };
         spec = spec with { KeyCount = listed.Length, Identity = identity };
         var bins = listed.Index().ToFrozenDictionary(pair => pair.Item, pair => pair.Index);
         var reader = new ListedKeyReader<T, TKey>(key, bins, value);
-        return Measure(source, share, spec, reader, predicate, figure => listed[figure.Index]);
+        var query = new Query<T>(source, share, () => reader, predicate) { Spec = spec, Keys = texts };
+        return ByKey(query, figure => listed[figure.Index]);
     }
 
     // Saved state keeps this, and is refused for keys that print differently or come in another order.
-    private static string DigestOf<TKey>(TKey[] keys)
+    private static string DigestOf(IEnumerable<string> texts)
     {
-        var texts = keys.Select(key => Convert.ToString(key, CultureInfo.InvariantCulture));
         var bytes = Encoding.UTF8.GetBytes(string.Join('\0', texts));
         return Convert.ToHexString(SHA256.HashData(bytes));
     }
@@ -137,6 +138,7 @@ public static partial class PrivateObservable
         Func<T, bool>? predicate)
     {
         ArgumentNullException.ThrowIfNull(key);
-        return Measure(source, share, spec, new UnlistedKeyReader<T>(key, value), predicate, figure => figure.Key!);
+        var query = new Query<T>(source, share, () => new UnlistedKeyReader<T>(key, value), predicate) { Spec = spec };
+        return ByKey(query, figure => figure.Key!);
     }
 }

@@ -64,6 +64,7 @@ public static partial class PrivateObservable
         ArgumentNullException.ThrowIfNull(ranks);
         double[] listed = [.. ranks.Take(Limits.Views + 1)];
         var spec = Spec(share, MetricKind.Quantiles, decay, value, min, max) with { Ranks = listed, Resolution = resolution };
-        return Measure(source, share, spec, new ValueReader<T>(value), predicate, figure => spec.Ranks[figure.Index]);
+        var query = new Query<T>(source, share, () => new ValueReader<T>(value), predicate) { Spec = spec };
+        return ByKey(query, figure => listed[figure.Index]);
     }
 }

@@ -85,6 +85,6 @@ public static partial class PrivateObservable
     {
         ArgumentNullException.ThrowIfNull(newValue);
         var spec = Spec(share, MetricKind.Holistic, decay) with { Bounds = (min, max), HolisticSensitivity = sensitivity };
-        return Measure(source, share, spec, () => new HolisticReader<T>(newValue()), predicate, OneValue);
+        return OneValue(new Query<T>(source, share, () => new HolisticReader<T>(newValue()), predicate) { Spec = spec });
     }
 }

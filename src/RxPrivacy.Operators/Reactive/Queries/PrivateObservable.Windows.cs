@@ -1,7 +1,5 @@
 using RxPrivacy.Guards;
-using RxPrivacy.Planning;
 using RxPrivacy.Reactive.Subscriptions;
-using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy;
@@ -22,7 +20,8 @@ public static partial class PrivateObservable
         ArgumentNullException.ThrowIfNull(windows);
         var decay = Decay.Windows(windows);
         var spec = Spec(share, MetricKind.Sum, decay, value, min, max);
-        return Measure(source, share, spec, new ValueReader<T>(value), predicate, figure => decay.Durations[figure.View]);
+        var query = new Query<T>(source, share, () => new ValueReader<T>(value), predicate) { Spec = spec, ListsWindows = true };
+        return ByKey(query, figure => decay.Durations[figure.View]);
     }
 
     /// <summary>
@@ -42,7 +41,8 @@ public static partial class PrivateObservable
         ArgumentNullException.ThrowIfNull(windows);
         var decay = Decay.Windows(windows);
         var spec = Spec(share, MetricKind.Sum, decay, value, min, max);
-        return Measure(source, share, spec, new ValueReader<T>(value), predicate, figure => (int)decay.Steps[figure.View]);
+        var query = new Query<T>(source, share, () => new ValueReader<T>(value), predicate) { Spec = spec, ListsWindows = true };
+        return ByKey(query, figure => (int)decay.Steps[figure.View]);
     }
 
     /// <summary>
@@ -61,9 +61,7 @@ public static partial class PrivateObservable
     {
         Require.That(longest?.Kind == DecayKind.Window, nameof(longest), "longest must be a Decay.Window.");
         var spec = Spec(share, MetricKind.Sum, longest, value, min, max) with { AnyWindow = true };
-        return Measure(source, share, spec, () => new ValueReader<T>(value), predicate, History);
-
-        static PrivateHistory History(MetricPlan plan, DateTimeOffset time, MetricRelease release) =>
-            new(time, plan.Pipeline, plan.Views.LongestReach, release.AnyWindow!);
+        var query = new Query<T>(source, share, () => new ValueReader<T>(value), predicate) { Spec = spec };
+        return PrivateMetric<PrivateHistory>.Of(query, History);
     }
 }

@@ -1,7 +1,6 @@
-using System.Reactive.Linq;
-using RxPrivacy.Engines;
 using RxPrivacy.Planning;
 using RxPrivacy.Reactive.Subscriptions;
+using RxPrivacy.Reactive.Ticks;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 
@@ -29,54 +28,15 @@ public static partial class PrivateObservable
 
     private static PrivateMetric<PrivateValue> Measure<T>(
         IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Reader<T> reader, Func<T, bool>? predicate) =>
-        Measure(source, share, spec, () => reader, predicate, OneValue);
+        OneValue(new Query<T>(source, share, () => reader, predicate) { Spec = spec });
 
-    private static PrivateMetric<PrivateValues<TKey>> Measure<T, TKey>(
-        IObservable<T> source,
-        BudgetShare<T> share,
-        MetricSpec spec,
-        Reader<T> reader,
-        Func<T, bool>? predicate,
-        Func<Figure, TKey> keyOf)
-        where TKey : notnull
-    {
-        PrivateValues<TKey> ByKey(MetricPlan plan, DateTimeOffset time, MetricRelease release) => new(time, release, keyOf);
-        return Measure(source, share, spec, () => reader, predicate, ByKey);
-    }
+    private static PrivateMetric<PrivateValue> OneValue<T>(Query<T> query) =>
+        PrivateMetric<PrivateValue>.Of(query, (_, tick) => new(tick.Time, tick.Releases[0][0]));
 
-    private static PrivateValue OneValue(MetricPlan plan, DateTimeOffset time, MetricRelease release) => new(time, release[0]);
+    private static PrivateMetric<PrivateValues<TKey>> ByKey<T, TKey>(Query<T> query, Func<Figure, TKey> keyOf)
+        where TKey : notnull =>
+        PrivateMetric<PrivateValues<TKey>>.Of(query, (_, tick) => new(tick.Time, tick.Releases[0], keyOf));
 
-    private static PrivateMetric<TRelease> Measure<T, TRelease>(
-        IObservable<T> source,
-        BudgetShare<T> share,
-        MetricSpec spec,
-        Func<Reader<T>> newReader,
-        Func<T, bool>? predicate,
-        Func<MetricPlan, DateTimeOffset, MetricRelease, TRelease> present)
-    {
-        ArgumentNullException.ThrowIfNull(source);
-        var pipeline = share.Pipeline;
-        var plan = MetricPlan.Create(pipeline.Spec, spec);
-        return new(Observable.Create<TRelease>(Subscribe), plan.Forecast);
-
-        // What is thrown in here, a refusal above all, reaches the observer as OnError.
-        IDisposable Subscribe(IObserver<TRelease> observer)
-        {
-            var reader = newReader();
-            var firstTick = pipeline.Clock.FirstTick;
-            var subscription = pipeline.Account.Open(spec, pipeline.UnsafeNoise, grant =>
-            {
-                var engine = grant.Saved is { } saved
-                    ? Engine.Restore(pipeline.Spec, [spec], grant.Noise, saved, firstTick, isIncremental: false)
-                    : Engine.Create(pipeline.Spec, [spec], grant.Noise, firstTick);
-                var selectors = new Selectors<T>(pipeline, grant.Hasher, reader, predicate);
-                return new Subscription<T, TRelease>(pipeline, engine, selectors, Present, observer);
-            });
-
-            // Only now that its share is charged does it touch the source.
-            return subscription.Run(source);
-        }
-
-        TRelease Present(DateTimeOffset time, MetricRelease release) => present(plan, time, release);
-    }
+    private static PrivateHistory History(MetricPlan plan, ClosedTick tick) =>
+        new(tick.Time, plan.Pipeline, plan.Views.LongestReach, tick.Releases[0].AnyWindow!);
 }

@@ -9,11 +9,12 @@ namespace RxPrivacy;
 /// <typeparam name="T">The type of the events.</typeparam>
 public sealed class BudgetShare<T>
 {
-    internal BudgetShare(PrivacyPipeline<T> pipeline, Fraction fraction, string name, Mechanism mechanism)
+    internal BudgetShare(PrivacyPipeline<T> pipeline, Fraction fraction, string name, bool isNamed, Mechanism mechanism)
     {
         Pipeline = pipeline;
         Fraction = fraction;
         Name = name;
+        IsNamed = isNamed;
         Mechanism = mechanism;
     }
 
@@ -23,7 +24,18 @@ public sealed class BudgetShare<T>
 
     internal string Name { get; }
 
+    /// <summary>False when <see cref="Name"/> is only its number.</summary>
+    internal bool IsNamed { get; }
+
     internal Mechanism Mechanism { get; }
+
+    /// <summary>The same share, for an operator behind a <c>Select</c> that gives another type.</summary>
+    /// <typeparam name="TResult">The type that the operator takes.</typeparam>
+    /// <returns>The share.</returns>
+    /// <exception cref="InvalidOperationException">
+    /// The pipeline's own selectors read a time or a user from each event. A durable pipeline has none such.
+    /// </exception>
+    public BudgetShare<TResult> For<TResult>() => new(Pipeline.Retyped<TResult>(), Fraction, Name, IsNamed, Mechanism);
 }
 
 /// <summary>What one subscription was charged.</summary>

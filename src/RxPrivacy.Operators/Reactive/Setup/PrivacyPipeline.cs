@@ -6,6 +6,7 @@ using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Reactive.Clocks;
 using RxPrivacy.Reactive.Setup;
 using RxPrivacy.Specs;
+using RxPrivacy.State;
 
 namespace RxPrivacy;
 
@@ -36,6 +37,15 @@ public sealed class PrivacyPipeline<T>
         ArgumentNullException.ThrowIfNull(clock);
         Clock = clock;
         Spec = new PipelineSpec { Epsilon = epsilon, Tick = clock.Grid?.Tick, TickCount = clock.TickCount };
+    }
+
+    /// <summary>A pipeline without selectors of its own, on an account that it is handed.</summary>
+    internal PrivacyPipeline(PipelineSpec spec, StepClock<T> clock, BudgetAccount account, SkipCounts skips)
+    {
+        Spec = spec;
+        Clock = clock;
+        Account = account;
+        Skips = skips;
     }
 
     /// <summary>The whole budget.</summary>
@@ -84,6 +94,12 @@ public sealed class PrivacyPipeline<T>
     /// </summary>
     public Exception? LastSelectorError => Skips.LastFailure;
 
+    /// <summary>
+    /// The latest exception that an observer threw at its last notification, as the pipeline was suspended or let go of its
+    /// folder. It is kept here and not thrown, because that would lose the state.
+    /// </summary>
+    public Exception? LastObserverError { get; private set; }
+
     internal PipelineSpec Spec
     {
         get;
@@ -101,7 +117,8 @@ public sealed class PrivacyPipeline<T>
     internal SkipCounts Skips { get; } = new();
 
     /// <summary>
-    /// A part of the budget, to give to an operator. Shares add up exactly: 0.1 and 0.9 fit, and so do three of 1.0 / 3.
+    /// A part of the budget, to give to an operator. Shares add up exactly: three of 1.0 / 3 fit. So do x and 1 − x, because a
+    /// share that is too large only by the rounding of doubles is cut to what is left.
     /// </summary>
     /// <param name="fraction">Its fraction of the whole: above 0 and at most 1.</param>
     /// <param name="name">Its name in messages and in saved state. Unless given, shares are numbered as they are made.</param>
@@ -112,22 +129,31 @@ public sealed class PrivacyPipeline<T>
         var isValid = fraction is >= 1e-9 and <= 1;
         Require.That(isValid, nameof(fraction), "A share is a fraction of the whole budget: above 0 and at most 1.");
         var number = Interlocked.Increment(ref _shares);
-        name ??= FormattableString.Invariant($"share {number}");
-        return new(this, Fraction.FromDouble(fraction), name, mechanism ?? Mechanism.Auto);
+        var label = name ?? Succession.NameOfUnnamed(number);
+        return new(this, Fraction.FromDouble(fraction), label, isNamed: name is not null, mechanism ?? Mechanism.Auto);
     }
 
     /// <summary>
     /// Stops the pipeline for good, completes its subscriptions, and returns its state and spent budget. There is no way
     /// to save without stopping: going back to an earlier state would measure the ticks since then again.
     /// </summary>
-    /// <remarks>The state is as sensitive as the events. A holistic sum stays charged, but cannot go on.</remarks>
+    /// <remarks>
+    /// The state is as sensitive as the events. A holistic sum stays charged but cannot go on, and so does an unnamed share
+    /// whose subscription had ended. An observer that is busy on another thread is completed when it returns.
+    /// </remarks>
     /// <returns>What <see cref="Restore"/> takes.</returns>
-    /// <exception cref="PrivacyBudgetException">It is suspended already.</exception>
-    public byte[] Suspend() => Account.Suspend(Settings());
+    /// <exception cref="PrivacyBudgetException">It is suspended already, or keeps its state in a folder.</exception>
+    public byte[] Suspend()
+    {
+        var state = Account.Suspend(Settings());
+        EndSubscriptions();
+        return state;
+    }
 
     /// <summary>
     /// Takes over the state and spent budget of a suspended pipeline. A subscription whose share has a saved name then
-    /// goes on where that one stopped, at no new charge, and releases the ticks that passed meanwhile.
+    /// goes on where that one stopped, at no new charge, and releases the ticks that passed meanwhile. An unnamed share is
+    /// known by its settings, and is refused if another has the same.
     /// </summary>
     /// <remarks>
     /// Delete the stored state before you subscribe. Restoring it twice, or feeding the same events again, breaks the guarantee.
@@ -137,6 +163,39 @@ public sealed class PrivacyPipeline<T>
     /// <exception cref="InvalidDataException">The state is damaged.</exception>
     /// <exception cref="InvalidOperationException">This pipeline is already in use.</exception>
     public void Restore(ReadOnlySpan<byte> state) => Account.Restore(state, Settings());
+
+    /// <inheritdoc cref="BudgetAccount.KeepIn"/>
+    internal void KeepIn(IAtomicStore store, bool isEmpty) => Account.KeepIn(store, isEmpty, Settings());
+
+    /// <summary>Tells the observers of stopped subscriptions that their sequences are over, whatever any throws.</summary>
+    internal void EndSubscriptions()
+    {
+        foreach (var subscription in Account.Subscriptions)
+        {
+            try
+            {
+                subscription.Deliver();
+            }
+            catch (Exception failure)
+            {
+                LastObserverError = failure;
+            }
+        }
+    }
+
+    /// <summary>The same budget and clock, for events of another type.</summary>
+    internal PrivacyPipeline<TResult> Retyped<TResult>()
+    {
+        if (User is not null || Clock.Time is not null)
+        {
+            throw new InvalidOperationException(
+                $"This pipeline reads a time or a user from each {typeof(T).Name}, so its operators must be given those. " +
+                "Do the work of the Select in the operator's own selector.");
+        }
+
+        var clock = new StepClock<TResult>(Clock.Kind, Clock.Grid, Clock.Scheduler);
+        return new(Spec, clock, Account, Skips) { UnsafeNoise = UnsafeNoise };
+    }
 
     private Dictionary<string, string> Settings() => new(FixedSettings.Of(Spec))
     {

@@ -1,19 +1,20 @@
 namespace RxPrivacy.Reactive.Setup;
 
 /// <summary>Counts skipped events by reason, for whoever runs the pipeline. Safe to share between threads.</summary>
-internal sealed class SkipCounts
+internal sealed class SkipCounts : ISkipLog
 {
     private readonly long[] _counts = new long[Enum.GetValues<SkipReason>().Length];
     private volatile Exception? _lastFailure;
 
     public Exception? LastFailure => _lastFailure;
 
-    /// <summary>Counts skipped events. Returns false, so that a caller can count one and refuse it in one statement.</summary>
-    public bool Skip(SkipReason reason, long count = 1)
+    public bool Skip(SkipReason reason)
     {
-        Interlocked.Add(ref _counts[(int)reason], count);
+        Add(reason, count: 1);
         return false;
     }
+
+    public void Add(SkipReason reason, long count) => Interlocked.Add(ref _counts[(int)reason], count);
 
     /// <summary>Counts an event on which a selector threw, and keeps the exception.</summary>
     public void Fail(Exception failure)

@@ -9,13 +9,13 @@ namespace RxPrivacy.Reactive.Subscriptions;
 internal class Reader<T>
 {
     /// <summary>Fills in the offer, and returns whether the event takes part. It may throw whatever a selector throws.</summary>
-    public virtual bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) => true;
+    public virtual bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer) => true;
 }
 
 /// <summary>Reads a value, if there is a selector for one.</summary>
 internal class ValueReader<T>(Func<T, double>? value) : Reader<T>
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer)
     {
         if (value is null)
             return true;
@@ -29,7 +29,7 @@ internal sealed class ListedKeyReader<T, TKey>(Func<T, TKey?> key, FrozenDiction
     : ValueReader<T>(value)
     where TKey : notnull
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer)
     {
         if (key(item) is not { } found)
             return skips.Skip(SkipReason.MissingKey);
@@ -43,7 +43,7 @@ internal sealed class ListedKeyReader<T, TKey>(Func<T, TKey?> key, FrozenDiction
 
 internal sealed class UnlistedKeyReader<T>(Func<T, string?> key, Func<T, double>? value) : ValueReader<T>(value)
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer)
     {
         if (key(item) is not { } found)
             return skips.Skip(SkipReason.MissingKey);
@@ -58,21 +58,21 @@ internal sealed class UnlistedKeyReader<T>(Func<T, string?> key, Func<T, double>
 
 internal sealed class ItemReader<T, TKey>(Func<T, TKey> key) : Reader<T>
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer) =>
+    public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer) =>
         ItemIds.TryHash(hasher, key(item), out offer.Item) || skips.Skip(SkipReason.MissingKey);
 }
 
 /// <summary>Leaves the call of a holistic predicate to the core, which makes it after the cap.</summary>
 internal sealed class HolisticReader<T>(Func<T, double> value) : Reader<T>
 {
-    public override bool Read(T item, ItemHasher hasher, SkipCounts skips, ref Contribution offer)
+    public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer)
     {
         offer.Payload = () => Evaluate(item, skips);
         return true;
     }
 
     // The core passes over a value that is not finite.
-    private double Evaluate(T item, SkipCounts skips)
+    private double Evaluate(T item, ISkipLog skips)
     {
         try
         {

@@ -5,9 +5,9 @@ using RxPrivacy.Reactive.Setup;
 namespace RxPrivacy.Reactive.Subscriptions;
 
 /// <summary>All that a subscription does with users' code. Whatever that code throws ends here, unseen from outside.</summary>
-internal sealed class Selectors<T>(PrivacyPipeline<T> pipeline, ItemHasher hasher, Reader<T> reader, Func<T, bool>? predicate)
+internal sealed class Selectors<T>(
+    PrivacyPipeline<T> pipeline, ISkipLog skips, ItemHasher hasher, Reader<T> reader, Func<T, bool>? predicate)
 {
-    private readonly SkipCounts _skips = pipeline.Skips;
     private readonly Func<T, DateTimeOffset>? _time = pipeline.Clock.Time;
     private readonly UserCap<T>? _cap = pipeline.User;
 
@@ -25,11 +25,11 @@ internal sealed class Selectors<T>(PrivacyPipeline<T> pipeline, ItemHasher hashe
     {
         try
         {
-            offer.Present = (predicate is null || predicate(item)) && reader.Read(item, hasher, _skips, ref offer);
+            offer.Present = (predicate is null || predicate(item)) && reader.Read(item, hasher, skips, ref offer);
         }
         catch (Exception failure)
         {
-            _skips.Fail(failure);
+            skips.Fail(failure);
         }
     }
 
@@ -42,14 +42,14 @@ internal sealed class Selectors<T>(PrivacyPipeline<T> pipeline, ItemHasher hashe
                 return true;
 
             if (_cap.Identify(item, hasher) is not { } id)
-                return _skips.Skip(SkipReason.MissingUser);
+                return skips.Skip(SkipReason.MissingUser);
 
             user = id;
             return true;
         }
         catch (Exception failure)
         {
-            _skips.Fail(failure);
+            skips.Fail(failure);
             return false;
         }
     }

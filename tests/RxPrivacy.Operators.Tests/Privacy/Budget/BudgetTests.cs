@@ -23,6 +23,35 @@ public sealed class BudgetTests
     }
 
     [Fact]
+    public void SharesWorkedOutInDoubles_Fit_InAnyOrder_AndNeverAddUpToMoreThan1()
+    {
+        var random = new Random(1);
+        for (var percent = 1; percent < 100; percent++)
+        {
+            var x = percent / 100.0;
+            var y = (1 - x) * random.Next(1, 10) / 10;
+            double[][] splits = [[x, 1 - x], [1 - x, x], [x, y, 1 - x - y], [percent * 0.01, (100 - percent) * 0.01]];
+            foreach (var shares in splits)
+            {
+                var privacy = new PrivacyPipeline<int>(1, TimeSpan.FromSeconds(1), new TestScheduler());
+                Assert.All(shares, share => Assert.Null(Spend(share, privacy)));
+                Assert.True(privacy.Account.Spent <= 1);
+                Assert.IsType<PrivacyBudgetException>(Spend(1e-9, privacy));
+            }
+        }
+    }
+
+    [Fact]
+    public void ShareForAnotherType_SpendsTheSameBudget_UnlessThePipelineReadsItsOwnEvents()
+    {
+        var words = Observable.Never<int>().Select(number => $"{number}");
+        words.PrivateDistinctCount(_privacy.Share(0.5, "words").For<string>(), word => word).Subscribe();
+
+        Assert.Equal([new BudgetCharge("words", 0.5)], _privacy.Charges);
+        Assert.Throws<InvalidOperationException>(Sale.Recorded(1).Share(1).For<string>);
+    }
+
+    [Fact]
     public void AHairTooMuch_IsRefused_AndChargesNothing()
     {
         Spend(0.1);
@@ -46,6 +75,16 @@ public sealed class BudgetTests
         Assert.Equal(1, subscriptions);
         Assert.Matches(@"spent by 'views' \(0.6\).*Publish\(\)", refusal.Message);
         Assert.Equal([new BudgetCharge("views", 0.6)], _privacy.Charges);
+    }
+
+    [Fact]
+    public void RefusalThatNobodyHandles_IsThrown_AlsoBehindOtherOperators()
+    {
+        Spend(1);
+        var count = Observable.Never<int>().PrivateDecayedCount(_privacy.Share(1), Decay.None);
+
+        Assert.Throws<PrivacyBudgetException>(() => count.Subscribe(_ => { }));
+        Assert.Throws<PrivacyBudgetException>(() => count.Select(release => release.Value).Subscribe(_ => { }));
     }
 
     [Fact]
@@ -86,10 +125,11 @@ public sealed class BudgetTests
         Assert.Equal((100, 1), (granted, _privacy.Spent));
     }
 
-    private Exception Spend(double share)
+    private Exception Spend(double share, PrivacyPipeline<int> privacy = null)
     {
+        privacy ??= _privacy;
         Exception refusal = null;
-        var count = Observable.Never<int>().PrivateDecayedCount(_privacy.Share(share), Decay.Window(1));
+        var count = Observable.Never<int>().PrivateDecayedCount(privacy.Share(share), Decay.Window(1));
         count.Subscribe(_ => { }, error => refusal = error).Dispose();
         return refusal;
     }

@@ -1,10 +1,10 @@
 using System.Runtime.CompilerServices;
 
-namespace RxPrivacy.Reactive.Subscriptions;
+namespace RxPrivacy.Reactive.Ticks;
 
 /// <summary>
-/// A re-entrant lock with a second way in, which costs one atomic instruction. That way is for brief work that calls no
-/// observer, and fails rather than waits. Both ways exclude each other.
+/// A re-entrant lock with a second way in, which costs one atomic instruction. That way is for brief work, and fails
+/// rather than waits. Both ways exclude each other.
 /// </summary>
 internal sealed class Gate
 {
