@@ -19,7 +19,10 @@ internal sealed class EventReader
     private readonly Field? _time;
     private readonly Field? _timeOfDay;
     private readonly Field? _user;
-    private readonly MetricReader[] _metrics;
+
+    // A pipeline has one of these two, as its metrics are in its file or in C#.
+    private readonly MetricReader[] _metrics = [];
+    private readonly QueryReader[] _queries = [];
     private readonly long _start;
     private readonly long _end;
     private bool _anyEvent;
@@ -39,7 +42,11 @@ internal sealed class EventReader
         _time = timeFields.ElementAtOrDefault(0);
         _timeOfDay = timeFields.ElementAtOrDefault(1);
         _user = pipeline.UserField is { } user ? Fields.Named(user, "user.field") : null;
-        _metrics = [.. pipeline.Metrics.Select((metric, i) => new MetricReader(metric, $"metrics[{i}]", Fields, hasher))];
+        if (pipeline.EventType is { } type)
+            _queries = [.. pipeline.Metrics.Select(metric => new QueryReader(metric.Query!, type.Inlet, hasher, rejections))];
+        else
+            _metrics = [.. pipeline.Metrics.Select((metric, i) => new MetricReader(metric, $"metrics[{i}]", Fields, hasher))];
+
         UseNumberStyle(NumberStyle.Json);
     }
 
@@ -68,7 +75,8 @@ internal sealed class EventReader
 
     /// <summary>Fills <see cref="Event"/>, or counts the cause and returns false.</summary>
     /// <param name="recordTime">The time to use when the pipeline names no time field.</param>
-    public bool Read(long? recordTime = null)
+    /// <param name="item">The event as an object, for metrics in C#.</param>
+    public bool Read(long? recordTime = null, object? item = null)
     {
         var status = ReadTime(recordTime, out var time);
         if (status != ValueStatus.Read)
@@ -89,6 +97,9 @@ internal sealed class EventReader
         for (var i = 0; i < _metrics.Length; i++)
             _metrics[i].Read(ref offers[i]);
 
+        for (var i = 0; i < _queries.Length; i++)
+            offers[i] = _queries[i].Read(item!);
+
         return true;
     }
 
@@ -104,7 +115,7 @@ internal sealed class EventReader
     public string? ExplainSilence()
     {
         var warning = new SilenceWarning(Rejections);
-        return _anyEvent ? warning.ForMetrics(_metrics) : warning.ForPipeline();
+        return _anyEvent ? warning.ForMetrics(_metrics) ?? SilenceWarning.ForQueries(_queries) : warning.ForPipeline();
     }
 
     private ValueStatus ReadTime(long? recordTime, out long time)

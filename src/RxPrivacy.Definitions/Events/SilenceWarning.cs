@@ -13,11 +13,18 @@ internal sealed class SilenceWarning(RejectionCounts rejections)
         : "The input was empty, so the releases are noise alone. Check that it is the right file or topic.";
 
     /// <summary>The warning for those of the metrics that have taken no event; null if there are none.</summary>
-    public string? ForMetrics(IEnumerable<MetricReader> metrics)
-    {
-        var warnings = metrics.Where(metric => !metric.AnyTaken).Select(ForMetric).ToList();
-        return warnings.Count > 0 ? string.Join(' ', warnings) : null;
-    }
+    public string? ForMetrics(IEnumerable<MetricReader> metrics) =>
+        Joined(metrics.Where(metric => !metric.AnyTaken).Select(ForMetric));
+
+    /// <summary>The same for metrics in C#.</summary>
+    public static string? ForQueries(IEnumerable<QueryReader> queries) => Joined(queries
+        .Where(query => !query.AnyTaken)
+        .Select(query => Warning(query.Name, query.LastFault ?? "no event passes its Where and its predicate")));
+
+    private static string? Joined(IEnumerable<string> warnings) => string.Join(' ', warnings) is { Length: > 0 } all ? all : null;
+
+    private static string Warning(string metric, string cause) =>
+        $"No event counted toward the metric \"{metric}\", so its releases are noise alone. The likely cause: {cause}.";
 
     // Until an event passes a metric's conditions, only their fields are read. After that, the key or the value is to blame.
     private static bool CouldSilence(Rejection rejection, MetricReader reader)
@@ -45,7 +52,6 @@ internal sealed class SilenceWarning(RejectionCounts rejections)
         if (!reader.AnyPassed)
             causes.Add("no event meets its \"where\" (case matters)");
 
-        return $"No event counted toward the metric \"{reader.Metric.Name}\", so its releases are noise alone. "
-            + $"The likely cause: {string.Join(", or ", causes)}.";
+        return Warning(reader.Metric.Name, string.Join(", or ", causes));
     }
 }

@@ -6,7 +6,7 @@ using RxPrivacy.Definitions.Rejections;
 namespace RxPrivacy.Definitions.Json;
 
 /// <summary>Fills the wanted fields from one JSON value, in a single pass.</summary>
-internal sealed class JsonFields(PathNode root)
+internal sealed class JsonFields(PathNode root) : IJsonTarget
 {
     private static readonly JsonReaderOptions Options = new()
     {
@@ -18,7 +18,6 @@ internal sealed class JsonFields(PathNode root)
     // Room for a property's name without its escapes, or for an item's index as a name.
     private byte[] _name = new byte[64];
 
-    /// <summary>Reads valid UTF-8, and returns why it is not an event, or null.</summary>
     public RejectionCause? Read(ReadOnlySpan<byte> json)
     {
         if (PlainJson.TryRead(json, root))

@@ -16,6 +16,7 @@ internal enum RejectionCause
     NoRegistry,
     UnknownSchema,
     InvalidAvro,
+    NotOfType,
     ExtraFields,
     MissingTime,
     InvalidTime,
@@ -36,6 +37,7 @@ internal enum RejectionCause
     UnlistedKey,
     TooManyMarks,
     CannotNormalize,
+    LambdaThrew,
 }
 
 internal static class RejectionCauseExtensions
@@ -62,6 +64,7 @@ internal static class RejectionCauseExtensions
         RejectionCause.NoRegistry => "binary data behind a schema prefix (for Avro, set kafka.schemaRegistry)",
         RejectionCause.UnknownSchema => "a schema that the registry lacks, or that is neither Avro nor JSON",
         RejectionCause.InvalidAvro => "Avro that does not fit its schema",
+        RejectionCause.NotOfType => "not readable as the type of the pipeline's events",
         RejectionCause.ExtraFields => "more fields than the header has (is a separator in a value not quoted?)",
         RejectionCause.MissingTime => "no time (see input.time)",
         RejectionCause.InvalidTime => "a time that cannot be read (see input.time and input.timeFormat)",
@@ -82,6 +85,7 @@ internal static class RejectionCauseExtensions
         RejectionCause.UnlistedKey => "not among a histogram's \"keys\" (case matters)",
         RejectionCause.TooManyMarks => $"text with more than {InputLimits.MarksInARow} combining marks in a row",
         RejectionCause.CannotNormalize => $"text whose Unicode spellings cannot be matched here ({IcuRemedy})",
+        RejectionCause.LambdaThrew => "throwing an exception",
         _ => throw new ArgumentOutOfRangeException(nameof(cause)),
     };
 }

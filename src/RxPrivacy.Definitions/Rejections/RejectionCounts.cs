@@ -31,7 +31,7 @@ internal sealed class RejectionCounts
     public void Add(RejectionCause cause, string? field = null)
     {
         ref var tally = ref _latest[(int)cause];
-        if (tally is null || !ReferenceEquals(tally.Field, field))
+        if (tally is null || tally.Field != field)
             tally = TallyOf(cause, field);
 
         tally.Increment();

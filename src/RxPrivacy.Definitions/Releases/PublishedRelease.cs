@@ -1,5 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using RxPrivacy.Definitions.Releases;
+using RxPrivacy.Releases;
 
 // The namespace is part of the released API, and so does not follow the folder.
 namespace RxPrivacy.Kafka;
@@ -38,6 +40,22 @@ public sealed record PublishedRelease
 
     /// <summary>The upper end of its interval.</summary>
     public double? High { get; init; }
+
+    internal Figure Figure => new(Value ?? double.NaN, StdDev ?? double.NaN, Low ?? double.NaN, High ?? double.NaN);
+
+    internal static PublishedRelease Of(string pipeline, Series series, DateTimeOffset time, Figure figure) => new()
+    {
+        Pipeline = pipeline,
+        Metric = series.Metric,
+        Key = series.Key,
+        Window = series.Window,
+        Rank = series.Rank,
+        Time = time,
+        Value = figure.HasValue ? figure.Value : null,
+        StdDev = figure.HasValue ? figure.StdDev : null,
+        Low = figure.HasValue ? figure.Low : null,
+        High = figure.HasValue ? figure.High : null,
+    };
 
     internal static PublishedRelease Parse(ReadOnlySpan<byte> json) =>
         JsonSerializer.Deserialize(json, ReleaseJson.Default.PublishedRelease)!;

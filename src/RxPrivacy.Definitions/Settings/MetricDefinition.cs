@@ -1,9 +1,10 @@
 using System.Text.Json;
+using RxPrivacy.Reactive.Subscriptions;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Definitions.Settings;
 
-/// <summary>One entry of <c>metrics</c>: what the engine measures, and the fields that feed it.</summary>
+/// <summary>One metric: what the engine measures, and the fields or the lambdas that feed it.</summary>
 internal sealed record MetricDefinition
 {
     public required MetricSpec Spec { get; init; }
@@ -12,6 +13,9 @@ internal sealed record MetricDefinition
 
     /// <summary>The kind, as the pipeline file spells it.</summary>
     public string KindName => JsonNamingPolicy.CamelCase.ConvertName(Spec.Kind.ToString());
+
+    /// <summary>For a metric in C#: what its operator was told. It then has no fields and no conditions.</summary>
+    public Query? Query { get; init; }
 
     public string? ValueField { get; init; }
 

@@ -20,6 +20,9 @@ internal sealed record PipelineDefinition
 
     public required ClusterSettings Cluster { get; init; }
 
+    /// <summary>The type of the events, if the metrics are written in C#.</summary>
+    public EventType? EventType { get; init; }
+
     public KafkaSettings? Kafka { get; init; }
 
     public DateTime? Start { get; init; }

@@ -8,7 +8,8 @@ namespace RxPrivacy.Definitions.Settings;
 /// <summary>Reads and checks the top level of a pipeline's settings, and hands each section to its own reader.</summary>
 internal static class PipelineParser
 {
-    private const int MostMetrics = 1000;
+    public const int MostMetrics = 1000;
+
     private const int LongestName = 200;
     private const int LatestYear = 8999;
     private const double DefaultConfidence = 0.95;
@@ -17,6 +18,19 @@ internal static class PipelineParser
 
     /// <summary>Throws for the first setting at fault.</summary>
     public static PipelineDefinition Parse(Setting root)
+    {
+        var pipeline = ParseTop(root);
+        return pipeline with { Metrics = MetricsOf(root["metrics"], pipeline.Spec, pipeline.UserField) };
+    }
+
+    /// <summary>The same for a pipeline whose metrics are written in C#. It has none yet.</summary>
+    public static PipelineDefinition ParseAllButMetrics(Setting root)
+    {
+        root["metrics"].Require(!root["metrics"].Exists, "must be left out, because this pipeline's metrics are written in C#.");
+        return ParseTop(root);
+    }
+
+    private static PipelineDefinition ParseTop(Setting root)
     {
         root.RequireSection(SettingNames.Pipeline);
         var name = root["name"].RequiredText("A pipeline needs a name, which its releases and its state carry.");
@@ -49,7 +63,7 @@ internal static class PipelineParser
             Kafka = kafka,
             State = root["state"].Text(),
             Cluster = ClusterSettings.From(root["cluster"], name, kafka),
-            Metrics = MetricsOf(root["metrics"], spec, userField),
+            Metrics = [],
         };
     }
 

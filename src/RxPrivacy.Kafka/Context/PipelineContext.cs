@@ -14,6 +14,9 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
 
     public PipelineRole Role => role;
 
+    /// <summary>The program's own way from a record's value to an event, if it has one.</summary>
+    public Deserializer? Deserializer { get; init; }
+
     /// <summary>Lets a test stop the pipeline at a chosen point.</summary>
     public Action<Step>? OnStep { get; init; }
 

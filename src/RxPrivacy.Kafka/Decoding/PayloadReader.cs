@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Text.Unicode;
 using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Values;
@@ -27,14 +26,22 @@ internal sealed class PayloadReader(IReadOnlyDictionary<string, string>? registr
         return BeginsAsJson(key) || followsPrefix;
     }
 
-    /// <summary>Fills the fields, or gives the fault that prevents it. False if the registry has not answered.</summary>
-    public bool TryRead(JsonFields fields, ReadOnlySpan<byte> data, out RejectionCause? fault)
+    /// <summary>Why a value of this length is not read at all, or null.</summary>
+    public static RejectionCause? FaultOfLength(int length) => length switch
+    {
+        0 => RejectionCause.Tombstone,
+        > InputLimits.RecordBytes => RejectionCause.TooLarge,
+        _ => null,
+    };
+
+    /// <summary>Fills the target, or gives the fault that prevents it. False if the registry has not answered.</summary>
+    public bool TryRead(IJsonTarget target, ReadOnlySpan<byte> data, out RejectionCause? fault)
     {
         fault = FaultOfLength(data.Length);
         if (fault is null && HasPrefix(data) && !TryUnwrap(ref data, out fault))
             return false;
 
-        fault ??= ReadJson(fields, data);
+        fault ??= target.ReadRecord(data);
         return true;
     }
 
@@ -49,22 +56,6 @@ internal sealed class PayloadReader(IReadOnlyDictionary<string, string>? registr
     private static int SchemaIdOf(ReadOnlySpan<byte> prefixed) => BinaryPrimitives.ReadInt32BigEndian(prefixed[1..]);
 
     private static bool BeginsAsJson(ReadOnlySpan<byte> data) => data is [(byte)'{' or (byte)'"', ..];
-
-    private static RejectionCause? FaultOfLength(int length) => length switch
-    {
-        0 => RejectionCause.Tombstone,
-        > InputLimits.RecordBytes => RejectionCause.TooLarge,
-        _ => null,
-    };
-
-    private static RejectionCause? ReadJson(JsonFields fields, ReadOnlySpan<byte> json)
-    {
-        if (!Utf8.IsValid(json))
-            return RejectionCause.InvalidUtf8;
-
-        var withoutByteOrderMark = json is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : json;
-        return fields.Read(withoutByteOrderMark);
-    }
 
     // Replaces prefixed data with its JSON, unless there is a fault. False if the registry has not answered.
     private bool TryUnwrap(scoped ref ReadOnlySpan<byte> data, out RejectionCause? fault)

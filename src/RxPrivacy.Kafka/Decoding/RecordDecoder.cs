@@ -2,8 +2,10 @@ using Confluent.Kafka;
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Objects;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Decoding;
@@ -31,7 +33,10 @@ internal sealed class RecordDecoder : IDisposable
     private static readonly long LatestTimestamp = DateTimeOffset.MaxValue.ToUnixTimeMilliseconds();
 
     private readonly EventReader _events;
-    private readonly JsonFields _value;
+
+    // A value is read by the program's deserialiser if there is one, and otherwise as JSON.
+    private readonly DeserializedValues? _deserialized;
+    private readonly IJsonTarget? _json;
     private readonly JsonFields? _key;
     private readonly Field? _wholeKey;
     private readonly Field[] _keyFields;
@@ -39,7 +44,8 @@ internal sealed class RecordDecoder : IDisposable
     private readonly (string Name, Field Field)[] _headers;
     private readonly PayloadReader _payloads;
 
-    public RecordDecoder(PipelineDefinition pipeline, ItemHasher hasher, RejectionCounts rejections)
+    public RecordDecoder(
+        PipelineDefinition pipeline, ItemHasher hasher, RejectionCounts rejections, Deserializer? deserializer = null)
     {
         _events = new(pipeline, hasher, rejections);
         var fields = _events.Fields.All;
@@ -52,29 +58,36 @@ internal sealed class RecordDecoder : IDisposable
 
         _headers = [.. fields.Where(IsHeader).Select(field => (field.Name[HeaderPrefix.Length..], field))];
 
-        var valueFields = fields.Where(field => !IsInKey(field) && !IsHeader(field));
-        _value = new(PathNode.Of(valueFields.Select(field => (field.Name, field))));
+        Field[] valueFields = [.. fields.Where(field => !IsInKey(field) && !IsHeader(field))];
+        if (pipeline.EventType is not { } type)
+            _json = new JsonFields(PathNode.Of(valueFields.Select(field => (field.Name, field))));
+        else if (deserializer is null)
+            _json = new JsonObjects(type, valueFields);
+        else
+            _deserialized = new(deserializer, type.Type, valueFields);
+
         _payloads = new(pipeline.Kafka?.SchemaRegistry);
     }
 
     public bool NeedsKey => _key is not null;
 
-    public bool NeedsHeaders => _headers.Length > 0;
+    public bool NeedsHeaders => _headers.Length > 0 || _deserialized is not null;
 
     public DecodedEvent Event => _events.Event;
 
     /// <summary>Why the last result was <see cref="DecodeResult.Retry"/>.</summary>
-    public string? WaitReason => _payloads.WaitReason;
+    public string? WaitReason => _deserialized?.WaitReason ?? _payloads.WaitReason;
 
     /// <summary>Decodes one record.</summary>
     /// <param name="value">The record's value; empty for a tombstone.</param>
     /// <param name="key">Its key, which may be empty.</param>
     /// <param name="headers">Its headers, if it has any.</param>
     /// <param name="timestampMs">Its timestamp in epoch milliseconds; zero or less if it has none.</param>
-    public DecodeResult Decode(ReadOnlySpan<byte> value, ReadOnlySpan<byte> key, Headers? headers, long timestampMs)
+    /// <param name="topic">Its topic, which a deserialiser is told.</param>
+    public DecodeResult Decode(ReadOnlySpan<byte> value, ReadOnlySpan<byte> key, Headers? headers, long timestampMs, string topic)
     {
         _events.Fields.Clear();
-        if (!TryReadKey(key) || !_payloads.TryRead(_value, value, out var fault))
+        if (!TryReadKey(key) || !TryReadValue(value, topic, headers, out var fault))
             return DecodeResult.Retry;
 
         if (fault is { } cause)
@@ -89,7 +102,8 @@ internal sealed class RecordDecoder : IDisposable
                 SetRaw(field, bytes);
         }
 
-        return _events.Read(TimeOf(timestampMs)) ? DecodeResult.Event : DecodeResult.Rejected;
+        var item = _deserialized?.Item ?? (_json as JsonObjects)?.Item;
+        return _events.Read(TimeOf(timestampMs), item) ? DecodeResult.Event : DecodeResult.Rejected;
     }
 
     /// <inheritdoc cref="EventReader.ExplainSilence"/>
@@ -120,6 +134,12 @@ internal sealed class RecordDecoder : IDisposable
     }
 
     // False means that the registry has not answered.
+    private bool TryReadValue(ReadOnlySpan<byte> value, string topic, Headers? headers, out RejectionCause? fault) =>
+        _deserialized is null
+            ? _payloads.TryRead(_json!, value, out fault)
+            : _deserialized.TryRead(value, new SerializationContext(MessageComponentType.Value, topic, headers), out fault);
+
+    // Likewise.
     private bool TryReadKey(ReadOnlySpan<byte> key)
     {
         if (_key is null || key.IsEmpty)

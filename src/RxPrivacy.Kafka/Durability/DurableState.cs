@@ -15,9 +15,6 @@ namespace RxPrivacy.Kafka.Durability;
 /// <summary>The engine, the cursors, the outbox and the claim: all that must reach the disk together or not at all.</summary>
 internal sealed class DurableState
 {
-    /// <summary>How many ticks may be due already when a pipeline first starts.</summary>
-    public const long MostTicksDueAtFirst = 100_000_000;
-
     private readonly SqliteStateStore _store;
 
     private DurableState(SqliteStateStore store, StateHeader header, Engine engine, PipelineDefinition definition)
@@ -55,7 +52,7 @@ internal sealed class DurableState
             throw new SettingException("end", "has passed, and without start the pipeline begins now. Give start too.");
 
         if (skip?.SpentUntil is null)
-            RequireWithinReach(timeline, context.Now);
+            Timelines.RequireWithinReach(timeline, context.Now);
 
         var header = new StateHeader
         {
@@ -113,19 +110,6 @@ internal sealed class DurableState
         Header.Save(_store);
         beforeCommit?.Invoke();
     });
-
-    // Every tick is published, also an empty one, so a start long ago with a short tick would never catch up.
-    private static void RequireWithinReach(Timeline timeline, DateTime now)
-    {
-        var due = Math.Min(timeline.TickOf(now.Ticks), timeline.TickCount ?? long.MaxValue);
-        if (due <= MostTicksDueAtFirst)
-            return;
-
-        throw new SettingException(
-            "start",
-            FormattableString.Invariant($"leaves {due:N0} ticks due at once, and the limit is {MostTicksDueAtFirst:N0}. ")
-            + "Give a later start or a longer tick, or leave start out to begin now.");
-    }
 
     // The budget may have been spent under other settings, so that time is rounded up to the present tick or cap period.
     private static long FirstUnspentTick(Timeline timeline, DateTime? spentUntil, PipelineContext context)

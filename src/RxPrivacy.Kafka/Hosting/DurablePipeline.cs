@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reactive.Linq;
 using System.Reactive.Subjects;
-using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Hosting;
@@ -12,7 +11,8 @@ namespace RxPrivacy.Kafka;
 
 /// <summary>
 /// A pipeline that runs from Kafka topic to topic inside a host, and stays private through any crash. Add one with
-/// <see cref="DurablePipelineServices.AddDurablePipeline"/>, and ask the host's services for it to follow its progress.
+/// <c>AddDurablePipeline</c>, and ask the host's services for it to follow its progress. Its latest releases are also the
+/// gauges of the meter <c>RxPrivacy.Releases</c>.
 /// </summary>
 [SuppressMessage(
     "Design",
@@ -24,10 +24,11 @@ public sealed class DurablePipeline : IReleaseListener
     private readonly PipelineRunner _runner;
     private readonly Subject<PublishedRelease> _releases = new();
     private readonly TaskCompletionSource _completion = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private ReleaseMeter? _meter;
 
-    internal DurablePipeline(PipelineDefinition definition, DurablePipelineOptions options, TimeProvider clock, ILogger logger)
+    internal DurablePipeline(PipelineContext context, DurablePipelineOptions options)
     {
-        _context = new(definition, options.Role, clock, logger) { OnStep = options.OnStep };
+        _context = context;
         _runner = new(_context, options);
         Releases = _releases.AsObservable();
     }
@@ -84,7 +85,8 @@ public sealed class DurablePipeline : IReleaseListener
         {
             try
             {
-                _runner.Run(this, stop);
+                using (_meter = new())
+                    _runner.Run(this, stop);
             }
             finally
             {
@@ -101,9 +103,18 @@ public sealed class DurablePipeline : IReleaseListener
 
     void IReleaseListener.OnRelease(byte[] json)
     {
-        if (_releases.HasObservers)
-            _releases.OnNext(PublishedRelease.Parse(json));
+        var meter = _meter is { IsWatched: true } ? _meter : null;
+        if (meter is null && !_releases.HasObservers)
+            return;
+
+        var release = PublishedRelease.Parse(json);
+        meter?.Add(release);
+        _releases.OnNext(release);
     }
 
-    void IReleaseListener.OnWholeTicks() => TicksPublished?.Invoke();
+    void IReleaseListener.OnWholeTicks()
+    {
+        _meter?.ShowLatestTick();
+        TicksPublished?.Invoke();
+    }
 }

@@ -3,12 +3,13 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Monitoring;
 
 namespace RxPrivacy.Kafka;
 
 /// <summary>Adds a <see cref="DurablePipeline"/> to a host.</summary>
-public static class DurablePipelineServices
+public static partial class DurablePipelineServices
 {
     /// <summary>Runs a pipeline from topic to topic for as long as the host runs, or until the pipeline's <c>end</c>.</summary>
     /// <remarks>
@@ -36,7 +37,8 @@ public static class DurablePipelineServices
         this IServiceCollection services,
         PipelineDefinition definition,
         DurablePipelineOptions options,
-        IReadOnlyList<string> warnings)
+        IReadOnlyList<string> warnings,
+        Deserializer? deserializer = null)
     {
         definition.RequireKafka();
         if (!Enum.IsDefined(options.Role))
@@ -59,7 +61,12 @@ public static class DurablePipelineServices
                 logger.SettingWarning(warning);
 
             var clock = provider.GetService<TimeProvider>() ?? TimeProvider.System;
-            return new(definition, options, clock, logger);
+            var context = new PipelineContext(definition, options.Role, clock, logger)
+            {
+                Deserializer = deserializer,
+                OnStep = options.OnStep,
+            };
+            return new(context, options);
         }
 
         DurablePipeline Find(IServiceProvider provider) => provider.GetRequiredKeyedService<DurablePipeline>(definition.Name);

@@ -25,7 +25,7 @@ internal sealed class InputRecords : IDisposable
     {
         _context = context;
         _connection = connection;
-        _decoder = new(context.Definition, hasher, context.Counters.Rejections);
+        _decoder = new(context.Definition, hasher, context.Counters.Rejections, context.Deserializer);
         _reader = new(connection, context.Inputs, OnOutOfRange, _decoder.NeedsHeaders);
     }
 
@@ -41,7 +41,7 @@ internal sealed class InputRecords : IDisposable
     /// <summary>Decodes the record last fetched, hands over its event if it has one, and moves the cursor past it.</summary>
     public void Deliver(Cursor cursor, IEventSink sink)
     {
-        if (Decode() == DecodeResult.Event)
+        if (Decode(cursor.Partition.Topic) == DecodeResult.Event)
         {
             var decoded = _decoder.Event;
             sink.Accept(cursor, decoded.Time, decoded.User, decoded.Contributions);
@@ -56,12 +56,13 @@ internal sealed class InputRecords : IDisposable
 
     public void Dispose() => _decoder.Dispose();
 
-    private DecodeResult Decode()
+    private DecodeResult Decode(string topic)
     {
         var message = _reader.Record.Message;
+        var timestamp = message.Timestamp.UnixTimestampMs;
         while (true)
         {
-            var result = _decoder.Decode(_reader.Value, _reader.Key, message.Headers, message.Timestamp.UnixTimestampMs);
+            var result = _decoder.Decode(_reader.Value, _reader.Key, message.Headers, timestamp, topic);
             if (result != DecodeResult.Retry)
                 return result;
 

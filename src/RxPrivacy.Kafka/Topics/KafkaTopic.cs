@@ -1,10 +1,10 @@
 using System.Reactive.Linq;
 using System.Text;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using RxPrivacy.Definitions.Objects;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Topics;
@@ -18,11 +18,6 @@ namespace RxPrivacy.Kafka;
 /// </remarks>
 public sealed class KafkaTopic
 {
-    private static readonly JsonSerializerOptions DefaultJson = new(JsonSerializerDefaults.Web)
-    {
-        NumberHandling = JsonNumberHandling.AllowReadingFromString | JsonNumberHandling.AllowNamedFloatingPointLiterals,
-    };
-
     private readonly Dictionary<string, string> _client;
 
     /// <summary>Names a topic. Nothing connects until it is read or written.</summary>
@@ -57,7 +52,7 @@ public sealed class KafkaTopic
     public string Name { get; }
 
     /// <summary>How JSON is read and written. Unless set: camel-case names, read in any case.</summary>
-    public JsonSerializerOptions Json { get; init; } = DefaultJson;
+    public JsonSerializerOptions Json { get; init; } = JsonObjects.DefaultOptions;
 
     /// <summary>Where trouble with the brokers is reported while it is being ridden out. Nowhere unless set.</summary>
     public ILogger Logger { get; init; } = NullLogger.Instance;

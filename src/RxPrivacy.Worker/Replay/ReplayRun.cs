@@ -18,8 +18,6 @@ namespace RxPrivacy.Worker.Replay;
 /// </summary>
 internal static class ReplayRun
 {
-    private const long MostTicks = 100_000_000;
-
     /// <summary>Reads the files, hands every tick's releases to the sinks, and ends with an account of the input.</summary>
     /// <param name="pipeline">The pipeline.</param>
     /// <param name="paths">The files.</param>
@@ -29,7 +27,7 @@ internal static class ReplayRun
     public static void Run(
         PipelineDefinition pipeline, IReadOnlyList<string> paths, Terminal terminal, IReplaySink[] sinks, Truth? truth)
     {
-        var timeline = TimelineOf(pipeline);
+        var timeline = Timelines.ForReplay(pipeline);
         var engine = pipeline.Planning(() => Engine.Create(pipeline.Spec, pipeline.MetricSpecs, NoiseSource.Secure()));
 
         // No hash is stored, so the key need not be secret. A fixed one makes the cap choose the same events on every run.
@@ -51,31 +49,6 @@ internal static class ReplayRun
             sink.Complete();
 
         InputSummary.Write(terminal, files, events, engine.EventsOverCap);
-    }
-
-    // Refuses a pipeline that lacks what a replay needs.
-    private static Timeline TimelineOf(PipelineDefinition pipeline)
-    {
-        const string NoRange = "is missing. replay needs start and end, such as \"2024-01-01T00:00:00Z\": "
-            + "a range taken from the data would give away its first and last events.";
-        const string NoTime =
-            "is missing. A row in a file has no timestamp of its own, so name the field that holds the event's time.";
-        if (pipeline.Start is null)
-            throw new SettingException("start", NoRange);
-        if (pipeline.End is null)
-            throw new SettingException("end", NoRange);
-        if (pipeline.Input.TimeFields.Count == 0)
-            throw new SettingException("input.time", NoTime);
-
-        var timeline = pipeline.TimelineFrom(pipeline.Start.Value);
-        if (timeline.TickCount <= MostTicks)
-            return timeline;
-
-        var ticks = Readable.Count(timeline.TickCount.GetValueOrDefault(), "tick");
-        var limit = Readable.Count(MostTicks, "tick");
-        throw new SettingException(
-            "tick",
-            $"gives {ticks} from start to end, and replay's limit is {limit}. Lengthen it, or shorten the range.");
     }
 
     private static void ShowReading(ProgressLine progress, string file, long rows, double? part)

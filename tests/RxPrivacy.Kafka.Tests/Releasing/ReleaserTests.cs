@@ -212,7 +212,7 @@ public sealed class ReleaserTests
     public void FirstStartFarBehindTheClock_IsRefusedByName(long ticksPastTheLimit, bool runs)
     {
         using var rig = new Rig(ticks: null);
-        var host = rig.Host(DurableState.MostTicksDueAtFirst + ticksPastTheLimit);
+        var host = rig.Host(Timelines.MostTicksDue + ticksPastTheLimit);
 
         if (runs)
             host.AwaitLog("is running");

@@ -81,15 +81,7 @@ public static class StepClock
         return new(start.GetValueOrDefault().UtcDateTime, tick, end?.UtcDateTime);
     }
 
-    private static IScheduler Timers(IScheduler? scheduler)
-    {
-        Require.That(
-            scheduler is not (ImmediateScheduler or CurrentThreadScheduler),
-            nameof(scheduler),
-            "This scheduler would block the subscriber for ever while it waits for the next tick. "
-                + "Use Scheduler.Default or a virtual-time scheduler.");
-        return scheduler ?? DefaultScheduler.Instance;
-    }
+    private static IScheduler Timers(IScheduler? scheduler) => TickTimer.RequireUsable(scheduler ?? DefaultScheduler.Instance);
 }
 
 /// <summary>How a pipeline steps. <see cref="StepClock"/> makes these.</summary>

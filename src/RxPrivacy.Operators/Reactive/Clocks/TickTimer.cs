@@ -1,5 +1,6 @@
 using System.Reactive.Concurrency;
 using System.Reactive.Disposables;
+using RxPrivacy.Guards;
 
 namespace RxPrivacy.Reactive.Clocks;
 
@@ -15,6 +16,17 @@ internal sealed class TickTimer(IScheduler scheduler, Func<DateTimeOffset?> wake
     private static readonly TimeSpan LongestRelativeWait = TimeSpan.FromSeconds(10);
 
     private readonly MultipleAssignmentDisposable _pending = new();
+
+    /// <summary>Returns the scheduler, unless it has no timers of its own.</summary>
+    public static IScheduler RequireUsable(IScheduler scheduler)
+    {
+        Require.That(
+            scheduler is not (ImmediateScheduler or CurrentThreadScheduler),
+            nameof(scheduler),
+            "This scheduler would block the subscriber for ever while it waits for the next tick. "
+                + "Use Scheduler.Default or a virtual-time scheduler.");
+        return scheduler;
+    }
 
     /// <summary>Call it once.</summary>
     public void Start(DateTimeOffset dueTime) => Set(dueTime, hasRungEarly: false);
