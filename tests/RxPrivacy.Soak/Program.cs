@@ -28,6 +28,12 @@ switch (args)
     case ["crash-at", var step, var now, var pipeline]:
         return await CrashAt.RunAsync(Enum.Parse<Step>(step), long.Parse(now, CultureInfo.InvariantCulture), pipeline);
 
+    case ["coded", var settings]:
+        return await CodedWorker.RunAsync(settings);
+
+    case ["kept", var folder, var users]:
+        return KeptProgram.Run(folder, int.Parse(users, CultureInfo.InvariantCulture));
+
     case ["fill-heap"]:
         return FillHeap.Run();
 

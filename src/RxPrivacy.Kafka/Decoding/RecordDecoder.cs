@@ -84,7 +84,8 @@ internal sealed class RecordDecoder : IDisposable
     /// <param name="headers">Its headers, if it has any.</param>
     /// <param name="timestampMs">Its timestamp in epoch milliseconds; zero or less if it has none.</param>
     /// <param name="topic">Its topic, which a deserialiser is told.</param>
-    public DecodeResult Decode(ReadOnlySpan<byte> value, ReadOnlySpan<byte> key, Headers? headers, long timestampMs, string topic)
+    public DecodeResult Decode(
+        ReadOnlySpan<byte> value, ReadOnlySpan<byte> key, Headers? headers, long timestampMs, string topic = "")
     {
         _events.Fields.Clear();
         if (!TryReadKey(key) || !TryReadValue(value, topic, headers, out var fault))

@@ -66,6 +66,8 @@ public sealed class DurablePipeline : IReleaseListener
 
     internal PipelineDefinition Definition => _context.Definition;
 
+    internal PipelineRole Role => _context.Role;
+
     internal PipelineCounters Counters => _context.Counters;
 
     /// <inheritdoc cref="PipelineRunner.Spent"/>

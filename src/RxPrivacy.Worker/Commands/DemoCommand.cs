@@ -3,7 +3,6 @@ using System.Net;
 using System.Reactive.Linq;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Kafka;
-using RxPrivacy.Worker.Dashboard;
 using RxPrivacy.Worker.Demo;
 using RxPrivacy.Worker.Hosting;
 using RxPrivacy.Worker.Shell;
@@ -59,13 +58,18 @@ internal sealed class DemoCommand : WorkerCommand
     {
         var table = new DemoTable(audience, Ticks, output);
         var host = new PipelineHost(LogLevel.Warning, logsJson: false);
-        LiveBoard.Add(host.Services, pageAddress, onListening: url =>
-        {
-            output.WriteLine($"The live page is at {url}, until Ctrl+C.\n");
-            table.Introduce();
-        });
         if (pageAddress is null)
+        {
             table.Introduce();
+        }
+        else
+        {
+            PipelineEndpoints.AddLivePage(host.Services, pageAddress, pipeline: null, onListening: url =>
+            {
+                output.WriteLine($"The live page is at {url}, until Ctrl+C.\n");
+                table.Introduce();
+            });
+        }
 
         // The table knows only what any consumer of the output topic would, apart from the true values.
         var showing = audience.Output.ReadJson<PublishedRelease>(fromBeginning: true)

@@ -1,6 +1,6 @@
 using System.CommandLine;
+using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Files.Text;
-using RxPrivacy.Worker.Formatting;
 using RxPrivacy.Worker.Init;
 using RxPrivacy.Worker.Shell;
 

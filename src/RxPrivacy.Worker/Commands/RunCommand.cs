@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Kafka;
-using RxPrivacy.Worker.Dashboard;
 using RxPrivacy.Worker.Hosting;
 using RxPrivacy.Worker.Shell;
 
@@ -74,9 +73,13 @@ internal sealed class RunCommand : WorkerCommand
         };
         var level = line.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
         var host = new PipelineHost(level, logsJson: line.GetValue(_log) == "json");
-        LiveBoard.Add(host.Services, line.GetValue(_serve));
-        OperatorEndpoints.AddHealth(host.Services, line.GetValue(_health));
-        OperatorEndpoints.AddCounters(host.Services, line.GetValue(_counters));
+        if (line.GetValue(_serve) is { } page)
+            host.Services.ServeLivePage(page);
+        if (line.GetValue(_health) is { } health)
+            host.Services.ServeHealth(health);
+        if (line.GetValue(_counters) is { } counters)
+            host.Services.ServeCounters(counters);
+
         await host.RunAsync(definition, options, stop);
         return ExitCode.Done;
     }

@@ -1,6 +1,6 @@
 using RxPrivacy.Worker.Formatting;
 using static System.FormattableString;
-using static RxPrivacy.Worker.Formatting.Readable;
+using static RxPrivacy.Web.Formatting.Readable;
 
 namespace RxPrivacy.Worker.Evaluation;
 

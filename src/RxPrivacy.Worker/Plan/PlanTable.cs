@@ -1,8 +1,9 @@
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Numerics;
+using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Formatting;
 using static System.FormattableString;
-using static RxPrivacy.Worker.Formatting.Readable;
+using static RxPrivacy.Web.Formatting.Readable;
 
 namespace RxPrivacy.Worker.Plan;
 

@@ -1,7 +1,7 @@
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Files;
-using RxPrivacy.Worker.Formatting;
 using RxPrivacy.Worker.Shell;
 using static System.FormattableString;
 

@@ -5,9 +5,9 @@ using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
+using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files;
-using RxPrivacy.Worker.Formatting;
 using RxPrivacy.Worker.Shell;
 
 namespace RxPrivacy.Worker.Replay;

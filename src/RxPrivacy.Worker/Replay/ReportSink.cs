@@ -2,7 +2,7 @@ using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
-using RxPrivacy.Worker.Dashboard;
+using RxPrivacy.Web.Dashboard;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files.Text;
 

@@ -2,9 +2,9 @@ using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Broker;
 using RxPrivacy.Kafka.Context;
-using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Soak.Harness;
 
 namespace RxPrivacy.Kafka.Tests.Releasing;

@@ -1,7 +1,5 @@
 using System.Collections.Concurrent;
-using System.Text;
 using System.Text.Json.Nodes;
-using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -17,6 +15,11 @@ internal sealed class HostedPipeline : ILoggerProvider, ILogger
     private bool _stopped;
 
     public HostedPipeline(JsonObject settings, DurablePipelineOptions options, ManualClock clock)
+        : this(services => services.AddDurablePipeline(CodedMetrics.Section(settings.ToJsonString()), options), clock)
+    {
+    }
+
+    public HostedPipeline(Action<IServiceCollection> addPipeline, ManualClock clock)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Logging.AddProvider(this);
@@ -24,8 +27,7 @@ internal sealed class HostedPipeline : ILoggerProvider, ILogger
         if (clock is not null)
             builder.Services.AddSingleton<TimeProvider>(clock);
 
-        var json = new MemoryStream(Encoding.UTF8.GetBytes(settings.ToJsonString()));
-        builder.Services.AddDurablePipeline(new ConfigurationBuilder().AddJsonStream(json).Build(), options);
+        addPipeline(builder.Services);
         _host = builder.Build();
         Pipeline = _host.Services.GetRequiredService<DurablePipeline>();
         _host.Start();

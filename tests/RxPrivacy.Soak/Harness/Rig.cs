@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging.Abstractions;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka;
@@ -90,6 +92,9 @@ internal sealed class Rig : IDisposable
     public string State => Path.Combine(Folder, "state");
 
     public PipelineDefinition Definition => PipelineFile.Parse(Settings.ToJsonString());
+
+    /// <summary>The settings without their metrics.</summary>
+    public IConfiguration SectionForCode => CodedMetrics.Section(SettingsForCode());
 
     /// <summary>The events that <see cref="Feed"/> has written.</summary>
     public List<Viewing> Fed { get; } = [];
@@ -192,11 +197,12 @@ internal sealed class Rig : IDisposable
     public WorkerProcess Start(params string[] options) => Keep(WorkerProcess.Worker(["run", WriteSettings(), .. options]));
 
     /// <summary>Runs the pipeline in this process, with its clock at the end of so many ticks.</summary>
-    public HostedPipeline Host(long? ticksPassed = null, DurablePipelineOptions options = null)
-    {
-        var clock = ticksPassed is { } ticks ? new ManualClock(Timeline.StartOf(ticks)) : null;
-        return Keep(new HostedPipeline(Settings, options, clock));
-    }
+    public HostedPipeline Host(long? ticksPassed = null, DurablePipelineOptions options = null) =>
+        Keep(new HostedPipeline(Settings, options, ClockAt(ticksPassed)));
+
+    /// <summary>The same for a pipeline that the test adds itself, such as one on <see cref="SectionForCode"/>.</summary>
+    public HostedPipeline Host(Action<IServiceCollection> addPipeline, long? ticksPassed = null) =>
+        Keep(new HostedPipeline(addPipeline, ClockAt(ticksPassed)));
 
     /// <summary>Publishes the first ticks in this process, and stops.</summary>
     public void Advance(long ticks)
@@ -205,10 +211,10 @@ internal sealed class Rig : IDisposable
         host.Until(() => host.Pipeline.Counters.TicksBehind == 0 && host.Pipeline.IsReady, "the due ticks");
     }
 
-    public string WriteSettings()
+    public string WriteSettings(bool withMetrics = true)
     {
         var path = Path.Combine(Folder, $"{Guid.NewGuid():N}.json");
-        File.WriteAllText(path, Settings.ToJsonString());
+        File.WriteAllText(path, withMetrics ? Settings.ToJsonString() : SettingsForCode());
         return path;
     }
 
@@ -240,6 +246,15 @@ internal sealed class Rig : IDisposable
 
     private static void FailOnLoss(Cursor cursor, long first, long end) =>
         throw new InvalidOperationException($"{cursor.Partition} lost records.");
+
+    private ManualClock ClockAt(long? ticksPassed) => ticksPassed is { } ticks ? new(Timeline.StartOf(ticks)) : null;
+
+    private string SettingsForCode()
+    {
+        var settings = Settings.DeepClone().AsObject();
+        settings.Remove("metrics");
+        return settings.ToJsonString();
+    }
 
     private string Logs() => string.Join("\n--\n", _started.TakeLast(4));
 }

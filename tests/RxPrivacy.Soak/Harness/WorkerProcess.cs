@@ -42,6 +42,9 @@ internal sealed class WorkerProcess : IDisposable
 
     public static WorkerProcess Soak(params string[] arguments) => new(Dotnet, [PathOf("Soak"), .. arguments]);
 
+    public static WorkerProcess Sample(string name, params string[] arguments) =>
+        new(Dotnet, [Path.Combine(AppContext.BaseDirectory, $"{name}.dll"), .. arguments]);
+
     public static WorkerProcess WorkerWithHeapLimit(int mebibytes, params string[] arguments) =>
         new(Dotnet, [PathOf("Worker"), .. arguments], mebibytes);
 

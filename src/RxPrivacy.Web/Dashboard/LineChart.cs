@@ -4,7 +4,7 @@ using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>Series over time with their interval bands, as SVG. It draws numbers only: no user's text goes into it.</summary>
 internal static partial class LineChart

@@ -1,31 +1,21 @@
 using System.Diagnostics.Metrics;
-using System.Net;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.DependencyInjection;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Monitoring;
 
-namespace RxPrivacy.Worker.Hosting;
+namespace RxPrivacy.Web.Endpoints;
 
-/// <summary>What <c>--health</c> and <c>--counters</c> serve.</summary>
+/// <summary>The answers about health, and the exact counters.</summary>
 internal static class OperatorEndpoints
 {
-    /// <summary>Has the host serve /live and /ready, if there is an address for them.</summary>
-    public static void AddHealth(IServiceCollection services, IPEndPoint? address) => HttpEndpoint.Add(
-        services, "/live and /ready", address, provider => Health(provider.GetRequiredService<DurablePipeline>()));
-
-    /// <summary>Has the host serve the exact counters, if there is an address for them.</summary>
-    public static void AddCounters(IServiceCollection services, IPEndPoint? address) =>
-        HttpEndpoint.Add(services, "exact counters, which are not private,", address, _ => Counters);
-
-    private static RequestDelegate Health(DurablePipeline pipeline) => context => context.Request.Path.Value switch
+    public static RequestDelegate Health(DurablePipeline pipeline) => context => context.Request.Path.Value switch
     {
         "/live" => Verdict(context, pipeline.IsLive, "live"),
         "/ready" => Verdict(context, pipeline.IsReady, "ready"),
         _ => HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for /live or /ready.\n"),
     };
 
-    private static Task Counters(HttpContext context) => context.Request.Path.Value is "/metrics" or "/"
+    public static Task Counters(HttpContext context) => context.Request.Path.Value is "/metrics" or "/"
         ? HttpEndpoint.Reply(context, StatusCodes.Status200OK, CounterText(), PrometheusText.ContentType)
         : HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for /metrics.\n");
 

@@ -1,7 +1,7 @@
 using RxPrivacy.Definitions.Releases;
-using RxPrivacy.Worker.Formatting;
+using RxPrivacy.Web.Formatting;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>The largest keys of a histogram, as a table of bars with their intervals.</summary>
 internal static class BarChart

@@ -1,6 +1,6 @@
 using RxPrivacy.Releases;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>One release, to be drawn. With too little data its numbers are NaN.</summary>
 /// <param name="Time">The end of its tick.</param>

@@ -1,8 +1,8 @@
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Specs;
-using static RxPrivacy.Worker.Formatting.Readable;
+using static RxPrivacy.Web.Formatting.Readable;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>The sections of a page: one for each metric, and one for the budget.</summary>
 internal static class Panels

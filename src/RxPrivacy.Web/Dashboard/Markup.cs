@@ -3,7 +3,7 @@ using System.Net;
 using System.Runtime.CompilerServices;
 using System.Text;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>
 /// A piece of HTML. One is made from an interpolated string, in which every value is escaped unless it is itself

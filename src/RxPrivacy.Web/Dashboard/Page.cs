@@ -1,9 +1,9 @@
 using System.Security.Cryptography;
 using System.Text;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Worker.Formatting;
+using RxPrivacy.Web.Formatting;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>
 /// The HTML document around the <see cref="Panels"/>. It holds its own style and script, and its policy lets it load nothing

@@ -1,7 +1,7 @@
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>The releases that a page shows, by metric. Not thread-safe.</summary>
 internal sealed class Board(PipelineDefinition pipeline)

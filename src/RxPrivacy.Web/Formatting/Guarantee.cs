@@ -1,7 +1,7 @@
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Specs;
 
-namespace RxPrivacy.Worker.Formatting;
+namespace RxPrivacy.Web.Formatting;
 
 /// <summary>Puts a pipeline's privacy guarantee into words.</summary>
 internal static class Guarantee

@@ -1,8 +1,8 @@
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Releases;
-using static RxPrivacy.Worker.Formatting.Readable;
+using static RxPrivacy.Web.Formatting.Readable;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>A release's value and interval, as they stand beside a bar or in a legend.</summary>
 internal static class FigureText

@@ -1,7 +1,7 @@
 using RxPrivacy.Definitions.Releases;
-using RxPrivacy.Worker.Hosting;
+using RxPrivacy.Web.Endpoints;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>The latest releases, for Prometheus. A scrape draws no noise: these are the numbers in the output topic.</summary>
 internal static class ReleaseGauges

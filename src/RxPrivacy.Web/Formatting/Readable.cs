@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace RxPrivacy.Worker.Formatting;
+namespace RxPrivacy.Web.Formatting;
 
 /// <summary>Numbers as people read them, the same in every locale. NaN is a dash.</summary>
 internal static class Readable

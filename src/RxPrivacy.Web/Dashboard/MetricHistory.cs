@@ -2,7 +2,7 @@ using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Specs;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
 /// <summary>One metric's releases: the latest ticks of each series or, for a histogram, the last tick alone.</summary>
 internal sealed class MetricHistory(MetricDefinition metric)

@@ -1,30 +1,32 @@
 using System.Globalization;
 using System.Text;
 
-namespace RxPrivacy.Worker.Hosting;
+namespace RxPrivacy.Web.Endpoints;
 
 /// <summary>Writes the text format that Prometheus scrapes.</summary>
 internal sealed class PrometheusText
 {
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
 
-    private readonly StringBuilder _text = new();
-    private string? _lastName;
+    // The format wants all samples of one name together.
+    private readonly OrderedDictionary<string, StringBuilder> _families = [];
 
-    /// <summary>Adds a sample. Those of one name must follow each other. A label that is null is left out.</summary>
+    /// <summary>Adds a sample. A label that is null is left out.</summary>
     public void Add(string name, string type, string? help, double value, IEnumerable<(string Name, object? Value)> labels)
     {
-        if (name != _lastName)
-            _text.Append(CultureInfo.InvariantCulture, $"# HELP {name} {help}\n# TYPE {name} {type}\n");
+        if (!_families.TryGetValue(name, out var family))
+        {
+            family = new($"# HELP {name} {help}\n# TYPE {name} {type}\n");
+            _families[name] = family;
+        }
 
-        _lastName = name;
         var pairs = labels
             .Where(label => label.Value is not null)
             .Select(label => $"{label.Name}=\"{Escape(label.Value)}\"");
-        _text.Append(CultureInfo.InvariantCulture, $"{name}{{{string.Join(',', pairs)}}} {value}\n");
+        family.Append(CultureInfo.InvariantCulture, $"{name}{{{string.Join(',', pairs)}}} {value}\n");
     }
 
-    public override string ToString() => _text.ToString();
+    public override string ToString() => string.Concat(_families.Values);
 
     private static string Escape(object? value)
     {

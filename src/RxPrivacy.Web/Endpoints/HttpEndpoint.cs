@@ -7,7 +7,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
-namespace RxPrivacy.Worker.Hosting;
+namespace RxPrivacy.Web.Endpoints;
 
 /// <summary>A small read-only web server. Each has its own port, so that each can be exposed, or not, by itself.</summary>
 /// <param name="purpose">What it serves, for the log and for messages.</param>
@@ -21,18 +21,17 @@ internal sealed partial class HttpEndpoint(
 {
     private WebApplication? _server;
 
-    /// <summary>Has the host serve an endpoint, if there is an address for it.</summary>
-    public static void Add(
+    /// <summary>Has the host serve an endpoint.</summary>
+    public static IServiceCollection Add(
         IServiceCollection services,
         string purpose,
-        IPEndPoint? address,
+        IPEndPoint address,
         Func<IServiceProvider, RequestDelegate> answer,
         Action<string>? onListening = null)
     {
-        if (address is null)
-            return;
-
-        services.AddSingleton<IHostedService>(provider =>
+        ArgumentNullException.ThrowIfNull(services);
+        ArgumentNullException.ThrowIfNull(address);
+        return services.AddSingleton<IHostedService>(provider =>
         {
             var logger = provider.GetRequiredService<ILogger<HttpEndpoint>>();
             return new HttpEndpoint(purpose, address, answer(provider), onListening, logger);

@@ -1,45 +1,37 @@
-using System.Net;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Topics;
-using RxPrivacy.Releases;
-using RxPrivacy.Worker.Hosting;
+using RxPrivacy.Web.Endpoints;
 
-namespace RxPrivacy.Worker.Dashboard;
+namespace RxPrivacy.Web.Dashboard;
 
-/// <summary>What <c>--serve</c> serves. All that it knows is the settings and the records of the output topic.</summary>
-internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBoard> logger) : BackgroundService
+/// <summary>The live page and its gauges. All that it knows is the settings and the records of the output topic.</summary>
+internal sealed partial class LiveBoard : BackgroundService
 {
     private const string Html = "text/html; charset=utf-8";
 
     private static readonly TimeSpan ReadinessInterval = TimeSpan.FromMilliseconds(100);
 
+    private readonly DurablePipeline _pipeline;
+    private readonly ILogger _logger;
     private readonly Lock _gate = new();
-    private readonly Board _board = new(pipeline.Definition);
+    private readonly Board _board;
     private readonly List<PublishedRelease> _arriving = [];
 
     // Both are made when they are first asked for after a change.
     private Markup? _panels;
     private string? _gauges;
 
-    /// <summary>Has the host serve the page and the private values, if there is an address for them.</summary>
-    public static void Add(IServiceCollection services, IPEndPoint? address, Action<string>? onListening = null)
+    /// <summary>A host makes all its services before it starts any, so this misses no release.</summary>
+    public LiveBoard(DurablePipeline pipeline, ILogger logger)
     {
-        if (address is null)
-            return;
+        _pipeline = pipeline;
+        _logger = logger;
+        _board = new(pipeline.Definition);
 
-        const string Purpose = "the live page, and private values at /metrics,";
-        services.AddSingleton<LiveBoard>();
-        services.AddHostedService(provider => provider.GetRequiredService<LiveBoard>());
-        HttpEndpoint.Add(services, Purpose, address, provider => provider.GetRequiredService<LiveBoard>().Answer, onListening);
-    }
-
-    public override Task StartAsync(CancellationToken cancellationToken)
-    {
         // Ticks are shown whole or not at all.
         pipeline.Releases.Subscribe(_arriving.Add);
         pipeline.TicksPublished += () =>
@@ -47,19 +39,22 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
             Show(_arriving);
             _arriving.Clear();
         };
-        return base.StartAsync(cancellationToken);
     }
+
+    public Task Answer(HttpContext context) => ContentAt(context.Request.Path.Value) is var (type, text)
+        ? HttpEndpoint.Reply(context, StatusCodes.Status200OK, text, type)
+        : HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for / or /metrics.\n");
 
     // Reads the end of the output topic, so that a restart does not leave the page empty until the next tick.
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        while (!pipeline.IsReady)
+        while (!_pipeline.IsReady)
             await Task.Delay(ReadinessInterval, stoppingToken);
 
         try
         {
             var earlier = await Task.Factory.StartNew(
-                () => OutputTail.Read(pipeline.Definition, stoppingToken),
+                () => OutputTail.Read(_pipeline.Definition, stoppingToken),
                 stoppingToken,
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default);
@@ -67,19 +62,13 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
         }
         catch (Exception failure) when (failure is TimeoutException or Confluent.Kafka.KafkaException)
         {
-            NoHistory(logger, failure.Message);
+            NoHistory(_logger, failure.Message);
         }
     }
 
     [LoggerMessage(
         101, LogLevel.Warning, "The live page shows new releases only, because earlier ones could not be read: {Reason}")]
     private static partial void NoHistory(ILogger logger, string reason);
-
-    private static Figure FigureOf(PublishedRelease release) => new(
-        release.Value ?? double.NaN,
-        release.StdDev ?? double.NaN,
-        release.Low ?? double.NaN,
-        release.High ?? double.NaN);
 
     private void Show(List<PublishedRelease> releases)
     {
@@ -88,19 +77,15 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
             foreach (var release in releases)
             {
                 var series = new Series(release.Metric, release.Key, release.Window, release.Rank);
-                _board.Add(series, new Point(release.Time.UtcDateTime, FigureOf(release)));
+                _board.Add(series, new Point(release.Time.UtcDateTime, release.Figure));
             }
 
-            var presentShare = pipeline.Definition.MetricSpecs.Sum(metric => metric.Share.ToDouble());
-            _board.RetiredShare = pipeline.Spent - presentShare;
+            var presentShare = _pipeline.Definition.MetricSpecs.Sum(metric => metric.Share.ToDouble());
+            _board.RetiredShare = _pipeline.Spent - presentShare;
             _panels = null;
             _gauges = null;
         }
     }
-
-    private Task Answer(HttpContext context) => ContentAt(context.Request.Path.Value) is var (type, text)
-        ? HttpEndpoint.Reply(context, StatusCodes.Status200OK, text, type)
-        : HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for / or /metrics.\n");
 
     private (string Type, string Text)? ContentAt(string? path)
     {
@@ -108,7 +93,7 @@ internal sealed partial class LiveBoard(DurablePipeline pipeline, ILogger<LiveBo
         {
             return path switch
             {
-                "/" => (Html, Page.Live(pipeline.Definition, CurrentPanels())),
+                "/" => (Html, Page.Live(_pipeline.Definition, CurrentPanels())),
                 "/panels" => (Html, CurrentPanels().ToString()),
                 "/metrics" => (PrometheusText.ContentType, CurrentGauges()),
                 _ => null,
