@@ -20,7 +20,7 @@ public static class KeptState
     /// <typeparam name="T">The type of the events.</typeparam>
     /// <param name="pipeline">A new pipeline; or a restored one, whose state then moves into the empty folder.</param>
     /// <param name="folder">A folder on a local disk, for this pipeline alone. It is created if need be.</param>
-    /// <returns>Dispose it to stop the pipeline, store its open ticks, complete its subscriptions and unlock the folder.</returns>
+    /// <returns>Dispose it to store the open ticks, complete the subscriptions and unlock the folder.</returns>
     /// <exception cref="PrivacyBudgetException">The folder is in use, or its pipeline had other settings.</exception>
     /// <exception cref="InvalidDataException">The state is damaged.</exception>
     /// <exception cref="InvalidOperationException">The pipeline is already in use.</exception>

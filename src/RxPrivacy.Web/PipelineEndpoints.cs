@@ -19,15 +19,16 @@ public static class PipelineEndpoints
     /// <param name="address">Where to listen. The log names the port that was taken.</param>
     /// <param name="pipeline">The pipeline's name, if the host has several.</param>
     /// <returns>The same services.</returns>
-    public static IServiceCollection ServeLivePage(this IServiceCollection services, IPEndPoint address, string? pipeline = null) =>
+    public static IServiceCollection ServeLivePage(
+        this IServiceCollection services, IPEndPoint address, string? pipeline = null) =>
         AddLivePage(services, address, pipeline, onListening: null);
 
-    /// <summary>Serves <c>/live</c>, which fails if a pipeline hangs, and <c>/ready</c>, which also fails while it waits.</summary>
+    /// <summary>Serves <c>/live</c>, which fails at a hang, and <c>/ready</c>, which also fails during a wait.</summary>
     /// <inheritdoc cref="ServeLivePage"/>
     public static IServiceCollection ServeHealth(this IServiceCollection services, IPEndPoint address, string? pipeline = null) =>
         HttpEndpoint.Add(services, "/live and /ready", address, provider => OperatorEndpoints.Health(Find(provider, pipeline)));
 
-    /// <summary>Serves the counters of all pipelines in the process at <c>/metrics</c>. They are exact, and not private.</summary>
+    /// <summary>Serves all pipelines' counters at <c>/metrics</c>. They are exact, and not private.</summary>
     /// <inheritdoc cref="ServeLivePage"/>
     public static IServiceCollection ServeCounters(this IServiceCollection services, IPEndPoint address) =>
         HttpEndpoint.Add(services, "exact counters, which are not private,", address, _ => OperatorEndpoints.Counters);
@@ -48,7 +49,7 @@ public static class PipelineEndpoints
     private static LiveBoard NewBoard(IServiceProvider provider, DurablePipeline pipeline)
     {
         if (pipeline.Role == PipelineRole.Reader)
-            throw new InvalidOperationException("A reader publishes nothing, so it has no live page. Serve it from the releaser.");
+            throw new InvalidOperationException("A reader publishes nothing, so serve the live page from the releaser.");
 
         return new(pipeline, provider.GetRequiredService<ILogger<LiveBoard>>());
     }

@@ -5,5 +5,7 @@ if (args is ["scaling"])
     Scaling.Print(Console.Out);
 else if (args is ["growth"])
     ParserGrowth.Print(Console.Out);
+else if (args is ["idle"])
+    Idle.Print(Console.Out);
 else
     BenchmarkSwitcher.FromAssembly(typeof(Scaling).Assembly).Run(args);

@@ -54,7 +54,7 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
         if (Interlocked.Increment(ref _subscriptions) > 1)
         {
             throw new PrivacyBudgetException(
-                "This run has spent its budget on an earlier subscription. Publish() shares one among any number of subscribers.");
+                "This run has spent its budget on an earlier subscription. Publish() shares one among many subscribers.");
         }
 
         return Observable.Create<ClosedTick>(Measure).SelectMany(ReleasesOf).Subscribe(observer);

@@ -8,7 +8,7 @@ namespace RxPrivacy.Definitions.Code;
 
 /// <summary>When a run without Kafka releases its ticks. The schedules are those of the operators.</summary>
 /// <param name="Scheduler">The timers of a live run.</param>
-/// <param name="Begin">Makes the schedule when the run is subscribed to, and gives the number of ticks if there is an end.</param>
+/// <param name="Begin">Makes the schedule at subscription, and gives the number of ticks if there is an end.</param>
 internal sealed record RunClock(IScheduler Scheduler, Func<SkipCounts, (TickSchedule Schedule, long? TickCount)> Begin)
 {
     public static RunClock Recorded(PipelineDefinition pipeline)

@@ -28,7 +28,8 @@ public sealed class MemberFieldTests
     public void Id_IsTheSameAsInTheEventsJson(string name)
     {
         var fromJson = new Field(name, "user.field");
-        new JsonFields(PathNode.Of([(name, fromJson)])).Read(JsonSerializer.SerializeToUtf8Bytes(Sample, JsonSerializerOptions.Web));
+        var json = JsonSerializer.SerializeToUtf8Bytes(Sample, JsonSerializerOptions.Web);
+        new JsonFields(PathNode.Of([(name, fromJson)])).Read(json);
 
         Assert.NotEqual("", KeyOf(name));
         Assert.Equal(Encoding.UTF8.GetString(fromJson.Key), KeyOf(name));

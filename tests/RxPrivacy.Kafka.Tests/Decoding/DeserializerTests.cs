@@ -48,7 +48,8 @@ public sealed class DeserializerTests
         using var client = new CachedSchemaRegistryClient(new SchemaRegistryConfig { Url = registry.Url, MaxRetries = 1 });
         var avro = new AvroDeserializer<GenericRecord>(client);
         var time = rig.Timeline.Start;
-        rig.Produce([Record(7, time, "a"), Record(8, time, "b"), Record(7, time, "a"), Record(7, time, "a"), Record(7, time, "c")]);
+        var ofAnn = Record(7, time, "ann");
+        rig.Produce([ofAnn, Record(8, time, "bob"), ofAnn, ofAnn, Record(7, time, "cy")]);
         var definition = new PipelineDefinition<GenericRecord>(rig.SectionForCode, (events, privacy) =>
             [events.PrivateDecayedCount(privacy.Share(1, "total"), Decay.None)]);
 

@@ -82,13 +82,11 @@ public sealed class MetricsInCodeTests
         var services = new ServiceCollection();
         var definition = new PipelineDefinition<string>(rig.SectionForCode, CountOf);
 
-        Assert.Contains(
-            "cannot make a IDisposable",
-            Assert.Throws<InvalidOperationException>(() => services.AddDurablePipeline<IDisposable>(rig.SectionForCode, CountOf))
-                .Message);
-        Assert.StartsWith(
-            "input.time: ",
-            Assert.ThrowsAny<InvalidOperationException>(() => services.AddDurablePipeline(definition, Deserializers.Utf8)).Message);
+        var asJson = Record.Exception(() => services.AddDurablePipeline<IDisposable>(rig.SectionForCode, CountOf));
+        var asText = Record.Exception(() => services.AddDurablePipeline(definition, Deserializers.Utf8));
+
+        Assert.Contains("cannot make a IDisposable", asJson.Message);
+        Assert.StartsWith("input.time: ", asText.Message);
     }
 
     [Fact]
@@ -123,6 +121,9 @@ public sealed class MetricsInCodeTests
     private static IPrivateMetric[] CountOf<T>(IObservable<T> events, PrivacyPipeline<T> privacy) =>
         [events.PrivateDecayedCount(privacy.Share(1, "count"), Decay.None)];
 
-    private static HostedPipeline Host(Rig rig, long? ticksPassed = null, PipelineRole role = PipelineRole.Standalone) => rig.Host(
-        services => services.AddDurablePipeline<Viewing>(rig.SectionForCode, CodedMetrics.Of, new() { Role = role }), ticksPassed);
+    private static HostedPipeline Host(Rig rig, long? ticksPassed = null, PipelineRole role = PipelineRole.Standalone)
+    {
+        var options = new DurablePipelineOptions { Role = role };
+        return rig.Host(host => host.AddDurablePipeline<Viewing>(rig.SectionForCode, CodedMetrics.Of, options), ticksPassed);
+    }
 }

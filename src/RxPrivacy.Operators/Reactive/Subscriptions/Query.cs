@@ -84,9 +84,10 @@ internal sealed class Query<T>(IObservable<T> source, BudgetShare<T> share, Func
     private (SharedEngine Engine, ITickSource Ticks) Begin(Grant grant)
     {
         var firstTick = Pipeline.Clock.FirstTick;
+        MetricSpec[] metrics = [grant.Metric];
         var engine = grant.HasState
-            ? grant.Store.Read(saved => Engine.Restore(Pipeline.Spec, [grant.Metric], grant.Noise, saved, firstTick, grant.IsKept))
-            : Engine.Create(Pipeline.Spec, [grant.Metric], grant.Noise, firstTick);
+            ? grant.Store.Read(saved => Engine.Restore(Pipeline.Spec, metrics, grant.Noise, saved, firstTick, grant.IsKept))
+            : Engine.Create(Pipeline.Spec, metrics, grant.Noise, firstTick);
 
         var due = Math.Max(engine.NextTick, grant.Store.Read(StoredTicks.Due));
         var schedule = TickSchedule.Of(Pipeline.Clock, due, engine.LatestTime, Pipeline.Skips);
