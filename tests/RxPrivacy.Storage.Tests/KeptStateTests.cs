@@ -135,6 +135,74 @@ public sealed class KeptStateTests : IDisposable
     }
 
     [Fact]
+    public void RecordedRangeThatFailsAndIsRunAgain_CountsNoEventTwice()
+    {
+        var clock = StepClock.Recorded<string>(KeptRig.Tick, _ => default, default, new(100, default));
+        foreach (var fails in (bool[])[true, true, false])
+        {
+            _rig.New(0);
+            _rig.Start(new PrivacyPipeline<string>(1, clock) { UnsafeNoise = UnsafeNoise.None });
+            _rig.Follow(_rig.Count());
+            _rig.Feed("a", "b");
+            if (fails)
+                _rig.Source.OnError(new IOException());
+            else
+                _rig.Source.OnCompleted();
+
+            _rig.Kept.Dispose();
+        }
+
+        Assert.Equal([(100, 2)], _rig.Seen);
+    }
+
+    [Theory]
+    [InlineData(true, 200)]
+    [InlineData(false, 100)]
+    public void StopWhileAnObserverIsTold_RepeatsTheRelease_UnlessTheObserverItselfStops(bool byObserver, long nextSeen)
+    {
+        _rig.Start(0);
+        _rig.Count().Subscribe(_ =>
+        {
+            if (byObserver)
+                _rig.Kept.Dispose();
+            else
+                Task.Run(_rig.Kept.Dispose, TestContext.Current.CancellationToken).Wait(TimeSpan.FromMinutes(1));
+        });
+        _rig.Scheduler.AdvanceTo(100);
+
+        _rig.Start(100);
+        _rig.Follow(_rig.Count());
+        _rig.Scheduler.AdvanceTo(200);
+
+        Assert.Equal(nextSeen, _rig.Seen[0].End);
+    }
+
+    [Fact]
+    public void UnseenQuantiles_KeepTheirRanks_WhenTheNextRunAsksForOthers()
+    {
+        List<PrivateValues<double>> seen = [];
+        void Run(params double[] ranks)
+        {
+            _rig.Start(100 * seen.Count);
+            _rig.Source.PrivateQuantiles(_rig.Privacy.Share(1, "q"), Decay.None, word => word.Length, 0, 9, ranks, resolution: 9)
+                .Subscribe(release =>
+                {
+                    seen.Add(release);
+                    _rig.Folder = _rig.CrashImage();
+                });
+            _rig.Feed([.. Enumerable.Range(0, 9000).Select(number => new string('x', number % 9))]);
+            _rig.Scheduler.AdvanceTo(110);
+        }
+
+        Run(0.1, 0.9);
+        Run(0.9, 0.99);
+
+        Assert.Equal(seen[0][0.9], seen[1][0.9]);
+        Assert.True(seen[1][0.9].HasValue);
+        Assert.False(seen[1][0.99].HasValue);
+    }
+
+    [Fact]
     public void StepPerEvent_GoesOnAfterACrash()
     {
         void Run()

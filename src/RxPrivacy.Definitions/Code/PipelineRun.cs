@@ -79,7 +79,7 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
         var noise = _unsafeNoise?.SourceFor(0) ?? NoiseSource.Secure();
         var engine = Engine.Create(Pipeline.Spec, Pipeline.MetricSpecs, noise);
         var shared = new SharedEngine(engine, schedule, _skips, tickCount ?? long.MaxValue);
-        var ticks = new UnkeptTicks(shared, new MemoryStore(), stepsPerEvent: false);
+        var ticks = new UnkeptTicks(shared, new MemoryStore());
         var subscription = new Subscription<ClosedTick>(shared, ticks, tick => tick, observer);
         subscription.StartTimer(_clock.Scheduler, hasUnseenTicks: false);
         subscription.Link(_input.Events.Subscribe(_ => Take(), subscription.End, () => subscription.End(error: null)));

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Confluent.Kafka;
@@ -49,7 +50,7 @@ internal sealed class DeserializedValues(Deserializer deserialize, Type type, IE
         {
             // Its message may quote the record, so none of it is kept.
             UserCode.BlameEvent(failure);
-            if (IsOutage(failure))
+            if (IsOutage(failure, NamesGuid(value, context.Headers)))
                 WaitReason = "The deserialiser's registry cannot be reached, fails or refuses it. Check its settings.";
         }
 
@@ -64,13 +65,17 @@ internal sealed class DeserializedValues(Deserializer deserialize, Type type, IE
         return true;
     }
 
-    private static bool IsOutage(Exception? failure) => failure switch
+    private static bool NamesGuid(ReadOnlySpan<byte> value, Headers? headers) =>
+        value is [1, ..] || (headers?.TryGetLastBytes("__value_schema_id", out _) ?? false);
+
+    // An older registry has no route for GUIDs. For an id, a missing route means a wrong address.
+    private static bool IsOutage(Exception? failure, bool namesGuid) => failure switch
     {
-        null => false,
+        null or RegexMatchTimeoutException => false,
+        SchemaRegistryException { Status: HttpStatusCode.NotFound or HttpStatusCode.BadRequest } when namesGuid => false,
         SchemaRegistryException refusal => refusal.ErrorCode is < FirstNotFound or > LastNotFound,
-        RegexMatchTimeoutException => false,
         HttpRequestException or SocketException or TimeoutException or TaskCanceledException => true,
-        _ => IsOutage(failure.InnerException),
+        _ => IsOutage(failure.InnerException, namesGuid),
     };
 
     // False while an asynchronous call is under way. It is waited for briefly, so that the worker can stop and show life.

@@ -49,7 +49,8 @@ public sealed class DeserializerTests
         var avro = new AvroDeserializer<GenericRecord>(client);
         var time = rig.Timeline.Start;
         var ofAnn = Record(7, time, "ann");
-        rig.Produce([ofAnn, Record(8, time, "bob"), ofAnn, ofAnn, Record(7, time, "cy")]);
+        byte[] namesAGuid = [1, .. Guid.NewGuid().ToByteArray(), 0];
+        rig.Produce([ofAnn, Record(8, time, "bob"), ofAnn, namesAGuid, ofAnn, Record(7, time, "cy")]);
         var definition = new PipelineDefinition<GenericRecord>(rig.SectionForCode, (events, privacy) =>
             [events.PrivateDecayedCount(privacy.Share(1, "total"), Decay.None)]);
 
@@ -62,7 +63,7 @@ public sealed class DeserializerTests
         host.Finish();
 
         Assert.Equal(3, rig.Releases.Find("total", rig.Timeline.EndOf(0)).Value.Value, tolerance: 0.1);
-        Assert.Equal(1, host.Pipeline.Counters.Rejections[RejectionCause.NotOfType]);
+        Assert.Equal(2, host.Pipeline.Counters.Rejections[RejectionCause.NotOfType]);
     }
 
     private static byte[] Record(byte schemaId, DateTime time, string user)

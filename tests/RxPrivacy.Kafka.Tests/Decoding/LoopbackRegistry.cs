@@ -65,6 +65,10 @@ internal sealed class LoopbackRegistry : IDisposable
         if (_resources.TryGetValue(path, out var found))
             return (200, found);
 
+        // As an older registry does, which has no such route.
+        if (path.StartsWith("/schemas/guids/", StringComparison.Ordinal))
+            return (404, new { error_code = 404, message = "HTTP 404 Not Found" });
+
         return (404, new { error_code = 40403, message = "Schema not found" });
     }
 }

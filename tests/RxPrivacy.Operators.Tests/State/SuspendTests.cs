@@ -62,6 +62,26 @@ public sealed class SuspendTests : IDisposable
     }
 
     [Fact]
+    public void PerEvent_AStepThatWaitsAtTheSuspension_IsReleasedAfterIt()
+    {
+        static PrivacyPipeline<string> PerEvent() => new(1, StepClock.PerEvent<string>()) { UnsafeNoise = UnsafeNoise.None };
+        var before = PerEvent();
+        var after = PerEvent();
+        _source.PrivateDecayedCount(before.Share(1, "count"), Decay.None).Subscribe(_ =>
+        {
+            _source.OnNext("waits");
+            after.Restore(before.Suspend());
+        });
+        _source.OnNext("first");
+
+        List<double> counts = [];
+        _source.PrivateDecayedCount(after.Share(1, "count"), Decay.None).Subscribe(count => counts.Add(Math.Round(count.Value)));
+        _source.OnNext("third");
+
+        Assert.Equal([2, 3], counts);
+    }
+
+    [Fact]
     public void Suspended_CanNeitherMeasureNorBeSavedAgain()
     {
         var privacy = New();

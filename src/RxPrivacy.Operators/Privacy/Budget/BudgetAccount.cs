@@ -121,7 +121,7 @@ internal sealed class BudgetAccount
             _refusal = "This pipeline is suspended, and its budget has moved into the saved state. Restore that into a new " +
                 "pipeline, once: two copies would let the same events be measured twice.";
             _settings = settings;
-            Saved(_charges, charge => charge.Subscription?.StopAndSave() ?? charge.IsWaiting).Save(_memory);
+            Saved(_charges, StopAndSave).Save(_memory);
             var bytes = _memory.ToBytes();
             _memory = new();
             _hasGivenUpState = true;
@@ -176,8 +176,22 @@ internal sealed class BudgetAccount
         }
     }
 
-    private static Charge Restored(SavedCharge saved, Compartment state) =>
-        new(saved.Name, saved.Share) { IsRestored = true, Metric = saved.HasState ? state.Read(Roster.OnlyEntryOf) : null };
+    private static Charge Restored(SavedCharge saved, Compartment state) => new(saved.Name, saved.Share)
+    {
+        IsRestored = true,
+        HasSavedState = saved.HasState,
+        Metric = state.Read(Roster.OnlyEntryOf),
+    };
+
+    // Whether it leaves a state. One that leaves none still says what it measured, so that it is not mistaken for another.
+    private bool StopAndSave(Charge charge)
+    {
+        var hasState = charge.Subscription?.StopAndSave() ?? charge.IsWaiting;
+        if (!hasState && charge.Metric is { } metric)
+            SavedAccount.CompartmentOf(_memory, _charges.IndexOf(charge)).Write(store => Roster.SaveOnly(metric, store));
+
+        return hasState;
+    }
 
     private void RequireRunning()
     {
@@ -210,7 +224,7 @@ internal sealed class BudgetAccount
 
     private void Enter(Charge charge, MetricSpec metric)
     {
-        _kept?.Write(Saved([.. _charges, charge], each => each.Metric is not null).Save);
+        _kept?.Write(Saved([.. _charges, charge], each => each.HasSavedState || !each.IsRestored).Save);
 
         // After a Retry, it is the latest attempt that a later run goes on with.
         foreach (var earlier in _charges.Where(earlier => earlier.Name == metric.Name))

@@ -19,11 +19,14 @@ internal sealed class Charge(string name, Fraction share)
 
     public Fraction Share => share;
 
-    /// <summary>What it measures. Null for one of an earlier run that left no state.</summary>
+    /// <summary>What it measures. Null for one of an earlier run that did not say.</summary>
     public Roster.Entry? Metric { get; init; }
 
     /// <summary>Whether it was paid for in an earlier run.</summary>
     public bool IsRestored { get; init; }
+
+    /// <summary>Whether an earlier run left its state.</summary>
+    public bool HasSavedState { get; init; }
 
     /// <summary>The name of the share that took it up in this run, if one has.</summary>
     public string? TakenBy { get; set; }
@@ -32,7 +35,7 @@ internal sealed class Charge(string name, Fraction share)
     public ISuspendable? Subscription { get => _subscription; set => _subscription = value; }
 
     /// <summary>Whether it has a saved state that nothing has taken up.</summary>
-    public bool IsWaiting => Metric is not null && TakenBy is null;
+    public bool IsWaiting => HasSavedState && TakenBy is null;
 
     public bool IsLike(MetricSpec metric) => Metric?.IsLike(metric) ?? false;
 }

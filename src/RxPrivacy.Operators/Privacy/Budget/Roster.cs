@@ -26,12 +26,23 @@ internal sealed class Roster : IPersistent
 
     public Fraction Spent => Fraction.Sum(_entries.Select(entry => entry.Share));
 
-    /// <summary>The metric of a saved engine that has one alone, as each subscription's has.</summary>
-    public static Entry OnlyEntryOf(IStateStore store)
+    /// <summary>The metric of a subscription's saved engine, which has one alone. Null if nothing is saved.</summary>
+    public static Entry? OnlyEntryOf(IStateStore store)
     {
+        if (!store.Read(Section).Any())
+            return null;
+
         var roster = new Roster();
         Archive.Load(store, Section, isIncremental: false, roster.Persist);
         return roster._entries is [var only] ? only : throw Archive.Damaged("a subscription has no metric of its own");
+    }
+
+    /// <summary>Saves what a subscription measured, where it leaves no state.</summary>
+    public static void SaveOnly(Entry entry, IStateStore store)
+    {
+        var roster = new Roster();
+        roster._entries.Add(entry);
+        Archive.Save(store, Section, isIncremental: false, roster.Persist);
     }
 
     /// <summary>Matches metrics to known ones by name, enrols the new, and retires the missing. Returns their places.</summary>

@@ -56,7 +56,10 @@ internal static class Succession
 
         // A share with the same settings has gone on from such a state, which may have been this one's.
         var hasTwin = alike.Exists(charge => IsRunningUnderOtherNumber(charge, metric.Name));
-        if (waiting.Count <= 1 && !hasTwin)
+
+        // Such a share had ended and left no state, and this may be that one.
+        var hadTwin = waiting is [var only] && alike.Exists(charge => !charge.HasSavedState && charge.Name != only.Name);
+        if (waiting.Count <= 1 && !hasTwin && !hadTwin)
             return waiting.FirstOrDefault();
 
         var names = string.Join(" or ", alike.Select(charge => $"\"{charge.Name}\"").Distinct());

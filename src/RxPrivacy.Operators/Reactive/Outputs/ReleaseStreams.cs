@@ -10,6 +10,7 @@ public static class ReleaseStreams
     /// Subscribes when the enumeration begins, and unsubscribes when it ends. So each enumeration of a private metric is a new
     /// measurement, and is charged. Releases wait in memory for a slow reader, and none is dropped.
     /// </summary>
+    /// <remarks>A kept pipeline takes a release for seen once it waits here, so a crash loses those that are unread.</remarks>
     /// <typeparam name="TRelease">The type of a release.</typeparam>
     /// <param name="releases">A private metric, or any other sequence of releases.</param>
     /// <param name="cancellation">Ends the enumeration.</param>

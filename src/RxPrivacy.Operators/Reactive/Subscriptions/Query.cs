@@ -93,9 +93,10 @@ internal sealed class Query<T>(IObservable<T> source, BudgetShare<T> share, Func
         var schedule = TickSchedule.Of(Pipeline.Clock, due, engine.LatestTime, Pipeline.Skips);
         var shared = new SharedEngine(engine, schedule, Pipeline.Skips);
         if (!grant.IsKept)
-            return (shared, new UnkeptTicks(shared, grant.Store, StepsPerEvent));
+            return (shared, new UnkeptTicks(shared, grant.Store));
 
         var unseen = grant.Store.Read(saved => StoredTicks.Unseen(saved, engine));
-        return (shared, new KeptTicks(shared, grant.Store, unseen, storesSingly: Spec.AnyWindow));
+        var isRecorded = Pipeline.Clock.Kind == StepKind.Recorded;
+        return (shared, new KeptTicks(shared, grant.Store, Spec, unseen, isRecorded));
     }
 }

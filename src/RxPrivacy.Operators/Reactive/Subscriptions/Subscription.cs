@@ -120,8 +120,7 @@ internal sealed class Subscription<TRelease>(
         }
         finally
         {
-            if (!isTaken)
-                ticks.TakeBack();
+            ticks.Settle(isTaken);
         }
     }
 }

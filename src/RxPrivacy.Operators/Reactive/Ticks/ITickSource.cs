@@ -11,11 +11,11 @@ internal readonly record struct ClosedTick(long Number, DateTimeOffset Time, Met
 /// <summary>Where a subscription gets the ticks that it may show. One thread at a time asks for them.</summary>
 internal interface ITickSource
 {
-    /// <summary>The next tick, if one is due. Asking says that the observer has taken the one before.</summary>
+    /// <summary>The next tick, if one is due.</summary>
     ClosedTick? Next();
 
-    /// <summary>Hears that the observer threw at the last tick.</summary>
-    void TakeBack();
+    /// <summary>Hears that the observer has returned from the last tick, or has thrown and so not taken it.</summary>
+    void Settle(bool isTaken);
 
     /// <summary>From any thread: stops for good, and saves the state if it can go on. Returns whether it did.</summary>
     bool StopAndSave();

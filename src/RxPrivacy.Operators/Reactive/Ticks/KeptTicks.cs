@@ -1,3 +1,4 @@
+using RxPrivacy.Specs;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Reactive.Ticks;
@@ -12,28 +13,39 @@ internal sealed class KeptTicks : ITickSource
     // A backlog is stored in parts of this size, because each write waits for the disk.
     private const int MostFiguresPerWrite = 10_000;
 
+    private static readonly TimeSpan WaitForObserver = TimeSpan.FromSeconds(1);
+
     private readonly SharedEngine _engine;
     private readonly IAtomicStore _store;
-    private readonly int _mostFigures;
+    private readonly MetricSpec _metric;
+    private readonly bool _isRecorded;
 
     // Held from a tick's closing to the end of its write, so that writes keep their order. No observer runs under it.
-    private readonly Lock _turn = new();
+    private readonly object _turn = new();
     private readonly Queue<ClosedTick> _stored;
     private readonly List<long> _taken = [];
+
+    // The tick that the observer is being told of, and the thread that tells it.
+    private (long Number, Thread Thread)? _shown;
     private bool _isStopped;
 
     /// <param name="engine">The engine, which is new or was restored from the store.</param>
     /// <param name="store">Its part of the kept store.</param>
+    /// <param name="metric">Its one metric.</param>
     /// <param name="unseen">The stored ticks that no observer has taken.</param>
-    /// <param name="storesSingly">Whether only the latest tick's release can be read back.</param>
-    public KeptTicks(SharedEngine engine, IAtomicStore store, IEnumerable<ClosedTick> unseen, bool storesSingly)
+    /// <param name="isRecorded">Whether its events are recorded ones, which the next run will read from their start.</param>
+    public KeptTicks(SharedEngine engine, IAtomicStore store, MetricSpec metric, IEnumerable<ClosedTick> unseen, bool isRecorded)
     {
         _engine = engine;
         _store = store;
+        _metric = metric;
         _stored = new(unseen);
-        _mostFigures = storesSingly ? 1 : MostFiguresPerWrite;
-        Write([]);
+        _isRecorded = isRecorded;
+        Write([], withEngine: true);
     }
+
+    // Of a metric of every window, only the latest tick's release can be read back.
+    private int MostFigures => _metric.AnyWindow ? 1 : MostFiguresPerWrite;
 
     public ClosedTick? Next()
     {
@@ -49,17 +61,20 @@ internal sealed class KeptTicks : ITickSource
             if (_engine.IsDetached || !_stored.TryDequeue(out var tick))
                 return null;
 
-            _taken.Add(tick.Number);
+            _shown = (tick.Number, Thread.CurrentThread);
             return tick;
         }
     }
 
-    public void TakeBack()
+    public void Settle(bool isTaken)
     {
         lock (_turn)
         {
-            if (_taken.Count > 0)
-                _taken.RemoveAt(_taken.Count - 1);
+            if (isTaken && _shown is { } shown)
+                _taken.Add(shown.Number);
+
+            _shown = null;
+            Monitor.PulseAll(_turn);
         }
     }
 
@@ -69,7 +84,15 @@ internal sealed class KeptTicks : ITickSource
         {
             _isStopped = true;
             _engine.Stop();
-            return TryWrite([]);
+
+            // An observer that stops the pipeline has taken its tick. One that stays busy elsewhere may get it again.
+            if (_shown?.Thread == Thread.CurrentThread)
+                Settle(isTaken: true);
+            else if (_shown is not null)
+                Monitor.Wait(_turn, WaitForObserver);
+
+            // Recorded events that were stored before their source had ended would count again.
+            return TryWrite([], withEngine: !_isRecorded);
         }
     }
 
@@ -77,22 +100,22 @@ internal sealed class KeptTicks : ITickSource
     {
         List<ClosedTick> closed = [];
         var figures = 0;
-        while (figures < _mostFigures && _engine.CloseNext() is { } tick)
+        while (figures < MostFigures && _engine.CloseNext() is { } tick)
         {
             closed.Add(tick);
             figures += Math.Max(1, tick.Releases[0].Count);
         }
 
         var hasNews = closed.Count > 0 || _taken.Count > 0;
-        if (hasNews && TryWrite(closed))
+        if (hasNews && TryWrite(closed, withEngine: closed.Count > 0))
             closed.ForEach(_stored.Enqueue);
     }
 
-    private bool TryWrite(List<ClosedTick> closed)
+    private bool TryWrite(List<ClosedTick> closed, bool withEngine)
     {
         try
         {
-            return Write(closed);
+            return Write(closed, withEngine);
         }
         catch (Exception failure)
         {
@@ -102,20 +125,17 @@ internal sealed class KeptTicks : ITickSource
         }
     }
 
-    // False if the engine has failed since it closed the ticks. Those must then never be seen.
-    private bool Write(List<ClosedTick> closed)
+    // Whether the engine was saved. If it has failed since it closed the ticks, those must never be seen.
+    private bool Write(List<ClosedTick> closed, bool withEngine)
     {
         var changes = new ChangeList();
-        var saved = _engine.Save(changes, isIncremental: true);
-        if (saved is var (_, due))
-        {
-            StoredTicks.SetDue(changes, due);
-            closed.ForEach(tick => StoredTicks.Add(changes, tick));
-        }
+        var isSaved = withEngine && _engine.Save(changes, isIncremental: true);
+        if (isSaved)
+            closed.ForEach(tick => StoredTicks.Add(changes, tick, _metric));
 
         _taken.ForEach(number => StoredTicks.Remove(changes, number));
         _taken.Clear();
         _store.Write(changes.ApplyTo);
-        return saved is not null;
+        return isSaved;
     }
 }

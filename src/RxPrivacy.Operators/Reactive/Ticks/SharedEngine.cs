@@ -143,16 +143,17 @@ internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCou
         }
     }
 
-    /// <summary>Writes the engine's state, if it can be saved. Returns the ticks that are due and not closed, or null.</summary>
-    public (long From, long To)? Save(IStateStore store, bool isIncremental)
+    /// <summary>Writes the state of the engine and of its schedule, to memory, if it can be saved. Returns whether.</summary>
+    public bool Save(IStateStore store, bool isIncremental)
     {
         using (_gate.Enter())
         {
             if (!CanBeSaved)
-                return null;
+                return false;
 
             engine.Save(store, isIncremental);
-            return (engine.NextTick, schedule.Due);
+            StoredTicks.SetDue(store, schedule.Due);
+            return true;
         }
     }
 

@@ -1,28 +1,29 @@
 using RxPrivacy.Engines;
 using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Reactive.Ticks;
 
 /// <summary>
-/// What a kept subscription stores beside its engine of one metric: the releases that no observer has taken, and how far its
-/// schedule had got.
+/// What a subscription saves beside its engine of one metric: how far its schedule had got and, if it is kept, the releases
+/// that no observer has taken.
 /// </summary>
 internal static class StoredTicks
 {
     private const string UnseenSection = "unseen/";
     private const string DueSection = "due/";
 
-    /// <summary>The ticks before this one were complete, so a source that replays their events must not add to them.</summary>
+    /// <summary>The ticks before this one were complete, though perhaps not yet closed. No event may be added to them.</summary>
     public static long Due(IStateStore store) => store.Read(DueSection).Select(entry => NumberIn(entry.Value)).FirstOrDefault();
 
     public static void SetDue(IStateStore store, long due) => store.Put(DueSection, key: [], BitConverter.GetBytes(due));
 
-    public static void Add(IStateStore store, ClosedTick tick)
+    public static void Add(IStateStore store, ClosedTick tick, MetricSpec metric)
     {
         var release = tick.Releases[0];
         List<Figure> figures = [.. Enumerable.Range(0, release.Count).Select(index => release[index])];
-        var bytes = Archive.Pack(store, archive => Pass(archive, tick.Time, figures));
+        var bytes = Archive.Pack(store, archive => Pass(archive, tick.Time, figures, RanksOf(metric)));
         store.Put(UnseenSection, BitConverter.GetBytes(tick.Number), bytes);
     }
 
@@ -33,15 +34,19 @@ internal static class StoredTicks
     /// <param name="engine">The engine that has just been restored from it.</param>
     public static List<ClosedTick> Unseen(IStateStore store, Engine engine)
     {
+        var metric = engine.Plans[0].Spec;
         List<ClosedTick> ticks = [];
         foreach (var (key, value) in store.Read(UnseenSection))
         {
             var time = default(DateTimeOffset);
             List<Figure> figures = [];
-            Archive.Unpack(store, value, archive => time = Pass(archive, time, figures));
+            List<double>? ranks = metric.Kind == MetricKind.Quantiles ? [] : null;
+            Archive.Unpack(store, value, archive => time = Pass(archive, time, figures, ranks));
+            if (ranks is not null)
+                figures = ForRanks(metric.Ranks, figures, ranks);
 
             // A release of every window is too large to store. It is the latest, so the engine still holds its noised sums.
-            var release = engine.Plans[0].Spec.AnyWindow ? engine.Recall(metric: 0) : new MetricRelease(figures);
+            var release = metric.AnyWindow ? engine.Recall(metric: 0) : new MetricRelease(figures);
             ticks.Add(new(NumberIn(key), time, [release]));
         }
 
@@ -51,12 +56,24 @@ internal static class StoredTicks
     private static long NumberIn(byte[] bytes) =>
         bytes.Length == sizeof(long) ? BitConverter.ToInt64(bytes) : throw Archive.Damaged("a tick has no number");
 
-    // Saves a tick, or fills the list and returns the loaded time.
-    private static DateTimeOffset Pass(Archive archive, DateTimeOffset time, List<Figure> figures)
+    private static List<double>? RanksOf(MetricSpec metric) => metric.Kind == MetricKind.Quantiles ? [.. metric.Ranks] : null;
+
+    // Ranks may change between runs. One that was not asked for at the time has no value.
+    private static List<Figure> ForRanks(IReadOnlyList<double> wanted, List<Figure> stored, List<double> storedRanks)
+    {
+        var byRank = stored.ToDictionary(figure => storedRanks[figure.Index]);
+        return [.. wanted.Select((rank, place) => byRank.GetValueOrDefault(rank, Figure.TooLittleData) with { Index = place })];
+    }
+
+    // Saves a tick, or fills the lists and returns the loaded time.
+    private static DateTimeOffset Pass(Archive archive, DateTimeOffset time, List<Figure> figures, List<double>? ranks)
     {
         var clockTime = archive.Pass(time.Ticks);
         var offset = archive.Pass(time.Offset);
         archive.List(figures, figure => Pass(archive, figure));
+        if (ranks is not null)
+            archive.List(ranks, archive.Pass);
+
         return new(clockTime, offset);
     }
 

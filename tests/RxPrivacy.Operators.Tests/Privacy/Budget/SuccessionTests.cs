@@ -61,6 +61,21 @@ public sealed class SuccessionTests : IDisposable
     }
 
     [Fact]
+    public void UnnamedShareThatHadEnded_DoesNotTakeItsTwinsState()
+    {
+        Count("even", x => x % 2 == 0).Dispose();
+        Count("odd", x => x % 2 == 1);
+        Restart(1);
+
+        Count("even", x => x % 2 == 0);
+        Assert.Contains("no telling", Assert.Single(_errors).Message);
+        _errors.Clear();
+
+        Count("odd", x => x % 2 == 1, "share 2");
+        AssertTick(("odd", 1));
+    }
+
+    [Fact]
     public void UnnamedShareWithAChangedSetting_IsRefusedByName()
     {
         Sum("sum", max: 10);
