@@ -9,13 +9,19 @@ internal sealed class SqliteDatabase : IDisposable
     private readonly string _path;
     private readonly SqliteConnection _connection;
 
-    /// <summary>Opens the file, or creates it.</summary>
-    public SqliteDatabase(string path)
+    /// <summary>Opens the file, or creates it. Or opens it so that nothing on the disk changes.</summary>
+    public SqliteDatabase(string path, bool isReadOnly = false)
     {
         _path = path;
 
         // A pooled connection would keep the file open after it is disposed.
-        _connection = new(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString());
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = isReadOnly ? UntouchingUriOf(path) : path,
+            Mode = isReadOnly ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWriteCreate,
+            Pooling = false,
+        };
+        _connection = new(settings.ToString());
         try
         {
             _connection.Open();
@@ -62,6 +68,16 @@ internal sealed class SqliteDatabase : IDisposable
     }
 
     public void Dispose() => _connection.Dispose();
+
+    // Even a reader makes a log and its index, unless the file is called immutable. That would ignore a log that a crash has
+    // left, which is therefore read without locks, and with its index in memory.
+    private static string UntouchingUriOf(string path)
+    {
+        var withoutLocks = OperatingSystem.IsWindows() ? "vfs=win32-none" : "vfs=unix-none";
+        var way = File.Exists($"{path}-wal") ? withoutLocks : "immutable=1";
+        var escaped = string.Join('/', path.Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
+        return $"file:{(escaped.StartsWith('/') ? "" : "/")}{escaped}?{way}";
+    }
 
     private Exception Failure(int code)
     {

@@ -26,12 +26,17 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
     /// <exception cref="InvalidDataException">The file is damaged.</exception>
     /// <exception cref="PrivacyBudgetException">The file is in use, is not a state, or has another format.</exception>
     public SqliteStateStore(string path, StoreKind kind = StoreKind.Worker)
+        : this(path, kind, isReadOnly: false)
+    {
+    }
+
+    private SqliteStateStore(string path, StoreKind kind, bool isReadOnly)
     {
         _applicationId = (int)kind;
-        _database = new(path);
+        _database = new(path, isReadOnly);
         try
         {
-            Open(path);
+            Open(path, isReadOnly);
         }
         catch
         {
@@ -41,6 +46,19 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
     }
 
     public bool IsEmpty => _database.Scalar("SELECT EXISTS (SELECT 1 FROM entries)") == "0";
+
+    private bool HasNoTable => _database.Scalar("SELECT count(*) FROM sqlite_schema") == "0";
+
+    /// <summary>Opens a worker's state after checking all of it, and changes no file. Null if it was never written.</summary>
+    public static SqliteStateStore? OpenForReading(string path)
+    {
+        var store = new SqliteStateStore(path, StoreKind.Worker, isReadOnly: true);
+        if (!store.HasNoTable)
+            return store;
+
+        store.Dispose();
+        return null;
+    }
 
     /// <summary>Makes all changes durable, or none. After a failure the store must not be used again.</summary>
     public void Write(Action changes)
@@ -105,12 +123,14 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
     }
 
     // A file is verified before it is configured, which writes to it, so that one that is refused is left as it was.
-    private void Open(string path)
+    private void Open(string path, bool isReadOnly)
     {
         _database.Execute("PRAGMA locking_mode = EXCLUSIVE");
-        var isNew = _database.Scalar("SELECT count(*) FROM sqlite_schema") == "0";
+        var isNew = HasNoTable;
         if (!isNew)
             Verify(path);
+        if (isReadOnly)
+            return;
 
         Configure();
         if (isNew)

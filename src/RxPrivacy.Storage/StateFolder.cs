@@ -36,6 +36,28 @@ internal sealed class StateFolder : IDisposable
 
     public string Path { get; }
 
+    /// <summary>Whether something holds a folder's lock. It creates nothing.</summary>
+    public static bool IsInUse(string path)
+    {
+        try
+        {
+            new FileStream(System.IO.Path.Combine(path, LockName), FileMode.Open, FileAccess.Read, FileShare.None).Dispose();
+            return false;
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            return failure is IOException held && IsHeld(held);
+        }
+    }
+
+    /// <summary>Opens a worker's state for reading only, with no lock and no change to any file. Null if there is none.</summary>
+    public static SqliteStateStore? Inspect(string path)
+    {
+        // Unlike File.Exists, this throws if the folder may not be read.
+        var files = Directory.Exists(path) ? Directory.GetFiles(path, DatabaseName) : [];
+        return files is [var database] ? SqliteStateStore.OpenForReading(database) : null;
+    }
+
     /// <summary>Opens the database with the pipeline's state, or creates it.</summary>
     public SqliteStateStore OpenStore() => OpenStore(DatabaseName);
 

@@ -41,7 +41,7 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
     /// </summary>
     public IReadOnlyList<string> Warnings =>
     [
-        .. _input.Reader.Rejections.All.Select(Describe),
+        .. _input.Reader.Rejections.All.Select(rejection => Invariant($"Passed over {rejection.Count:N0}: {rejection.Meaning}.")),
         .. _skips.Snapshot().Select(skip => Invariant($"Passed over {skip.Value:N0}: {Describe(skip.Key)}.")),
         .. _input.Reader.ExplainSilence() is { } silence ? [silence] : Array.Empty<string>(),
     ];
@@ -58,12 +58,6 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
         }
 
         return Observable.Create<ClosedTick>(Measure).SelectMany(ReleasesOf).Subscribe(observer);
-    }
-
-    private static string Describe(Rejection rejection)
-    {
-        var subject = rejection.Field is { } field ? $"{field} is " : "";
-        return Invariant($"Passed over {rejection.Count:N0}: {subject}{rejection.Cause.Describe()}.");
     }
 
     private static string Describe(SkipReason reason) => reason switch

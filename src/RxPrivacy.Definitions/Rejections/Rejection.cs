@@ -6,4 +6,8 @@ namespace RxPrivacy.Definitions.Rejections;
 /// <param name="Count">The number of events.</param>
 /// <param name="File">The file of the first, if it came from one.</param>
 /// <param name="Line">Its line.</param>
-internal readonly record struct Rejection(RejectionCause Cause, string? Field, long Count, string? File, long Line);
+internal readonly record struct Rejection(RejectionCause Cause, string? Field, long Count, string? File, long Line)
+{
+    /// <summary>The cause in a few words, with the field if there is one.</summary>
+    public string Meaning => Field is null ? Cause.Describe() : $"{Field} is {Cause.Describe()}";
+}

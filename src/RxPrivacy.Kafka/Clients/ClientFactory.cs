@@ -11,6 +11,7 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
 {
     private const long RepeatAfterMilliseconds = 30_000;
     private const string OtherNameForAcks = "request.required.acks";
+    private const string CreatesTopics = "allow.auto.create.topics";
 
     private static readonly Dictionary<string, string> Needed = new()
     {
@@ -24,6 +25,17 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
 
         // A claim that a broker could still lose would let a tick be claimed twice.
         ["acks"] = "all",
+
+        // A topic that appears by itself has the broker's defaults, and hides a mistyped name or a deleted ledger.
+        [CreatesTopics] = "false",
+    };
+
+    // A frozen broker keeps its connections, so only a timeout and fresh metadata get a client away from it.
+    private static readonly Dictionary<string, string> Impatience = new()
+    {
+        ["socket.timeout.ms"] = "10000",
+        ["socket.connection.setup.timeout.ms"] = "10000",
+        ["topic.metadata.refresh.interval.ms"] = "2000",
     };
 
     private static readonly Dictionary<string, string> Defaults = new()
@@ -40,6 +52,12 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
 
     public ILogger Logger => logger;
 
+    /// <summary>What one of its clients last complained of.</summary>
+    public Error? LastError { get; private set; }
+
+    /// <summary>Lets a test stand in for what the embedded broker cannot show.</summary>
+    public Func<IClusterAdmin, IClusterAdmin>? WrapAdmin { get; init; }
+
     /// <summary>The consumer group that holds the pipeline's durable offsets. Nobody joins it.</summary>
     public string Group => _user.GetValueOrDefault("group.id", name);
 
@@ -47,25 +65,26 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
     public IEnumerable<string> Overruled =>
         _user.Keys.Where(key => Needed.TryGetValue(key, out var value) && value != _user[key]);
 
-    public static ClientFactory For(PipelineDefinition definition, ILogger logger)
+    public static ClientFactory For(
+        PipelineDefinition definition, ILogger logger, Func<IClusterAdmin, IClusterAdmin>? wrapAdmin = null)
     {
         var kafka = definition.RequireKafka();
         var settings = new Dictionary<string, string>(kafka.Client) { ["bootstrap.servers"] = kafka.BootstrapServers };
-        return new(definition.Name, settings, logger);
+        foreach (var (setting, value) in Impatience)
+            settings.TryAdd(setting, value);
+
+        return new(definition.Name, settings, logger) { WrapAdmin = wrapAdmin };
     }
 
     public bool IsSet(string setting) => _user.ContainsKey(setting);
 
     /// <summary>Builds a producer.</summary>
     /// <param name="preferred">Settings that the user's overrule.</param>
-    public IProducer<byte[]?, byte[]?> Producer(params (string Name, string Value)[] preferred) => BlamingSettings(() =>
-    {
-        var settings = Merge(preferred, [("dotnet.producer.delivery.report.fields", "none")], omittedPrefix: "dotnet.consumer.");
-        return new ProducerBuilder<byte[]?, byte[]?>(settings)
-            .SetLogHandler((_, message) => Relay(message))
-            .SetErrorHandler((_, error) => Complain(error))
-            .Build();
-    });
+    public IProducer<byte[]?, byte[]?> Producer(params (string Name, string Value)[] preferred) => Producer(preferred, forced: []);
+
+    /// <summary>The same, but its first use of a topic creates that, where the brokers and the user's settings allow it.</summary>
+    public IProducer<byte[]?, byte[]?> ProducerThatCreatesTopics(params (string Name, string Value)[] preferred) =>
+        Producer(preferred, [(CreatesTopics, _user.GetValueOrDefault(CreatesTopics, "true"))]);
 
     /// <summary>Builds a consumer.</summary>
     /// <param name="forced">Settings that overrule the user's.</param>
@@ -83,7 +102,14 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
     });
 
     /// <inheritdoc cref="Complain(string, string)"/>
-    public void Complain(Error error) => Complain(error.Code.ToString(), error.Reason);
+    public void Complain(Error error)
+    {
+        // That all brokers are down only follows from the error before it.
+        if (error.Code != ErrorCode.Local_AllBrokersDown || LastError is null)
+            LastError = error;
+
+        Complain(error.Code.ToString(), error.Reason);
+    }
 
     /// <summary>Logs a client's trouble, each kind at most twice a minute.</summary>
     public void Complain(string kind, string reason)
@@ -107,6 +133,15 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
             throw new SettingException("kafka.client", refusal.Message);
         }
     }
+
+    private IProducer<byte[]?, byte[]?> Producer((string, string)[] preferred, (string, string)[] forced) => BlamingSettings(() =>
+    {
+        var settings = Merge(preferred, [.. forced, ("dotnet.producer.delivery.report.fields", "none")], "dotnet.consumer.");
+        return new ProducerBuilder<byte[]?, byte[]?>(settings)
+            .SetLogHandler((_, message) => Relay(message))
+            .SetErrorHandler((_, error) => Complain(error))
+            .Build();
+    });
 
     // Each layer overrules those before it.
     private Dictionary<string, string> Merge((string, string)[] preferred, (string, string)[] forced, string omittedPrefix)

@@ -49,7 +49,6 @@ internal sealed class BatchSource : IEventSource
         _format = new(context);
         _contributions = new Contribution[_format.Metrics.Length];
         _reader = new(connection, [_topic], OnOutOfRange);
-        connection.OfferTopics([new() { Name = _topic }]);
     }
 
     public bool Read(IEventSink sink, int waitMilliseconds)

@@ -5,6 +5,7 @@ using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Bounding;
@@ -40,7 +41,11 @@ internal sealed class ClusterReader : IDisposable
         _context = context;
         _connection = connection;
         _ledger = new(connection, context.Definition.Name);
-        connection.OfferTopics(_ledger.Specification, new() { Name = context.Definition.Cluster.Topic });
+
+        // The ledger is the releaser's to make. A reader that made one anew would hide that it had been deleted.
+        var topics = new PipelineTopics(context, connection);
+        topics.Provide(topics.Batches);
+        topics.Heed(topics.JudgeBatches());
         _input = new(context, connection, new ItemHasher(context.SharedKey));
         _forwarder = new(context, connection);
         _releaserGroup = connection.Clients.Consumer<Ignore, Ignore>([]);
@@ -64,6 +69,7 @@ internal sealed class ClusterReader : IDisposable
         foreach (var topic in _context.Inputs)
             _connection.PartitionCount(topic);
 
+        ConfirmIds();
         var membership = new Membership(_connection, _context.Inputs);
         while (FollowLedger(_ledger.Arrived()) && !_connection.Stop.IsCancellationRequested)
         {
@@ -123,6 +129,7 @@ internal sealed class ClusterReader : IDisposable
             return;
 
         _generation = generation;
+        _context.InputIds.Forget();
         var partitions = OwnPartitions();
         partitions.ForEach(Drop);
         TakeUp(partitions);
@@ -179,9 +186,12 @@ internal sealed class ClusterReader : IDisposable
         TakeUp(partition, offset);
     }
 
+    private void ConfirmIds() => _connection.ConfirmIds(_context);
+
     private void CheckEnds()
     {
-        var ends = _connection.EndOffsets(OwnPartitions());
+        var ends = _connection.EndOffsets(OwnPartitions(), ConfirmIds);
+        ConfirmIds();
         var behind = 0L;
         foreach (var cursor in _forwarder.Lanes.Select(lane => lane.Cursor))
         {
@@ -199,16 +209,23 @@ internal sealed class ClusterReader : IDisposable
     {
         var durable = DurableOffsets(partitions);
         var ends = _connection.EndOffsets(partitions);
-
-        // An offset past the end is that of a replaced input. The releaser refuses that, or has just skipped ahead.
+        var firsts = _connection.FirstOffsets(partitions);
         foreach (var (partition, offset) in durable)
-            TakeUp(partition, offset <= ends[partition] ? offset : 0);
+        {
+            // An offset past the end is that of a replaced input. The releaser refuses that, or has just skipped ahead.
+            var from = offset <= ends[partition] ? offset : 0;
+
+            // With nothing committed, the releaser begins at the oldest record too, and what went before is no loss.
+            TakeUp(partition, from, first: from == 0 ? firsts[partition] : 0);
+        }
     }
 
-    private void TakeUp(TopicPartition partition, long offset)
+    // The first batch accounts for all offsets from the one given, and reading begins no earlier than the first.
+    private void TakeUp(TopicPartition partition, long offset, long first = 0)
     {
         var cursor = new Cursor(partition, offset);
         _forwarder.Add(cursor, _generation);
+        cursor.Reach(first);
         _input.Add([cursor]);
     }
 

@@ -3,6 +3,8 @@ using Confluent.Kafka;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Input;
+using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
 
@@ -14,7 +16,7 @@ namespace RxPrivacy.Kafka.Cluster;
 /// </summary>
 internal sealed class Forwarder(PipelineContext context, Connection connection) : IEventSink
 {
-    private const int BatchBytes = 256 << 10;
+    private const int MostBatchBytes = 256 << 10;
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(100);
 
     // An idle partition sends empty batches, whose receipts show whether an earlier one has been lost.
@@ -23,6 +25,7 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
     private readonly BatchFormat _format = new(context);
     private readonly int _internalPartitions = connection.PartitionCount(context.Definition.Cluster.Topic);
     private readonly Dictionary<TopicPartition, Lane> _lanes = [];
+    private int _batchBytes = FirstBatchBytes(connection.SettingsOf(context.Definition.Cluster.Topic));
     private InFlight? _inFlight;
     private Lane? _latest;
     private long _sentAt;
@@ -45,7 +48,7 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
         if (_latest?.Cursor != cursor)
             _latest = _lanes[cursor.Partition];
 
-        if (_latest.Writer.Length >= BatchBytes)
+        if (_latest.Writer.Length >= _batchBytes)
             Send([_latest]);
 
         _latest.Writer.Add(cursor.Next, time, user, contributions);
@@ -74,9 +77,19 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
 
         var offsets = _inFlight.Shipment.Complete();
         foreach (var (offset, batch) in offsets.Zip(_inFlight.Batches))
-            batch.Lane.Receipt ??= new(offset, batch.InputEnd);
+        {
+            if (offset != Shipment.NotSent)
+                batch.Lane.Receipt ??= new(offset, batch.InputEnd);
+        }
 
         _inFlight = null;
+    }
+
+    // Half the topic's limit leaves room for the event that fills a batch.
+    private static int FirstBatchBytes(IReadOnlyDictionary<string, string>? settings)
+    {
+        var half = TopicRules.Number(settings, "max.message.bytes") / 2;
+        return (int)Math.Clamp(half ?? MostBatchBytes, 1, MostBatchBytes);
     }
 
     private void Send(List<Lane> lanes)
@@ -84,7 +97,20 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
         Settle();
         var records = lanes.ConvertAll(lane => lane.FinishBatch());
         var batches = lanes.ConvertAll(lane => (lane, lane.Cursor.Next));
-        _inFlight = new(new Shipment(connection, records), batches);
+        _inFlight = new(new Shipment(connection, records) { GivesUp = Shrink }, batches);
+    }
+
+    // A batch that is given up leaves a gap, which the next receipt shows like any other. Its input is then read again.
+    private bool Shrink(Outgoing tooLarge)
+    {
+        if (_batchBytes == 1)
+            return false;
+
+        // A batch ends with the event that fills it. So one that was already kept small is too large by that event.
+        var half = tooLarge.Size / 2;
+        _batchBytes = Math.Max(1, half < _batchBytes ? half : _batchBytes / 2);
+        context.Logger.BatchTooLarge(tooLarge.Size, tooLarge.To.Topic);
+        return true;
     }
 
     private sealed record InFlight(Shipment Shipment, List<(Lane Lane, long InputEnd)> Batches);

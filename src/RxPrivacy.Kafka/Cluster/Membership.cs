@@ -53,7 +53,6 @@ internal sealed class Membership
         if (!clients.IsSet("group.protocol"))
             timings.AddRange(("session.timeout.ms", "6000"), ("heartbeat.interval.ms", "500"));
 
-        timings.Add(("topic.metadata.refresh.interval.ms", "5000"));
         return timings.Where(timing => !clients.IsSet(timing.Name));
     }
 

@@ -17,6 +17,9 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
     /// <summary>The program's own way from a record's value to an event, if it has one.</summary>
     public Deserializer? Deserializer { get; init; }
 
+    /// <summary>Whether its broker is thrown away with it, so that warnings about topics would only distract.</summary>
+    public bool IsDemo { get; init; }
+
     /// <summary>Lets a test stop the pipeline at a chosen point.</summary>
     public Action<Step>? OnStep { get; init; }
 
@@ -29,6 +32,8 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
 
     /// <summary>Those of the thread that takes the surveys.</summary>
     public Vitals SurveyVitals { get; } = new(logger);
+
+    public InputIds InputIds { get; } = new();
 
     public DateTime Now => clock.GetUtcNow().UtcDateTime;
 
@@ -78,6 +83,13 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
         var lastMeasured = periods.TickOf(measured.Ticks - 1);
         return periods.EndOf(lastMeasured);
     }
+
+    /// <summary>How many of a timeline's ticks have ended, and their grace too.</summary>
+    public long TicksDue(Timeline timeline) => timeline.TicksEndedBy(Now.Ticks - definition.Grace.Ticks);
+
+    /// <summary>Notes how many ticks are on the output topic. Those that are due besides count as behind.</summary>
+    public void NotePublished(Timeline timeline, long ticks) =>
+        Counters.CountTicksBehind = () => Math.Max(0, TicksDue(timeline) - ticks);
 
     /// <summary>Tells <see cref="OnStep"/> that the pipeline has come to a step.</summary>
     public void Pass(Step step) => OnStep?.Invoke(step);

@@ -3,6 +3,7 @@ using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Engines;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Bounding;
@@ -43,6 +44,9 @@ internal sealed class DurableState
 
     public bool IsFinished => Engine.NextTick >= Timeline.TickCount;
 
+    /// <summary>How many ticks are known to be on the output topic.</summary>
+    public long PublishedTicks => Header.Pending is { } claim ? Timeline.TickOf(claim.From.Ticks) : Engine.NextTick;
+
     /// <summary>A state for a first start, or for one that skips ahead. Nothing is written yet.</summary>
     public static DurableState Create(SqliteStateStore store, PipelineContext context, SkipAhead? skip)
     {
@@ -65,6 +69,7 @@ internal sealed class DurableState
             Dating = skip is { Redated: true } ? "" : context.Dating,
             SpentUntil = skip?.SpentUntil,
             Generation = skip?.Generation ?? 0,
+            Group = skip is null ? GroupOwnership.None : skip.Group,
             Head = skip?.Head,
         };
         var firstTick = FirstUnspentTick(timeline, skip?.SpentUntil, context);

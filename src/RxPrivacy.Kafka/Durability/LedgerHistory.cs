@@ -1,5 +1,6 @@
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
+using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
 
 namespace RxPrivacy.Kafka.Durability;
@@ -57,6 +58,9 @@ internal sealed class LedgerHistory(PipelineContext context, StateHeader? droppe
     /// <summary>The greatest that has been seen.</summary>
     public long Generation { get; private set; } = dropped?.Generation ?? 0;
 
+    /// <summary>The <see cref="Claim.Group"/> of the last claim, or else of the dropped state.</summary>
+    public string? Group { get; private set; } = dropped is null ? GroupOwnership.None : dropped.Group;
+
     private bool IsComplete => _hasLastWinner && _missing is null;
 
     /// <summary>Takes in the records before the claim with an id, or all, and gives that claim's offset if it comes.</summary>
@@ -104,6 +108,7 @@ internal sealed class LedgerHistory(PipelineContext context, StateHeader? droppe
             _missing = null;
 
         Generation = Math.Max(Generation, claim.Generation);
+        Group = claim.Group;
         _start = claim.Start;
         _spentUntil = Later(_spentUntil, claim.SpentUntil);
         _redated |= claim.SpentUntil is not null && claim.Dating != context.Dating;

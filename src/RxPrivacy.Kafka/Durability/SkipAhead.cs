@@ -10,7 +10,9 @@ namespace RxPrivacy.Kafka.Durability;
 /// <param name="SpentUntil">Nothing dated before this may be measured again.</param>
 /// <param name="Redated">Whether a measured event could now get a later time, so that no present record may be read.</param>
 /// <param name="Generation">The new <see cref="Claim.Generation"/>.</param>
-internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? SpentUntil, bool Redated, long Generation)
+/// <param name="Group">The <see cref="Claim.Group"/> that the pipeline had.</param>
+internal sealed record SkipAhead(
+    LedgerMark Head, DateTime Start, DateTime? SpentUntil, bool Redated, long Generation, string? Group)
 {
     /// <summary>
     /// Appends a reset and reads all that lies before it. A claim before the reset is allowed for, whether it won or
@@ -42,11 +44,12 @@ internal sealed record SkipAhead(LedgerMark Head, DateTime Start, DateTime? Spen
             SpentUntil = history.SpentUntil,
             Dating = history.Redated ? "" : context.Dating,
             Settings = context.SettingsOfReaders,
+            Group = history.Group,
         };
         var appendedAt = ledger.Append(reset);
         if (history.Read(ledger.ReadUpTo(appendedAt + 1), reset.Id) is not { } offset)
             throw Refusal.OtherLedger(ledger.Name);
 
-        return new(new LedgerMark(reset.Id, offset), start, history.SpentUntil, history.Redated, reset.Generation);
+        return new(new LedgerMark(reset.Id, offset), start, history.SpentUntil, history.Redated, reset.Generation, reset.Group);
     }
 }

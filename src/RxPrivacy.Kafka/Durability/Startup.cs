@@ -1,10 +1,9 @@
-using Confluent.Kafka.Admin;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Storage;
@@ -12,25 +11,47 @@ using RxPrivacy.Storage;
 namespace RxPrivacy.Kafka.Durability;
 
 /// <summary>Finds the state that a releaser may go on from: the stored one, a first one, or one that skips ahead.</summary>
-internal sealed class Startup(PipelineContext context, Connection connection, StateFolder folder) : IDisposable
+internal sealed class Startup : IDisposable
 {
-    private readonly LedgerTopic _ledger = new(connection, context.Definition.Name);
-    private readonly DateTime _began = context.Now;
+    private readonly PipelineContext _context;
+    private readonly Connection _connection;
+    private readonly StateFolder _folder;
+    private readonly PipelineTopics _topics;
+    private readonly LedgerTopic _ledger;
+    private readonly LedgerAudit _ledgerAudit;
+    private readonly InputAudit _inputAudit;
+    private readonly DateTime _began;
     private SqliteStateStore? _store;
     private SurveyLog? _surveys;
     private StateHeader? _header;
 
-    /// <summary>Gives a state that knows the whole ledger, the chain that guards it from here on, and its surveys.</summary>
-    public (DurableState State, ClaimChain Chain, SurveyLog Surveys) Open(bool maySkipAhead)
+    public Startup(PipelineContext context, Connection connection, StateFolder folder)
     {
+        _context = context;
+        _connection = connection;
+        _folder = folder;
+        _topics = new(context, connection);
+        _ledger = new(connection, context.Definition.Name);
+        _ledgerAudit = new(connection, _ledger);
+        _inputAudit = new(context, connection);
+        _began = context.Now;
+    }
+
+    /// <summary>Gives a state that knows the whole ledger, the chain that guards it from here on, and its surveys.</summary>
+    public (DurableState State, ClaimChain Chain, SurveyLog Surveys) Open(bool trustsState, bool maySkipAhead)
+    {
+        (DurableState State, ClaimChain Chain) opened;
         try
         {
-            return Resume();
+            opened = Resume(trustsState, maySkipAhead);
         }
         catch (UnusableStateException problem) when (maySkipAhead)
         {
-            return Skip(problem);
+            opened = Skip(problem);
         }
+
+        SeeToTopics(opened.State);
+        return (opened.State, opened.Chain, _surveys!);
     }
 
     public void Dispose()
@@ -39,64 +60,115 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
         _store?.Dispose();
     }
 
-    private (DurableState, ClaimChain, SurveyLog) Resume()
+    private (DurableState, ClaimChain) Resume(bool trustsState, bool maySkipAhead)
     {
         var stored = Load();
-        if (stored is null)
-        {
-            var output = new TopicSpecification { Name = context.Definition.RequireKafka().Output };
-            connection.OfferTopics(_ledger.Specification, output);
-        }
+        _context.NotePublished(stored?.Timeline ?? _context.Definition.TimelineFrom(_began), stored?.PublishedTicks ?? 0);
+        if (stored?.Header.Head is null)
+            _topics.Provide(_topics.Ledger);
 
-        var chain = new ClaimChain(_ledger, stored?.Header.Head);
-        chain.Verify(stored?.Header.Pending);
+        var chain = VerifyLedger(stored?.Header, trustsState);
+        if (chain is not null)
+            _topics.Heed(_topics.JudgeLedger(), isFirstStart: stored is null);
+
         var state = stored ?? CreateFirstState();
+        OpenSurveys().ApplyTo(state.Cursors);
+        Newcomers.Enrol(state, _context.Inputs);
 
-        var surveys = OpenSurveys();
-        surveys.ApplyTo(state.Cursors);
-        Newcomers.Enrol(state, context.Inputs);
+        // Under a cap for life the state cannot be dropped, and its cap bounds whatever a new input may repeat.
+        var replaced = state.IsFinished ? null : _inputAudit.FindReplaced(state);
+        var keepsState = maySkipAhead && _context.HasLifetimeCap && state.Header.SpentUntil is not null;
+        if (replaced is not null && !keepsState)
+            throw replaced;
 
-        // An input that has been replaced is found here, where skipping ahead is still possible.
-        if (!state.IsFinished)
+        chain ??= Trust(state);
+        if (replaced is not null)
+            MoveToNewInput(state, replaced);
+
+        return (state, chain);
+    }
+
+    // Null for a ledger that has lost claims, if the operator vouches for the state.
+    private ClaimChain? VerifyLedger(StateHeader? header, bool trustsState)
+    {
+        try
         {
-            foreach (var topic in context.Inputs)
-                RequireNoShorter(topic, state);
+            return _ledgerAudit.Verify(header);
         }
+        catch (UnusableStateException problem) when (trustsState && problem.AreClaimsLost && header is not null)
+        {
+            return null;
+        }
+    }
 
-        return (state, chain, surveys);
+    private ClaimChain Trust(DurableState state)
+    {
+        _topics.Provide(_topics.Ledger);
+        _topics.Heed(_topics.JudgeLedger());
+        var chain = new TrustedState(_context, _connection, _ledger, state).Reclaim();
+        _context.Logger.StateTrusted(_ledger.Name, ReleaseRecord.TimeText(state.Timeline.StartOf(state.Engine.NextTick)));
+        return chain;
     }
 
     private DurableState CreateFirstState()
     {
-        var state = DurableState.Create(_store!, context, skip: null);
+        var state = DurableState.Create(_store!, _context, skip: null);
+        _context.NotePublished(state.Timeline, ticks: 0);
 
         // Any surveys in the folder were taken for some other state.
-        folder.Erase(StateFolder.SurveysName);
+        _folder.Erase(StateFolder.SurveysName);
+        _inputAudit.Begin(state, atTheEnd: false);
         return state;
     }
 
-    private void RequireNoShorter(string topic, DurableState state)
+    // Events of closed ticks are late. But one that is dated by its record could come again under a later time.
+    private void MoveToNewInput(DurableState state, UnusableStateException problem)
     {
-        var partitions = connection.PartitionCount(topic);
-        var cursors = state.Cursors.Grow(topic, partitions);
-        var ends = connection.EndOffsets([.. cursors.Take(partitions).Select(cursor => cursor.Partition)]);
-        foreach (var cursor in cursors)
+        _surveys!.Dispose();
+        _folder.Erase(StateFolder.SurveysName);
+        OpenSurveys();
+
+        // A new generation has a cluster's readers start over, and their earlier batches ignored.
+        var generation = Math.Max(state.Header.Generation + 1, _context.Now.Ticks);
+        state.Header = state.Header with { Generation = generation, FirstOffsets = null, InputIds = null };
+        state.Cursors.Clear();
+        _inputAudit.Begin(state, atTheEnd: _context.IsDatedByTopic);
+        state.Save();
+        _context.Logger.MovedToNewInput(problem.Message);
+    }
+
+    private void SeeToTopics(DurableState state)
+    {
+        _context.NotePublished(state.Timeline, state.PublishedTicks);
+        if (state.IsFinished && state.Header.Pending is null)
+            return;
+
+        _topics.Provide(_topics.Output);
+        if (state.IsFinished)
+            return;
+
+        if (_context.Role == PipelineRole.Releaser)
         {
-            if (!ends.TryGetValue(cursor.Partition, out var end) || end < cursor.KnownEnd)
-                throw Refusal.InputReplaced(cursor.Partition, end, cursor.KnownEnd);
+            _topics.Provide(_topics.Batches);
+            _topics.Heed(_topics.JudgeBatches());
         }
+
+        _topics.Heed(_context.Inputs.SelectMany(_topics.JudgeInput));
+        _inputAudit.Identify(state);
+        var group = GroupOwnership.Settle(state.Header.Group, _context, _connection);
+        state.Header = _ledgerAudit.Identify(state.Header) with { Group = group };
     }
 
     private SurveyLog OpenSurveys()
     {
         try
         {
-            _surveys = new(context, folder.OpenStore(StateFolder.SurveysName));
+            _surveys = new(_context, _folder.OpenStore(StateFolder.SurveysName));
             return _surveys;
         }
         catch (InvalidDataException damage)
         {
-            throw Refusal.DamagedSurveys(folder.PathOf(StateFolder.SurveysName), damage.Message);
+            throw Refusal.DamagedSurveys(_folder.PathOf(StateFolder.SurveysName), damage.Message);
         }
     }
 
@@ -104,47 +176,35 @@ internal sealed class Startup(PipelineContext context, Connection connection, St
     {
         try
         {
-            _store = folder.OpenStore();
+            _store = _folder.OpenStore();
             _header = StateHeader.Load(_store);
-            return _header is null ? null : DurableState.Load(_store, _header, context, _began);
+            return _header is null ? null : DurableState.Load(_store, _header, _context, _began);
         }
         catch (InvalidDataException damage)
         {
-            throw Refusal.Damaged(folder.Path, damage.Message);
+            throw Refusal.Damaged(_folder.Path, damage.Message);
         }
     }
 
-    private (DurableState, ClaimChain, SurveyLog) Skip(UnusableStateException problem)
+    private (DurableState, ClaimChain) Skip(UnusableStateException problem)
     {
-        connection.OfferTopics(_ledger.Specification);
+        _topics.Provide(_topics.Ledger);
+        _topics.Heed(_topics.JudgeLedger());
 
         // Where an event's time is its record's, a replaced input may hold the old events under later times.
-        var mayBeRedated = problem.IsInputReplaced && context.IsDatedByTopic;
+        var mayBeRedated = _context.IsDatedByTopic && (problem.IsInputReplaced || _inputAudit.HasOtherIds(_header));
         var dropped = mayBeRedated ? _header! with { Dating = "" } : _header;
-        var skip = SkipAhead.Take(_ledger, context, dropped);
+        var skip = SkipAhead.Take(_ledger, _context, dropped);
 
         Dispose();
-        folder.Erase();
-        var surveys = OpenSurveys();
-        _store = folder.OpenStore();
-        var state = DurableState.Create(_store, context, skip);
-        foreach (var topic in context.Inputs)
-        {
-            var cursors = state.Cursors.Grow(topic, connection.PartitionCount(topic));
-            if (skip.Redated)
-                MoveToEnd(cursors);
-        }
-
+        _folder.Erase();
+        OpenSurveys();
+        _store = _folder.OpenStore();
+        var state = DurableState.Create(_store, _context, skip);
+        _inputAudit.Begin(state, atTheEnd: skip.Redated);
         state.Save();
         var resumesAt = state.Timeline.StartOf(state.Engine.NextTick);
-        context.Logger.SkippingAhead(ReleaseRecord.TimeText(resumesAt), problem.Message);
-        return (state, new ClaimChain(_ledger, skip.Head), surveys);
-    }
-
-    private void MoveToEnd(IReadOnlyList<Cursor> cursors)
-    {
-        var ends = connection.EndOffsets([.. cursors.Select(cursor => cursor.Partition)]);
-        foreach (var cursor in cursors)
-            cursor.Reach(ends[cursor.Partition]);
+        _context.Logger.SkippingAhead(ReleaseRecord.TimeText(resumesAt), problem.Message);
+        return (state, new ClaimChain(_ledger, skip.Head));
     }
 }

@@ -39,6 +39,17 @@ internal sealed record StateHeader
     /// <summary>For each metric that was added at a restart: the first offset it may count, by topic and partition.</summary>
     public IReadOnlyDictionary<string, long[][]>? FirstOffsets { get; init; }
 
+    /// <summary>The id of each input topic that the cursors belong to, where the brokers give one.</summary>
+    public IReadOnlyDictionary<string, string>? InputIds { get; init; }
+
+    /// <summary>The cluster that holds the ledger. Like <see cref="LedgerId"/>, it serves only to explain a refusal.</summary>
+    public string? ClusterId { get; init; }
+
+    public string? LedgerId { get; init; }
+
+    /// <inheritdoc cref="Claim.Group"/>
+    public string? Group { get; init; }
+
     /// <inheritdoc cref="ClaimChain.Head"/>
     public LedgerMark? Head { get; init; }
 

@@ -64,6 +64,7 @@ public static partial class DurablePipelineServices
             var context = new PipelineContext(definition, options.Role, clock, logger)
             {
                 Deserializer = deserializer,
+                IsDemo = options.IsDemo,
                 OnStep = options.OnStep,
             };
             return new(context, options);

@@ -1,10 +1,9 @@
-using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Cluster;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Durability;
-using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Kafka.Releasing;
 using RxPrivacy.Kafka.Surveys;
@@ -23,8 +22,7 @@ internal sealed class PipelineRunner
     {
         _context = context;
         _options = options;
-        RequireLedgerOfItsOwn(context);
-        RequireSecretInACluster(context);
+        context.RequireRunnable();
     }
 
     /// <summary>The shares of all metrics there have ever been. 0 in a reader, and until the state is open.</summary>
@@ -32,7 +30,7 @@ internal sealed class PipelineRunner
 
     public void Run(IReleaseListener listener, CancellationToken stop)
     {
-        var clients = ClientFactory.For(_context.Definition, _context.Logger);
+        var clients = ClientFactory.For(_context.Definition, _context.Logger, _options.WrapAdmin);
         foreach (var setting in clients.Overruled)
             _context.Logger.SettingOverruled(setting);
 
@@ -60,25 +58,6 @@ internal sealed class PipelineRunner
         }
     }
 
-    private static void RequireLedgerOfItsOwn(PipelineContext context)
-    {
-        var definition = context.Definition;
-        var ledger = LedgerTopic.NameOf(definition.Name);
-        if (context.Inputs.Contains(ledger) || definition.RequireKafka().Output == ledger || definition.Cluster.Topic == ledger)
-            throw new SettingException("name", $"makes {ledger} the ledger, which no other setting may name as its topic.");
-    }
-
-    private static void RequireSecretInACluster(PipelineContext context)
-    {
-        if (context.Role == PipelineRole.Standalone || !string.IsNullOrEmpty(context.Definition.Cluster.Secret))
-            return;
-
-        throw new SettingException(
-            "cluster.secret",
-            "is missing. Readers and the releaser derive from it the key that hashes ids: "
-            + "give them all the same long random text.");
-    }
-
     private void Read(Connection connection)
     {
         using var reader = new ClusterReader(_context, connection);
@@ -92,7 +71,7 @@ internal sealed class PipelineRunner
         // Surveys begin first, because the time that opening takes depends on the events.
         var surveyor = new Surveyor(_context, connection);
         using var startup = new Startup(_context, connection, folder);
-        var (state, chain, surveys) = startup.Open(_options.SkipAhead);
+        var (state, chain, surveys) = startup.Open(_options.TrustState, _options.SkipAhead);
         surveys.Follow(surveyor, _options.OnSurvey);
         Spent = state.Engine.Spent.ToDouble();
         new Releaser(_context, connection, state, chain, surveys, listener).Run();

@@ -44,6 +44,10 @@ internal sealed record Claim
     /// <summary>The <see cref="Context.SettingsDigest"/> that readers must share.</summary>
     public required string Settings { get; init; }
 
+    /// <summary>The consumer group that the pipeline found empty and took, or empty text. Null in an older claim.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Group { get; init; }
+
     public static string NewId() => RandomNumberGenerator.GetHexString(32, lowercase: true);
 
     /// <summary>Null for a record that is not a claim.</summary>

@@ -1,6 +1,6 @@
 using Confluent.Kafka;
-using Confluent.Kafka.Admin;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
 
@@ -12,6 +12,8 @@ internal readonly record struct LedgerRecord(long Offset, Claim? Claim);
 /// <summary>Partition 0 of the topic <c>&lt;name&gt;-ledger</c>, read in order from a chosen offset.</summary>
 internal sealed class LedgerTopic
 {
+    private const int TimesToAsk = 5;
+
     private readonly Connection _connection;
     private readonly TopicPartition _partition;
     private readonly TopicReader _reader;
@@ -21,24 +23,11 @@ internal sealed class LedgerTopic
     {
         _connection = connection;
         _partition = new(NameOf(pipeline), 0);
-        _reader = new(connection, [Name], (_, _, _) => throw Refusal.LedgerCut(Name));
+        _reader = new(connection, [Name], (cursor, first, _) =>
+            throw (cursor.Next < first ? Refusal.LedgerCut(Name) : Refusal.OtherLedger(Name)));
     }
 
     public string Name => _partition.Topic;
-
-    /// <summary>Bounded by size and never by age, so the latest claim outlasts any pause.</summary>
-    public TopicSpecification Specification => new()
-    {
-        Name = Name,
-        NumPartitions = 1,
-        Configs = new()
-        {
-            ["cleanup.policy"] = "delete",
-            ["retention.ms"] = "-1",
-            ["retention.bytes"] = $"{64 << 20}",
-            ["segment.bytes"] = $"{16 << 20}",
-        },
-    };
 
     public static string NameOf(string pipeline) => $"{pipeline}-ledger";
 
@@ -48,6 +37,20 @@ internal sealed class LedgerTopic
         // Asking waits until the topic exists.
         _connection.PartitionCount(Name);
         return _connection.Extent(_partition);
+    }
+
+    /// <summary>Whether the topic does not exist. It asks a few times, because one broker may lag behind the others.</summary>
+    public bool IsGone()
+    {
+        for (var asked = 0; asked < TimesToAsk; asked++)
+        {
+            if (_connection.Exists(Name))
+                return false;
+
+            _connection.BackOff($"the topic {Name}", "it does not exist");
+        }
+
+        return true;
     }
 
     public void Seek(long offset)
@@ -62,7 +65,7 @@ internal sealed class LedgerTopic
     {
         // A compacted topic could drop claims. It rejects a record that has no key.
         var record = new Outgoing(_partition, Key: null, claim.ToJson());
-        var offsets = new Shipment(_connection, [record]).Complete();
+        var offsets = new Shipment(_connection, [record]) { CheckHope = RequireThere }.Complete();
         return offsets[0];
     }
 
@@ -82,8 +85,14 @@ internal sealed class LedgerTopic
             if (Next(waitMilliseconds: 100) is { } record)
                 yield return record;
             else
-                _connection.Vitals.Waiting($"the records of {Name}", "no answer yet");
+                _connection.Vitals.Waiting($"the records of {Name}", _connection.Clients.LastError?.Reason ?? Vitals.NoAnswer);
         }
+    }
+
+    private void RequireThere()
+    {
+        if (IsGone())
+            throw Refusal.LedgerGone(Name);
     }
 
     private LedgerRecord? Next(int waitMilliseconds)

@@ -70,9 +70,6 @@ internal sealed class Bulletin(PipelineCounters counters, IReadOnlyList<string> 
     private void ReportRejections()
     {
         foreach (var rejection in counters.Rejections.All)
-        {
-            var subject = rejection.Field is { } field ? $"{field} is " : "";
-            logger.PassedOver(rejection.Count, rejection.Cause.Label(), subject + rejection.Cause.Describe());
-        }
+            logger.PassedOver(rejection.Count, rejection.Cause.Label(), rejection.Meaning);
     }
 }

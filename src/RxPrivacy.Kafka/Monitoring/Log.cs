@@ -66,4 +66,20 @@ internal static partial class Log
         "{Count} batches on {Topic} have been refused: they are damaged, are left from an earlier input, "
         + "or come from a reader with other settings or of another version.")]
     public static partial void BatchesRefused(this ILogger logger, long count, string topic);
+
+    [LoggerMessage(19, LogLevel.Warning, "{Finding}")]
+    public static partial void TopicWarning(this ILogger logger, string finding);
+
+    [LoggerMessage(20, LogLevel.Warning, "{Obstacle} This run commits no offsets, so lag monitors will not see it.")]
+    public static partial void NoGroup(this ILogger logger, string obstacle);
+
+    [LoggerMessage(21, LogLevel.Warning, "{Ledger} had lost claims. The state is trusted, and goes on from {Time}.")]
+    public static partial void StateTrusted(this ILogger logger, string ledger, string time);
+
+    [LoggerMessage(22, LogLevel.Warning, "The state is kept, and goes on with the input as it now is. {Reason}")]
+    public static partial void MovedToNewInput(this ILogger logger, string reason);
+
+    [LoggerMessage(23, LogLevel.Warning,
+        "A batch of {Bytes} bytes is over the size limit of {Topic} (max.message.bytes). Its events go again in smaller ones.")]
+    public static partial void BatchTooLarge(this ILogger logger, int bytes, string topic);
 }

@@ -25,7 +25,10 @@ internal sealed class PipelineCounters
 
     public long TicksPublished { get; set; }
 
-    public long TicksBehind { get; set; }
+    /// <summary>It is worked out when it is read, so that it follows the clock whatever the pipeline is waiting for.</summary>
+    public long TicksBehind => CountTicksBehind();
+
+    public Func<long> CountTicksBehind { private get; set; } = () => 0;
 
     public long ReleasesPublished { get; set; }
 

@@ -5,6 +5,9 @@ namespace RxPrivacy.Kafka.Monitoring;
 /// <summary>Whether a thread is still running, and whether it is getting anywhere. That thread writes; any may read.</summary>
 internal sealed class Vitals(ILogger logger)
 {
+    /// <summary>The reason of a wait of which nothing more is known.</summary>
+    public const string NoAnswer = "no answer yet";
+
     private const long PatienceMilliseconds = 2_000;
     private const long RemindAfterMilliseconds = 30_000;
     private const long HungAfterMilliseconds = 300_000;
@@ -12,6 +15,8 @@ internal sealed class Vitals(ILogger logger)
     private long _pulse = Environment.TickCount64;
     private long? _waitingSince;
     private long? _complainedAt;
+    private string? _complaint;
+    private string? _awaited;
     private volatile bool _isReady;
     private volatile bool _isKeptWaiting;
 
@@ -24,6 +29,9 @@ internal sealed class Vitals(ILogger logger)
     /// <summary>Whether a wait has lasted long enough to be logged, and is not over.</summary>
     public bool IsKeptWaiting => _isKeptWaiting;
 
+    /// <summary>The last reason that the present wait was known to have, if there is a wait.</summary>
+    public string? LastWait { get; private set; }
+
     /// <summary>Notes that the thread is getting on, which ends any wait.</summary>
     public void Working()
     {
@@ -33,24 +41,33 @@ internal sealed class Vitals(ILogger logger)
 
         _waitingSince = null;
         _complainedAt = null;
+        _awaited = null;
+        LastWait = null;
         _isReady = true;
         _isKeptWaiting = false;
     }
 
-    /// <summary>Notes that the thread waits. That is logged once it has lasted, and then now and again.</summary>
+    /// <summary>Notes that the thread waits. That is logged once it has lasted, when its reason changes, and now and again.</summary>
     public void Waiting(string what, string reason)
     {
         var now = Environment.TickCount64;
         Volatile.Write(ref _pulse, now);
         _waitingSince ??= now;
-        var isBrief = now - _waitingSince < PatienceMilliseconds;
-        var wasJustLogged = _complainedAt is { } complained && now - complained < RemindAfterMilliseconds;
-        if (isBrief || wasJustLogged)
+
+        // Each new try begins with no answer, which must not hide why the one before it failed.
+        if (reason != NoAnswer || what != _awaited)
+            LastWait = reason;
+
+        _awaited = what;
+        var complaint = $"{what}: {LastWait}";
+        var quietFor = complaint == _complaint ? RemindAfterMilliseconds : PatienceMilliseconds;
+        if (now - _waitingSince < PatienceMilliseconds || now - _complainedAt < quietFor)
             return;
 
         _complainedAt = now;
+        _complaint = complaint;
         _isReady = false;
         _isKeptWaiting = true;
-        logger.Waiting(what, reason);
+        logger.Waiting(what, LastWait ?? reason);
     }
 }

@@ -12,6 +12,7 @@ internal sealed class CursorTable
 
     private readonly Dictionary<string, List<Cursor>> _topics = [];
     private readonly Dictionary<Cursor, (long Next, long Promised, long Fenced)> _saved = [];
+    private bool _isCleared;
 
     /// <summary>Whether a cursor is new, or has read on, since the last save.</summary>
     public bool HasMoved => All.Any(cursor => !_saved.TryGetValue(cursor, out var saved) || saved.Next != cursor.Next);
@@ -59,8 +60,20 @@ internal sealed class CursorTable
     /// <summary>The partition that is complete up to the earliest time. Every topic must have been grown.</summary>
     public Cursor Slowest(IReadOnlyList<string> topics) => topics.SelectMany(Of).MinBy(cursor => cursor.Promised)!;
 
+    /// <summary>Forgets all cursors. The next save removes them from the store.</summary>
+    public void Clear()
+    {
+        _topics.Clear();
+        _saved.Clear();
+        _isCleared = true;
+    }
+
     public void Save(IStateStore store)
     {
+        if (_isCleared)
+            store.Clear(Section);
+
+        _isCleared = false;
         foreach (var cursor in All)
         {
             var now = (cursor.Next, cursor.Promised, cursor.Fenced);

@@ -18,14 +18,32 @@ internal static class Refusal
         + "the state is stale, or a second worker runs under this name.",
         $"If another worker is running, leave it to that one. {UseLatest}");
 
-    public static UnusableStateException OtherLedger(string ledger) => new(
+    /// <summary>For when nothing shows which of the three causes below it is.</summary>
+    public static UnusableStateException OtherLedger(string ledger) => ClaimsLost(
         $"{ledger} does not hold this state's last claim: "
-        + "the state belongs to another Kafka cluster, or the topic was deleted.",
+        + "a broker lost it, the topic was deleted, or the state belongs to another Kafka cluster.",
         "Check kafka.bootstrapServers.");
 
-    public static UnusableStateException LedgerCut(string ledger) => new(
+    public static UnusableStateException OtherCluster(string ledger) => ClaimsLost(
+        $"{ledger} does not hold this state's last claim: the state belongs to another Kafka cluster.",
+        "Check kafka.bootstrapServers.");
+
+    public static UnusableStateException LedgerGone(string ledger) => ClaimsLost(
+        $"{ledger} does not hold this state's last claim: the topic was deleted.", remedy: null);
+
+    public static UnusableStateException LedgerTailLost(string ledger) => ClaimsLost(
+        $"{ledger} does not hold this state's last claim: the brokers have lost the topic's latest records, "
+        + "as in a power cut or an unclean election.",
+        "Give it flush.messages=1, and more replicas if you can.");
+
+    public static UnusableStateException LedgerCut(string ledger) => ClaimsLost(
         $"Claims have been deleted from {ledger}, so nothing shows that this state is the latest.",
         "Set retention.ms=-1 on that topic. If a later state exists, start the worker on that.");
+
+    public static UnusableStateException NotTheLatest(string topic, DateTime tickEnd) => new(
+        $"{topic} shows a tick, ending at {ReleaseRecord.TimeText(tickEnd)}, that this state does not know. "
+        + "So it is stale or has a twin, and cannot be trusted.",
+        UseLatest);
 
     public static UnusableStateException NotAClaim(string ledger, long offset) => new(
         $"{ledger} holds a record at offset {offset} that is not a claim of this version.",
@@ -56,6 +74,12 @@ internal static class Refusal
         "Check kafka.bootstrapServers.")
     { IsInputReplaced = true };
 
+    public static UnusableStateException InputMadeAnew(string topic) => new(
+        $"The input {topic} has another topic id than the one that was read: it was deleted and made anew, "
+        + "so offsets no longer say which events have been counted.",
+        "Check kafka.bootstrapServers.")
+    { IsInputReplaced = true };
+
     public static PrivacyBudgetException NoWayOn() => new(
         "This pipeline has claimed ticks and has a lifetime cap per user. "
         + "Without its state nothing shows whose events have been counted, so there is no safe way on. "
@@ -70,6 +94,9 @@ internal static class Refusal
     public static PrivacyBudgetException ReaderDiffers(string setting) => new(
         $"This reader's setting {setting} is not the releaser's. "
         + "Give every member the same pipeline file and cluster.secret. After a change, restart the releaser first.");
+
+    private static UnusableStateException ClaimsLost(string problem, string? remedy) =>
+        new(problem, remedy) { AreClaimsLost = true };
 
     private static string Quoted(string text) => text.Length == 0 ? "not set" : $"\"{text}\"";
 }

@@ -89,6 +89,7 @@ internal sealed class Publisher(
                 SpentUntil = spentUntil,
                 Dating = header.Dating,
                 Settings = context.SettingsOfReaders,
+                Group = header.Group,
             },
         };
     }
@@ -110,6 +111,7 @@ internal sealed class Publisher(
         Pass(Step.Published, claim);
         state.Header = state.Header with { Head = chain.Head, Pending = null };
         state.Save(state.Outbox.Clear);
+        context.NotePublished(state.Timeline, state.PublishedTicks);
         context.Counters.TicksPublished += (claim.To - claim.From).Ticks / state.Timeline.Tick.Ticks;
         Pass(Step.Cleared, claim);
     }

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Confluent.Kafka;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Cluster;
@@ -8,6 +7,7 @@ using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Monitoring;
+using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Privacy.Bounding;
@@ -36,8 +36,13 @@ internal sealed class Releaser(
 
     private readonly Publisher _publisher = new(context, connection, state, chain, listener);
     private readonly Admission _admission = new(state, new Newcomers(state, context), context.Counters);
-    private readonly GroupOffsets _group = new(connection);
+    private readonly Holdup _holdup = new(context, connection);
     private readonly Bulletin _bulletin = new(context.Counters, context.Inputs, context.Logger);
+
+    // Null where the consumer group is not the pipeline's own.
+    private readonly GroupOffsets? _group =
+        GroupOwnership.IsOwn(state.Header.Group, connection.Clients.Group) ? new(connection) : null;
+
     private long _savedAt = Stopwatch.GetTimestamp();
     private long _progressedAt = Stopwatch.GetTimestamp();
     private TimeSpan _betweenSaves = LeastBetweenSaves;
@@ -45,7 +50,7 @@ internal sealed class Releaser(
     public void Run()
     {
         _publisher.Begin();
-        _group.Commit(state.Cursors.Offsets);
+        _group?.Commit(state.Cursors.Offsets);
         if (!state.IsFinished)
         {
             var nextTickEnds = state.Timeline.EndOf(state.Engine.NextTick);
@@ -83,8 +88,8 @@ internal sealed class Releaser(
             }
 
             var slowest = state.Cursors.Slowest(context.Inputs);
-            var complete = TicksBefore(slowest.Promised);
-            var due = TicksBefore(context.Now.Ticks - context.Definition.Grace.Ticks);
+            var complete = state.Timeline.TicksEndedBy(slowest.Promised);
+            var due = context.TicksDue(state.Timeline);
 
             // The clock is asked too, because fences that were set while it ran fast must not close a tick early.
             var closable = Math.Min(complete, due);
@@ -94,12 +99,9 @@ internal sealed class Releaser(
                 Checkpoint();
 
             behind = closable > state.Engine.NextTick;
-            Report(due, slowest);
+            Report(slowest);
         }
     }
-
-    // How many of the pipeline's ticks have ended by this time.
-    private long TicksBefore(long time) => Math.Min(state.Timeline.TickOf(time), state.Timeline.TickCount ?? long.MaxValue);
 
     private void Release(long limit, IEventSource source)
     {
@@ -127,14 +129,13 @@ internal sealed class Releaser(
 
     private void AfterSaving()
     {
-        _group.Commit(state.Cursors.Offsets);
+        _group?.Commit(state.Cursors.Offsets);
         surveys.ForgetPassed(state.Cursors);
     }
 
-    private void Report(long due, Cursor slowest)
+    private void Report(Cursor slowest)
     {
         var counters = context.Counters;
-        counters.TicksBehind = Math.Max(0, due - state.Engine.NextTick);
         counters.EventsOverCap = state.Engine.EventsOverCap;
         counters.RecordsBehind = state.Cursors.Unread(context.Inputs);
         if (counters.TicksBehind == 0)
@@ -143,12 +144,8 @@ internal sealed class Releaser(
         if (Stopwatch.GetElapsedTime(_progressedAt) < Overdue)
             context.Vitals.Working();
         else
-            ReportWaitFor(slowest.Partition);
+            _holdup.Report(slowest);
 
         _bulletin.ReportRejectionsNowAndThen();
     }
-
-    private void ReportWaitFor(TopicPartition input) => context.Vitals.Waiting(
-        $"partition {input.Partition.Value} of {input.Topic}",
-        "a tick is due, and cannot close until that is read up to its fence");
 }

@@ -63,8 +63,7 @@ internal sealed class Surveyor
     {
         try
         {
-            // This starts before the settings are checked against the state, so it must leave no trace.
-            using var connection = new Connection(clients, _context.SurveyVitals, stop, createsTopics: false);
+            using var connection = new Connection(clients, _context.SurveyVitals, stop);
             SurveyUntilTheEnd(connection);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
@@ -101,11 +100,19 @@ internal sealed class Surveyor
             CountPartitions(connection);
 
         var partitions = _context.Inputs.Select(PartitionsOf).ToList();
-        var offsets = connection.EndOffsets([.. partitions.SelectMany(ofTopic => ofTopic)]);
+        var offsets = connection.EndOffsets([.. partitions.SelectMany(ofTopic => ofTopic)], ConfirmIds);
         long[][] ends = [.. partitions.Select(ofTopic => Array.ConvertAll(ofTopic, partition => offsets[partition]))];
 
         // It is read again after their answer, so that what was written during a long wait is not too far ahead.
-        return new(due, _rules.HorizonAt(_context.Now), ends);
+        var survey = new Survey(due, _rules.HorizonAt(_context.Now), ends);
+
+        // Asked after the offsets, the ids show that those were of the same topics.
+        if (previous is null || !survey.Repeats(previous))
+            ConfirmIds();
+
+        return survey;
+
+        void ConfirmIds() => connection.ConfirmIds(_context);
     }
 
     private void CountPartitions(Connection connection)

@@ -19,7 +19,7 @@ internal sealed class TopicSink(IProducer<byte[]?, byte[]?> producer, string top
         cancellation.ThrowIfCancellationRequested();
 
         // What is written here may be events, and a retry must not repeat one.
-        using var producer = clients.Producer(("enable.idempotence", "true"));
+        using var producer = clients.ProducerThatCreatesTopics(("enable.idempotence", "true"));
         var sink = new TopicSink(producer, topic);
         using var registration = cancellation.Register(() => sink._done.TrySetCanceled(cancellation));
         try

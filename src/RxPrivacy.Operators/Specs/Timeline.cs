@@ -20,6 +20,9 @@ internal sealed class Timeline(DateTime start, TimeSpan tick, DateTime? end)
         return elapsed >= 0 ? elapsed / tick.Ticks : ((elapsed + 1) / tick.Ticks) - 1;
     }
 
+    /// <summary>How many ticks have ended by a time; negative before the start.</summary>
+    public long TicksEndedBy(long time) => Math.Min(TickOf(time), TickCount ?? long.MaxValue);
+
     /// <summary>The first instant of a tick.</summary>
     public DateTime StartOf(long index) => new(start.Ticks + (index * tick.Ticks), DateTimeKind.Utc);
 

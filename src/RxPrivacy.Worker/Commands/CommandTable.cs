@@ -19,6 +19,7 @@ internal static class CommandTable
         new InitCommand(),
         new PlanCommand(),
         new ReplayCommand(),
+        new CheckCommand(),
         new RunCommand(),
         new BrokerCommand(),
         new SchemaCommand(),

@@ -77,7 +77,7 @@ internal sealed class DemoCommand : WorkerCommand
             .Do(onNext: _ => { }, onCompleted: table.Conclude)
             .RunAsync(stop);
         var feeding = audience.FeedAsync(stop);
-        await host.RunAsync(audience.Pipeline, new DurablePipelineOptions(), stop);
+        await host.RunAsync(audience.Pipeline, new DurablePipelineOptions { IsDemo = true }, stop);
         await feeding;
         await showing;
     }

@@ -12,14 +12,17 @@ internal sealed class RunCommand : WorkerCommand
 {
     private readonly Argument<string> _pipeline;
 
-    private readonly Option<string> _role = new("--role")
-    {
-        Description = "Run one part of a cluster: any number of readers, and one releaser.",
-    };
+    private readonly RoleOption _role = new("Run one part of a cluster: any number of readers, and one releaser.");
 
     private readonly Option<bool> _skipAhead = new("--skip-ahead")
     {
         Description = "If the state is refused, delete it and go on with only the ticks after the last claimed one. "
+            + "Use it for one start.",
+    };
+
+    private readonly Option<bool> _trustState = new("--trust-state")
+    {
+        Description = "If the ledger has lost claims, vouch that the state is the latest and has no twin, and go on from it. "
             + "Use it for one start.",
     };
 
@@ -51,8 +54,9 @@ internal sealed class RunCommand : WorkerCommand
             """)
     {
         _pipeline = AddPipelineArgument();
-        Options.Add(_role.AcceptOnlyFromAmong("reader", "releaser"));
+        Options.Add(_role);
         Options.Add(_skipAhead);
+        Options.Add(_trustState);
         Options.Add(_serve);
         Options.Add(_health);
         Options.Add(_counters);
@@ -65,11 +69,11 @@ internal sealed class RunCommand : WorkerCommand
     {
         var stop = terminal.StopSignal();
         var definition = LoadPipeline(line.GetRequiredValue(_pipeline), terminal);
-        var role = line.GetValue(_role);
         var options = new DurablePipelineOptions
         {
-            Role = role is null ? PipelineRole.Standalone : Enum.Parse<PipelineRole>(role, ignoreCase: true),
+            Role = _role.RoleIn(line),
             SkipAhead = line.GetValue(_skipAhead),
+            TrustState = line.GetValue(_trustState),
         };
         var level = line.GetValue(_verbose) ? LogLevel.Debug : LogLevel.Information;
         var host = new PipelineHost(level, logsJson: line.GetValue(_log) == "json");

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Confluent.Kafka;
+using Confluent.Kafka.Admin;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -124,9 +125,17 @@ internal sealed class Rig : IDisposable
     public void CreateTopic(string topic, int partitions)
     {
         if (Broker is null)
-            _connection.OfferTopics([new() { Name = topic, NumPartitions = partitions }]);
+            CreateRealTopic(new() { Name = topic, NumPartitions = partitions });
         else
             Broker.CreateTopic(topic, partitions);
+    }
+
+    /// <summary>Creates a topic on a real broker, and waits until it is there.</summary>
+    public void CreateRealTopic(TopicSpecification topic)
+    {
+        topic.ReplicationFactor = topic.ReplicationFactor > 0 ? topic.ReplicationFactor : (short)Math.Min(3, _connection.Cluster.Brokers);
+        _connection.Insist(topic.Name, timeout => _connection.Admin.Create(topic, isTrial: false, timeout));
+        _connection.PartitionCount(topic.Name);
     }
 
     /// <summary>Writes generated events for the ticks in [from, to).</summary>

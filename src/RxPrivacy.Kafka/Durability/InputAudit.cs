@@ -1,0 +1,73 @@
+using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Kafka.Refusals;
+
+namespace RxPrivacy.Kafka.Durability;
+
+/// <summary>Ties a state to its input topics, by their ids and their offsets. It waits for a topic that does not exist.</summary>
+internal sealed class InputAudit(PipelineContext context, Connection connection)
+{
+    /// <summary>The refusal, if an input is no longer the one that the state has read. Nothing is written.</summary>
+    public UnusableStateException? FindReplaced(DurableState state) => context.Inputs
+        .Select(topic => MadeAnew(topic, state.Header) ?? Shorter(topic, state.Cursors))
+        .FirstOrDefault(refusal => refusal is not null);
+
+    /// <summary>Whether an input has another id than a header remembers.</summary>
+    public bool HasOtherIds(StateHeader? header) =>
+        header is not null && context.Inputs.Any(topic => MadeAnew(topic, header) is not null);
+
+    /// <summary>Notes the inputs' ids in the state's header, where the brokers give any.</summary>
+    public void Identify(DurableState state)
+    {
+        var ids = state.Header.InputIds?.ToDictionary() ?? [];
+        foreach (var topic in context.Inputs)
+        {
+            if (IdOf(topic) is { } id)
+                ids[topic] = id;
+        }
+
+        state.Header = state.Header with { InputIds = ids };
+    }
+
+    /// <summary>Puts a new state's cursors at the oldest records, or past the newest. What went before was never its to lose.</summary>
+    public void Begin(DurableState state, bool atTheEnd)
+    {
+        foreach (var topic in context.Inputs)
+        {
+            var partitions = connection.PartitionsOf(topic);
+            var offsets = atTheEnd ? connection.EndOffsets(partitions) : connection.FirstOffsets(partitions);
+            foreach (var cursor in state.Cursors.Grow(topic, partitions.Count))
+                cursor.Reach(offsets.GetValueOrDefault(cursor.Partition));
+        }
+
+        Identify(state);
+    }
+
+    private string? IdOf(string topic)
+    {
+        connection.PartitionCount(topic);
+        var id = connection.Describe(topic)?.Id;
+        context.InputIds.Confirm(topic, id);
+        return id;
+    }
+
+    private UnusableStateException? MadeAnew(string topic, StateHeader header)
+    {
+        var differs = header.InputIds?.GetValueOrDefault(topic) is { } stored && IdOf(topic) is { } present && present != stored;
+        return differs ? Refusal.InputMadeAnew(topic) : null;
+    }
+
+    private UnusableStateException? Shorter(string topic, CursorTable cursors)
+    {
+        var partitions = connection.PartitionsOf(topic);
+        var ends = connection.EndOffsets(partitions);
+        foreach (var cursor in cursors.Grow(topic, partitions.Count))
+        {
+            if (!ends.TryGetValue(cursor.Partition, out var end) || end < cursor.KnownEnd)
+                return Refusal.InputReplaced(cursor.Partition, end, cursor.KnownEnd);
+        }
+
+        return null;
+    }
+}
