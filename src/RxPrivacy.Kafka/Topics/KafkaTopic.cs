@@ -7,6 +7,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 using RxPrivacy.Definitions.Objects;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;
+using RxPrivacy.Kafka.Decoding.Framing;
 using RxPrivacy.Kafka.Topics;
 
 namespace RxPrivacy.Kafka;
@@ -71,7 +72,7 @@ public sealed class KafkaTopic
         Observable.Create<ConsumeResult<byte[]?, byte[]?>>(
             observer => TopicSubscription.Start(Clients, Name, fromBeginning, observer));
 
-    /// <summary>The values of <see cref="Read"/>, as JSON. A five-byte schema registry prefix is passed over.</summary>
+    /// <summary>The values of <see cref="Read"/>, as JSON. A schema registry's prefix, of an id or a GUID, is skipped.</summary>
     /// <typeparam name="T">The events' type.</typeparam>
     /// <param name="fromBeginning">True to start at the oldest record; false for those written once it has connected.</param>
     /// <param name="onBadRecord">Told where a tombstone or an unreadable value is. Neither ends the sequence.</param>
@@ -132,8 +133,7 @@ public sealed class KafkaTopic
     {
         try
         {
-            var withoutSchemaPrefix = json is [0, _, _, _, _, .. var rest] ? rest : json;
-            var value = JsonSerializer.Deserialize<T>(withoutSchemaPrefix, Json);
+            var value = JsonSerializer.Deserialize<T>(SchemaPrefix.Skip(json), Json);
             return (value is not null, value);
         }
         catch (Exception failure) when (failure is not (NotSupportedException or OutOfMemoryException))
