@@ -1,29 +1,23 @@
-using System.Buffers.Binary;
 using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Values;
+using RxPrivacy.Kafka.Decoding.AvroData;
+using RxPrivacy.Kafka.Decoding.ProtobufData;
+using RxPrivacy.Kafka.Decoding.Registry;
 
 namespace RxPrivacy.Kafka.Decoding;
 
-/// <summary>
-/// Reads a record's value or key into fields. It is plain JSON, or begins with a schema registry's prefix: a zero byte
-/// and the schema's id, followed by JSON or Avro.
-/// </summary>
-internal sealed class PayloadReader(IReadOnlyDictionary<string, string>? registry) : IDisposable
+/// <summary>Reads a record's value or key into fields. It is plain JSON, or names a schema of JSON, Avro or Protobuf.</summary>
+internal sealed class PayloadReader(SchemaCatalog? schemas) : IDisposable
 {
-    private const int PrefixLength = 1 + sizeof(int);
-
-    private readonly SchemaCatalog? _schemas = registry is null ? null : new(registry);
     private readonly AvroToJson _avro = new();
+    private readonly ProtobufToJson _protobuf = new();
 
-    /// <summary>Why the last <see cref="TryRead"/> was false.</summary>
-    public string? WaitReason => _schemas?.WaitReason;
-
-    /// <summary>Whether a key begins as JSON does, or with a prefix, and so is more than bare bytes.</summary>
-    public static bool IsStructured(ReadOnlySpan<byte> key)
+    /// <summary>Whether a key begins as JSON does, or names a schema, and so is more than bare bytes.</summary>
+    public static bool IsStructured(Payload key)
     {
-        var followsPrefix = key.Length > PrefixLength && HasPrefix(key) && SchemaIdOf(key) > 0;
-        return BeginsAsJson(key) || followsPrefix;
+        var followsPrefix = key.Schema.IsPossible && !key.Body.IsEmpty;
+        return key.HasHeader || followsPrefix || BeginsAsJson(key.Data);
     }
 
     /// <summary>Why a value of this length is not read at all, or null.</summary>
@@ -35,51 +29,53 @@ internal sealed class PayloadReader(IReadOnlyDictionary<string, string>? registr
     };
 
     /// <summary>Fills the target, or gives the fault that prevents it. False if the registry has not answered.</summary>
-    public bool TryRead(IJsonTarget target, ReadOnlySpan<byte> data, out RejectionCause? fault)
+    /// <param name="target">What takes the JSON.</param>
+    /// <param name="wanted">The paths that the target reads, or null if it may read any.</param>
+    /// <param name="payload">The key or the value.</param>
+    /// <param name="fault">Why it cannot be read.</param>
+    public bool TryRead(IJsonTarget target, PathNode? wanted, Payload payload, out RejectionCause? fault)
     {
-        fault = FaultOfLength(data.Length);
-        if (fault is null && HasPrefix(data) && !TryUnwrap(ref data, out fault))
+        // A Protobuf message whose fields all have their defaults takes no bytes, and with a header it has no prefix either.
+        var isEmptyMessage = payload.HasHeader && payload.Data.IsEmpty;
+        fault = isEmptyMessage ? null : FaultOfLength(payload.Data.Length);
+        if (fault is not null)
+            return true;
+
+        var json = payload.Data;
+        if (payload.NamesSchema && !TryUnwrap(payload, wanted, out json, out fault))
             return false;
 
-        fault ??= target.ReadRecord(data);
+        fault ??= target.ReadRecord(json);
         return true;
     }
 
     public void Dispose()
     {
-        _schemas?.Dispose();
         _avro.Dispose();
+        _protobuf.Dispose();
     }
-
-    private static bool HasPrefix(ReadOnlySpan<byte> data) => data.Length >= PrefixLength && data[0] == 0;
-
-    private static int SchemaIdOf(ReadOnlySpan<byte> prefixed) => BinaryPrimitives.ReadInt32BigEndian(prefixed[1..]);
 
     private static bool BeginsAsJson(ReadOnlySpan<byte> data) => data is [(byte)'{' or (byte)'"', ..];
 
-    // Replaces prefixed data with its JSON, unless there is a fault. False if the registry has not answered.
-    private bool TryUnwrap(scoped ref ReadOnlySpan<byte> data, out RejectionCause? fault)
+    // Gives the JSON of a payload that names a schema, unless there is a fault. False if the registry has not answered.
+    private bool TryUnwrap(Payload payload, PathNode? wanted, out ReadOnlySpan<byte> json, out RejectionCause? fault)
     {
-        var id = SchemaIdOf(data);
-        data = data[PrefixLength..];
-        fault = null;
-        if (_schemas is null)
+        json = payload.Body;
+        if (schemas is null)
         {
-            if (!BeginsAsJson(KeyText.Trim(data)))
-                fault = RejectionCause.NoRegistry;
-
+            fault = BeginsAsJson(KeyText.Trim(json)) ? null : RejectionCause.NoRegistry;
             return true;
         }
 
-        var found = id > 0 ? _schemas.Find(id) : new RegisteredSchema(IsReadable: false);
-        if (found is not { } schema)
-            return false;
-
-        if (!schema.IsReadable)
-            fault = RejectionCause.UnknownSchema;
-        else if (schema.Avro is { } avro)
-            fault = _avro.Rewrite(avro, data, out data);
-
-        return true;
+        var found = schemas.Find(payload.Schema);
+        fault = found switch
+        {
+            null or RegisteredSchema.OfJson => null,
+            RegisteredSchema.OfAvro avro => _avro.Rewrite(avro.Schema, payload.Body, out json),
+            RegisteredSchema.OfProtobuf protobuf =>
+                _protobuf.Rewrite(protobuf.Schema, payload.MessageIndexes, payload.Body, wanted, out json),
+            _ => RejectionCause.UnknownSchema,
+        };
+        return found is not null;
     }
 }

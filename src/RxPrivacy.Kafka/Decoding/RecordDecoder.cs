@@ -6,6 +6,8 @@ using RxPrivacy.Definitions.Objects;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Decoding.Framing;
+using RxPrivacy.Kafka.Decoding.Registry;
 using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Kafka.Decoding;
@@ -20,6 +22,15 @@ internal enum DecodeResult
 
     /// <summary>The schema registry has not answered. Nothing was counted: offer the same record again.</summary>
     Retry,
+}
+
+/// <summary>The parts of a record that are not null. Under a header that names a schema, an empty one can be a message.</summary>
+[Flags]
+internal enum RecordParts
+{
+    None = 0,
+    Key = 1,
+    Value = 2,
 }
 
 /// <summary>
@@ -37,11 +48,14 @@ internal sealed class RecordDecoder : IDisposable
     // A value is read by the program's deserialiser if there is one, and otherwise as JSON.
     private readonly DeserializedValues? _deserialized;
     private readonly IJsonTarget? _json;
+    private readonly PathNode? _valuePaths;
     private readonly JsonFields? _key;
+    private readonly PathNode _keyPaths;
     private readonly Field? _wholeKey;
     private readonly Field[] _keyFields;
     private readonly Field[] _integers;
     private readonly (string Name, Field Field)[] _headers;
+    private readonly SchemaCatalog? _schemas;
     private readonly PayloadReader _payloads;
 
     public RecordDecoder(
@@ -54,29 +68,42 @@ internal sealed class RecordDecoder : IDisposable
         _keyFields = [.. fields.Where(IsInKey)];
         _wholeKey = Array.Find(_keyFields, field => field.Name == KeyName);
         var pathsInKey = _keyFields.Select(field => (field.Name[KeyName.Length..].TrimStart('.'), field));
-        _key = _keyFields.Length > 0 ? new(PathNode.Of(pathsInKey)) : null;
+        _keyPaths = PathNode.Of(pathsInKey);
+        _key = _keyFields.Length > 0 ? new(_keyPaths) : null;
 
         _headers = [.. fields.Where(IsHeader).Select(field => (field.Name[HeaderPrefix.Length..], field))];
 
         Field[] valueFields = [.. fields.Where(field => !IsInKey(field) && !IsHeader(field))];
         if (pipeline.EventType is not { } type)
-            _json = new JsonFields(PathNode.Of(valueFields.Select(field => (field.Name, field))));
+        {
+            _valuePaths = PathNode.Of(valueFields.Select(field => (field.Name, field)));
+            _json = new JsonFields(_valuePaths);
+        }
         else if (deserializer is null)
+        {
             _json = new JsonObjects(type, valueFields);
+        }
         else
+        {
             _deserialized = new(deserializer, type.Type, valueFields);
+        }
 
-        _payloads = new(pipeline.Kafka?.SchemaRegistry);
+        _schemas = pipeline.Kafka?.SchemaRegistry is { } registry ? new(registry) : null;
+        _payloads = new(_schemas);
     }
 
     public bool NeedsKey => _key is not null;
 
-    public bool NeedsHeaders => _headers.Length > 0 || _deserialized is not null;
+    /// <summary>Without a registry, a header that names a schema is of no use: JSON is read the same either way.</summary>
+    public bool NeedsHeaders => _headers.Length > 0 || _deserialized is not null || _schemas is not null;
+
+    /// <summary>Whether some schema is taken to be missing from the registry, until <see cref="ForgetUnknownSchemas"/>.</summary>
+    public bool HasUnknownSchemas => _schemas is { HasUnknown: true };
 
     public DecodedEvent Event => _events.Event;
 
     /// <summary>Why the last result was <see cref="DecodeResult.Retry"/>.</summary>
-    public string? WaitReason => _deserialized?.WaitReason ?? _payloads.WaitReason;
+    public string? WaitReason => _deserialized?.WaitReason ?? _schemas?.WaitReason;
 
     /// <summary>Decodes one record.</summary>
     /// <param name="value">The record's value; empty for a tombstone.</param>
@@ -84,11 +111,19 @@ internal sealed class RecordDecoder : IDisposable
     /// <param name="headers">Its headers, if it has any.</param>
     /// <param name="timestampMs">Its timestamp in epoch milliseconds; zero or less if it has none.</param>
     /// <param name="topic">Its topic, which a deserialiser is told.</param>
+    /// <param name="present">Which of the key and the value are not null. It matters only for one that is empty.</param>
     public DecodeResult Decode(
-        ReadOnlySpan<byte> value, ReadOnlySpan<byte> key, Headers? headers, long timestampMs, string topic = "")
+        ReadOnlySpan<byte> value,
+        ReadOnlySpan<byte> key,
+        Headers? headers,
+        long timestampMs,
+        string topic = "",
+        RecordParts present = RecordParts.None)
     {
         _events.Fields.Clear();
-        if (!TryReadKey(key) || !TryReadValue(value, topic, headers, out var fault))
+        var framedKey = Frame(key, (present & RecordParts.Key) != 0, headers, SchemaPrefix.KeyHeader);
+        var framedValue = Frame(value, (present & RecordParts.Value) != 0, headers, SchemaPrefix.ValueHeader);
+        if (!TryReadKey(framedKey) || !TryReadValue(framedValue, topic, headers, out var fault))
             return DecodeResult.Retry;
 
         if (fault is { } cause)
@@ -110,7 +145,14 @@ internal sealed class RecordDecoder : IDisposable
     /// <inheritdoc cref="EventReader.ExplainSilence"/>
     public string? ExplainSilence() => _events.ExplainSilence();
 
-    public void Dispose() => _payloads.Dispose();
+    /// <inheritdoc cref="SchemaCatalog.ForgetUnknown"/>
+    public void ForgetUnknownSchemas() => _schemas?.ForgetUnknown();
+
+    public void Dispose()
+    {
+        _payloads.Dispose();
+        _schemas?.Dispose();
+    }
 
     private static bool IsInKey(Field field) =>
         field.Name == KeyName || field.Name.StartsWith(KeyName + ".", StringComparison.Ordinal);
@@ -125,6 +167,16 @@ internal sealed class RecordDecoder : IDisposable
         return DateTime.UnixEpoch.Ticks + (timestampMs * TimeSpan.TicksPerMillisecond);
     }
 
+    // A null stays a null, whatever header has been copied onto its record.
+    private Payload Frame(ReadOnlySpan<byte> data, bool isPresent, Headers? headers, string headerName)
+    {
+        byte[]? header = null;
+        if (_schemas is not null && (isPresent || !data.IsEmpty))
+            headers?.TryGetLastBytes(headerName, out header);
+
+        return new(data, header);
+    }
+
     // An integer's bytes can spell another's digits, so the settings say which of the two a field holds.
     private void SetRaw(Field field, ReadOnlySpan<byte> bytes)
     {
@@ -135,21 +187,21 @@ internal sealed class RecordDecoder : IDisposable
     }
 
     // False means that the registry has not answered.
-    private bool TryReadValue(ReadOnlySpan<byte> value, string topic, Headers? headers, out RejectionCause? fault) =>
+    private bool TryReadValue(Payload value, string topic, Headers? headers, out RejectionCause? fault) =>
         _deserialized is null
-            ? _payloads.TryRead(_json!, value, out fault)
-            : _deserialized.TryRead(value, new SerializationContext(MessageComponentType.Value, topic, headers), out fault);
+            ? _payloads.TryRead(_json!, _valuePaths, value, out fault)
+            : _deserialized.TryRead(value.Data, new SerializationContext(MessageComponentType.Value, topic, headers), out fault);
 
     // Likewise.
-    private bool TryReadKey(ReadOnlySpan<byte> key)
+    private bool TryReadKey(Payload key)
     {
-        if (_key is null || key.IsEmpty)
+        if (_key is null || (key.Data.IsEmpty && !key.HasHeader))
             return true;
 
         var isRead = false;
         if (PayloadReader.IsStructured(key) && !_integers.Contains(_wholeKey))
         {
-            if (!_payloads.TryRead(_key, key, out var fault))
+            if (!_payloads.TryRead(_key, _keyPaths, key, out var fault))
                 return false;
 
             isRead = fault is null;
@@ -162,9 +214,9 @@ internal sealed class RecordDecoder : IDisposable
                 field.Clear();
         }
 
-        // Unless JSON or Avro has given the key as a whole a value, its bytes do.
-        if (_wholeKey is { HasExactName: false } && key.Length <= InputLimits.RecordBytes)
-            SetRaw(_wholeKey, key);
+        // Unless reading has given the key as a whole a value, its bytes do.
+        if (_wholeKey is { HasExactName: false } && key.Data.Length <= InputLimits.RecordBytes)
+            SetRaw(_wholeKey, key.Data);
 
         return true;
     }

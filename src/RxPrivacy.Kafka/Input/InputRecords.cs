@@ -21,6 +21,9 @@ internal sealed class InputRecords : IDisposable
     private readonly RecordDecoder _decoder;
     private readonly TopicReader _reader;
 
+    // Every record below these offsets was written before the registry gave any "not found" that the decoder remembers.
+    private Dictionary<TopicPartition, long> _writtenBeforeAsking = [];
+
     public InputRecords(PipelineContext context, Connection connection, ItemHasher hasher)
     {
         _context = context;
@@ -41,6 +44,9 @@ internal sealed class InputRecords : IDisposable
     /// <summary>Decodes the record last fetched, hands over its event if it has one, and moves the cursor past it.</summary>
     public void Deliver(Cursor cursor, IEventSink sink)
     {
+        if (_decoder.HasUnknownSchemas)
+            ForgetAnswersOlderThan(cursor);
+
         if (Decode(cursor.Partition.Topic) == DecodeResult.Event)
         {
             var decoded = _decoder.Event;
@@ -56,13 +62,26 @@ internal sealed class InputRecords : IDisposable
 
     public void Dispose() => _decoder.Dispose();
 
+    // A producer registers a schema before it writes with it. So "not found" holds for the records that existed when the
+    // registry was asked, and for no later one: otherwise one early record could have later, good ones dropped.
+    private void ForgetAnswersOlderThan(Cursor record)
+    {
+        if (record.Next < _writtenBeforeAsking.GetValueOrDefault(record.Partition))
+            return;
+
+        _writtenBeforeAsking = _reader.CachedHighWatermarks();
+        _decoder.ForgetUnknownSchemas();
+    }
+
     private DecodeResult Decode(string topic)
     {
         var message = _reader.Record.Message;
         var timestamp = message.Timestamp.UnixTimestampMs;
+        var key = message.Key < 0 ? RecordParts.None : RecordParts.Key;
+        var value = message.Value < 0 ? RecordParts.None : RecordParts.Value;
         while (true)
         {
-            var result = _decoder.Decode(_reader.Value, _reader.Key, message.Headers, timestamp, topic);
+            var result = _decoder.Decode(_reader.Value, _reader.Key, message.Headers, timestamp, topic, key | value);
             if (result != DecodeResult.Retry)
                 return result;
 

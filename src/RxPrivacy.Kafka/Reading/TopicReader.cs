@@ -72,6 +72,10 @@ internal sealed class TopicReader
             _consumer.IncrementalUnassign([partition]);
     }
 
+    /// <summary>How far each partition reached at its last fetch; negative before the first. It asks no broker.</summary>
+    public Dictionary<TopicPartition, long> CachedHighWatermarks() =>
+        _cursors.Keys.ToDictionary(partition => partition, partition => _consumer.GetWatermarkOffsets(partition).High.Value);
+
     /// <summary>
     /// Gives the cursor of the next record, moved up to it. False when none is at hand, which may be before the wait is over.
     /// </summary>

@@ -6,6 +6,7 @@ using Avro.IO;
 using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Kafka.Decoding.AvroData;
 using RxPrivacy.Tests;
 
 namespace RxPrivacy.Kafka.Tests.Decoding;
@@ -33,6 +34,7 @@ public sealed class AvroTests : IDisposable
     private static readonly DateTime Time = new(2024, 2, 3, 4, 5, 6, DateTimeKind.Utc);
     private static readonly RecordSchema SaleSchema = (RecordSchema)Schema.Parse(Sale.Replace("\"Order\"", Order));
 
+    private readonly AvroSchema _sale = AvroSchema.Parse(Sale, Order);
     private readonly LoopbackRegistry _registry = new();
     private readonly DecoderRig _rig;
 
@@ -56,7 +58,7 @@ public sealed class AvroTests : IDisposable
     [Fact]
     public void AvroRecord_GivesItsFields()
     {
-        Assert.Equal(DecodeResult.Event, Settle(_rig, [0, 0, 0, 0, 2, .. Datum()]));
+        Assert.Equal(DecodeResult.Event, _rig.Settle([0, 0, 0, 0, 2, .. Datum()]));
 
         Assert.Equal((Time.Ticks, DecoderRig.Hasher.Hash("17850")), (_rig.Decoder.Event.Time, _rig.Decoder.Event.User));
         Assert.Equal(
@@ -71,7 +73,7 @@ public sealed class AvroTests : IDisposable
     {
         using var avro = new AvroToJson();
 
-        Assert.Null(avro.Rewrite(SaleSchema, Datum(), out var json));
+        Assert.Null(avro.Rewrite(_sale, Datum(), out var json));
 
         const string Expected = """
             {"t":"2024-02-03T04:05:06.0000000Z","u":17850,"paid":true,
@@ -86,7 +88,7 @@ public sealed class AvroTests : IDisposable
     {
         using var rig = Rig("'user':{'field':'$key','maxEvents':1}");
 
-        Assert.Equal(DecodeResult.Event, Settle(rig, [0, 0, 0, 0, 3, .. "{\"t\":1}"u8], [0, 0, 0, 0, 5, 4, .. "42"u8]));
+        Assert.Equal(DecodeResult.Event, rig.Settle([0, 0, 0, 0, 3, .. "{\"t\":1}"u8], [0, 0, 0, 0, 5, 4, .. "42"u8]));
         Assert.Equal(DecoderRig.Hasher.Hash("42"), rig.Decoder.Event.User);
     }
 
@@ -106,7 +108,7 @@ public sealed class AvroTests : IDisposable
         Assert.Contains("kafka.schemaRegistry", _rig.Decoder.WaitReason);
         _registry.Outage = null;
 
-        Assert.Equal(DecodeResult.Event, Settle(_rig, record));
+        Assert.Equal(DecodeResult.Event, _rig.Settle(record));
         Assert.Empty(_rig.Rejections.All);
         _registry.Outage = outage;
         Assert.Equal(DecodeResult.Event, _rig.Decode(record));
@@ -120,11 +122,12 @@ public sealed class AvroTests : IDisposable
     [InlineData(1, "invalid_avro")]
     public void WrongSchema_IsOneBadEvent(byte id, string cause)
     {
-        Assert.Equal(DecodeResult.Rejected, Settle(_rig, [0, 0, 0, 0, id, .. Datum()]));
+        Assert.Equal(DecodeResult.Rejected, _rig.Settle([0, 0, 0, 0, id, .. Datum()]));
         Assert.Equal(cause, Assert.Single(_rig.Rejections.All).Cause.Label());
 
         _registry.Register(99, Sale, refersTo: "Order");
-        Assert.Equal(DecodeResult.Event, Settle(_rig, [0, 0, 0, 0, 99, .. Datum()]));
+        _rig.Decoder.ForgetUnknownSchemas();
+        Assert.Equal(DecodeResult.Event, _rig.Settle([0, 0, 0, 0, 99, .. Datum()]));
     }
 
     [Theory]
@@ -136,7 +139,7 @@ public sealed class AvroTests : IDisposable
     {
         using var avro = new AvroToJson();
 
-        Assert.Equal(cause, avro.Rewrite(Schema.Parse(schema), Convert.FromHexString(hex), out _)?.Label());
+        Assert.Equal(cause, avro.Rewrite(AvroSchema.Parse(schema), Convert.FromHexString(hex), out _)?.Label());
     }
 
     [Theory]
@@ -145,8 +148,9 @@ public sealed class AvroTests : IDisposable
     public void ItemsOfNoBytes_CauseWorkInProportionToTheDatum(string hex, string? cause)
     {
         using var avro = new AvroToJson();
+        var schema = AvroSchema.Parse("""{"type":"array","items":"null"}""");
 
-        var fault = avro.Rewrite(Schema.Parse("""{"type":"array","items":"null"}"""), Convert.FromHexString(hex), out var json);
+        var fault = avro.Rewrite(schema, Convert.FromHexString(hex), out var json);
 
         Assert.Equal(cause, fault?.Label());
         Assert.InRange(json.Length, 5000, 20_000);
@@ -162,22 +166,13 @@ public sealed class AvroTests : IDisposable
         var faults = 0;
         for (var i = 0; i < 20_000; i++)
         {
-            if (avro.Rewrite(SaleSchema, Mutations.Of(datum, random), out var json) is null)
+            if (avro.Rewrite(_sale, Mutations.Of(datum, random), out var json) is null)
                 Assert.Null(reader.Read(json));
             else
                 faults++;
         }
 
         Assert.InRange(faults, 1000, 19_900);
-    }
-
-    private static DecodeResult Settle(DecoderRig rig, byte[] value, byte[]? key = null)
-    {
-        var result = DecodeResult.Retry;
-        for (var clock = Stopwatch.StartNew(); result == DecodeResult.Retry && clock.Elapsed.TotalSeconds < 60;)
-            result = rig.Decode(value, key);
-
-        return result;
     }
 
     // Written by Apache.Avro, so that the reader is checked against another implementation.
@@ -203,9 +198,6 @@ public sealed class AvroTests : IDisposable
         return record;
     }
 
-    private DecoderRig Rig(string settings)
-    {
-        var registry = $"{{'url':'{_registry.Url}','basic.auth.user.info':'name:word'}}";
-        return new($"{settings},'kafka':{{'input':'a','output':'b','schemaRegistry':{registry}}}");
-    }
+    private DecoderRig Rig(string settings) =>
+        DecoderRig.WithRegistry(settings, $"{{'url':'{_registry.Url}','basic.auth.user.info':'name:word'}}");
 }

@@ -2,10 +2,13 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 using Confluent.Kafka;
+using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Decoding;
+using RxPrivacy.Kafka.Decoding.Framing;
+using RxPrivacy.Kafka.Decoding.ProtobufData;
 using RxPrivacy.Tests;
 
 namespace RxPrivacy.Kafka.Tests.Decoding;
@@ -37,6 +40,49 @@ public sealed class DecoderFuzzTests
         Assert.InRange(rejected, 1000, 9500);
         var ofWholeEvents = rig.Rejections.All.Where(rejection => rejection.Cause.RejectsEvent());
         Assert.Equal(rejected, ofWholeEvents.Sum(rejection => rejection.Count));
+    }
+
+    [Fact]
+    public void DamagedProtobuf_GivesJsonOrACause()
+    {
+        using var protobuf = new ProtobufToJson();
+        var schema = ProtobufSchema.Parse(ProtobufSale.Schema, (ProtobufSale.OrderFile, ProtobufSale.OrderSchema));
+        byte[] whole = [0, .. ProtobufSale.Message];
+        var random = new Random(7);
+        var reader = new JsonFields(PathNode.Of([]));
+        var faults = 0;
+        for (var i = 0; i < 20_000; i++)
+        {
+            if (protobuf.Rewrite(schema, [], Mutations.Of(whole, random), wanted: null, out var json) is null)
+                Assert.Null(reader.ReadRecord(json));
+            else
+                faults++;
+        }
+
+        Assert.InRange(faults, 1000, 19_900);
+    }
+
+    [Fact]
+    public void DamagedProtobufRecords_LeaveTheNextUntouched()
+    {
+        using var registry = new LoopbackRegistry();
+        using var rig = DecoderRig.WithRegistry(RecordDecoderTests.Shop, registry.Url);
+        ProtobufSale.Register(registry);
+        byte[] whole = [.. ProtobufSale.Prefix, 0, .. ProtobufSale.Message];
+        var random = new Random(8);
+        var rejected = 0;
+        rig.Settle(whole);
+        var expected = rig.Offers.ToArray();
+        for (var i = 0; i < 5000; i++)
+        {
+            var result = rig.Decode([.. ProtobufSale.Prefix, .. Mutations.Of(whole[ProtobufSale.Prefix.Length..], random)]);
+
+            rejected += result == DecodeResult.Rejected ? 1 : 0;
+            Assert.Equal(DecodeResult.Event, rig.Decode(whole));
+            Assert.Equal(expected, rig.Offers);
+        }
+
+        Assert.InRange(rejected, 500, 4900);
     }
 
     [Theory]
@@ -86,7 +132,7 @@ public sealed class DecoderFuzzTests
     private static bool IsJson(byte[] bytes)
     {
         var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
-        var prefixLength = bytes is [0, ..] ? 5 : 0;
+        var prefixLength = SchemaPrefix.LengthIn(bytes);
         return Record.Exception(() => JsonElement.Parse(bytes.AsSpan(prefixLength), lenient)) is null;
     }
 }

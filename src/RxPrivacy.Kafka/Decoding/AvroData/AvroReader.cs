@@ -3,7 +3,7 @@ using System.Text.Unicode;
 using Avro;
 using RxPrivacy.Definitions.Rejections;
 
-namespace RxPrivacy.Kafka.Decoding;
+namespace RxPrivacy.Kafka.Decoding.AvroData;
 
 /// <summary>
 /// Reads the parts of one datum in Avro's binary encoding, and trusts no length in it. It never throws: it keeps the
@@ -63,15 +63,13 @@ internal ref struct AvroReader(ReadOnlySpan<byte> datum)
     }
 
     /// <summary>A value of the type fixed, or of the type bytes.</summary>
-    public ReadOnlySpan<byte> ReadBytes(Schema schema)
-    {
-        var length = schema is FixedSchema fixedSize ? fixedSize.Size : ReadLong();
-        return Take(length);
-    }
+    public ReadOnlySpan<byte> ReadBytes(Schema schema) => schema is FixedSchema fixedSize ? Take(fixedSize.Size) : ReadBytes();
+
+    public ReadOnlySpan<byte> ReadBytes() => Take(ReadLong());
 
     public ReadOnlySpan<byte> ReadText()
     {
-        var text = Take(ReadLong());
+        var text = ReadBytes();
         return Require(Utf8.IsValid(text), RejectionCause.InvalidUtf8) ? text : [];
     }
 
