@@ -12,7 +12,7 @@ namespace RxPrivacy.Kafka.Checking;
 /// Tries what a worker would need, and says what to fix. It draws no noise, and writes to no topic, group or file. Where a
 /// worker would wait, a step here runs out of time, and reports what it was waiting for.
 /// </summary>
-internal sealed class PipelineCheck(PipelineDefinition definition, PipelineRole role, CancellationToken stop)
+internal sealed class PipelineCheck(PipelineDefinition definition, PipelineRole role)
 {
     private readonly PipelineContext _context = new(definition, role, TimeProvider.System, NullLogger.Instance);
 
@@ -53,8 +53,7 @@ internal sealed class PipelineCheck(PipelineDefinition definition, PipelineRole 
 
     private List<CheckResult> Step(string what, Func<Connection, IEnumerable<CheckResult>> check)
     {
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        limit.CancelAfter(Patience);
+        using var limit = new CancellationTokenSource(Patience);
         var clients = ClientFactory.For(definition, NullLogger.Instance, WrapAdmin);
         using var connection = new Connection(clients, new Vitals(NullLogger.Instance), limit.Token);
         List<CheckResult> results = [];
@@ -63,7 +62,7 @@ internal sealed class PipelineCheck(PipelineDefinition definition, PipelineRole 
             foreach (var result in check(connection))
                 results.Add(result);
         }
-        catch (OperationCanceledException) when (!stop.IsCancellationRequested)
+        catch (OperationCanceledException)
         {
             results.Add(new(Verdict.Fix, $"{what} could not be checked: {ReasonOfWait(connection).TrimEnd('.')}."));
         }

@@ -14,6 +14,7 @@ internal sealed class Connection : IDisposable
 {
     private const int PulseMilliseconds = 250;
     private const int BackOffMilliseconds = 100;
+    private const int TimesToAsk = 10;
 
     private static readonly TimeSpan BriefTimeout = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan QuickTimeout = TimeSpan.FromSeconds(2);
@@ -65,6 +66,20 @@ internal sealed class Connection : IDisposable
 
     /// <summary>A broker that has just started, or lags, may deny a topic that others know.</summary>
     public bool Exists(string topic) => CountPartitions(topic, mayBeMissing: true) > 0;
+
+    /// <summary>Whether a topic stays missing when it is asked for several times.</summary>
+    public bool IsGone(string topic)
+    {
+        for (var asked = 0; asked < TimesToAsk; asked++)
+        {
+            if (Exists(topic))
+                return false;
+
+            BackOff($"the topic {topic}", "it does not exist");
+        }
+
+        return true;
+    }
 
     /// <summary>Null if the cluster does not describe topics. It waits for a topic that does not exist.</summary>
     public TopicFacts? Describe(string topic) => Insist($"the id of {topic}", timeout => Admin.Describe(topic, timeout));

@@ -8,7 +8,7 @@ namespace RxPrivacy.Kafka.Clients;
 /// <summary>A record to send. <see cref="Partition.Any"/> lets the key choose.</summary>
 internal readonly record struct Outgoing(TopicPartition To, byte[]? Key, byte[] Value)
 {
-    public int Size => (Key?.Length ?? 0) + Value.Length;
+    public int Size => (Key?.Length ?? 0) + (Value?.Length ?? 0);
 }
 
 /// <summary>

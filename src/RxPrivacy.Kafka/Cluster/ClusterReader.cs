@@ -42,8 +42,9 @@ internal sealed class ClusterReader : IDisposable
         _connection = connection;
         _ledger = new(connection, context.Definition.Name);
 
-        // The ledger is the releaser's to make. A reader that made one anew would hide that it had been deleted.
+        // A reader may be the first to start.
         var topics = new PipelineTopics(context, connection);
+        topics.Provide(topics.Ledger);
         topics.Provide(topics.Batches);
         topics.Heed(topics.JudgeBatches());
         _input = new(context, connection, new ItemHasher(context.SharedKey));

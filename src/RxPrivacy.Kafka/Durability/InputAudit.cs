@@ -5,17 +5,19 @@ using RxPrivacy.Kafka.Refusals;
 
 namespace RxPrivacy.Kafka.Durability;
 
-/// <summary>Ties a state to its input topics, by their ids and their offsets. It waits for a topic that does not exist.</summary>
+/// <summary>Ties a state to its input topics, by their ids and their offsets.</summary>
 internal sealed class InputAudit(PipelineContext context, Connection connection)
 {
+    private readonly Dictionary<string, string?> _ids = [];
+
     /// <summary>The refusal, if an input is no longer the one that the state has read. Nothing is written.</summary>
     public UnusableStateException? FindReplaced(DurableState state) => context.Inputs
-        .Select(topic => MadeAnew(topic, state.Header) ?? Shorter(topic, state.Cursors))
+        .Select(topic => Deleted(topic, state.Cursors) ?? MadeAnew(topic, state.Header.InputIds) ?? Shorter(topic, state.Cursors))
         .FirstOrDefault(refusal => refusal is not null);
 
-    /// <summary>Whether an input has another id than a header remembers.</summary>
-    public bool HasOtherIds(StateHeader? header) =>
-        header is not null && context.Inputs.Any(topic => MadeAnew(topic, header) is not null);
+    /// <summary>Whether an input has another id than a header or a claim remembers.</summary>
+    public bool HasOtherIds(IReadOnlyDictionary<string, string>? remembered) =>
+        context.Inputs.Any(topic => MadeAnew(topic, remembered) is not null);
 
     /// <summary>Notes the inputs' ids in the state's header, where the brokers give any.</summary>
     public void Identify(DurableState state)
@@ -46,15 +48,21 @@ internal sealed class InputAudit(PipelineContext context, Connection connection)
 
     private string? IdOf(string topic)
     {
+        if (_ids.TryGetValue(topic, out var known))
+            return known;
+
         connection.PartitionCount(topic);
-        var id = connection.Describe(topic)?.Id;
-        context.InputIds.Confirm(topic, id);
-        return id;
+        _ids[topic] = connection.Describe(topic)?.Id;
+        context.InputIds.Confirm(topic, _ids[topic]);
+        return _ids[topic];
     }
 
-    private UnusableStateException? MadeAnew(string topic, StateHeader header)
+    private UnusableStateException? Deleted(string topic, CursorTable cursors) =>
+        cursors[topic].Count > 0 && connection.IsGone(topic) ? Refusal.InputDeleted(topic) : null;
+
+    private UnusableStateException? MadeAnew(string topic, IReadOnlyDictionary<string, string>? remembered)
     {
-        var differs = header.InputIds?.GetValueOrDefault(topic) is { } stored && IdOf(topic) is { } present && present != stored;
+        var differs = remembered?.GetValueOrDefault(topic) is { } earlier && IdOf(topic) is { } present && present != earlier;
         return differs ? Refusal.InputMadeAnew(topic) : null;
     }
 

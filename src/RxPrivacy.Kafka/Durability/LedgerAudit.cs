@@ -12,7 +12,7 @@ internal sealed class LedgerAudit(Connection connection, LedgerTopic ledger)
     /// <exception cref="UnusableStateException">The state does not fit the ledger.</exception>
     public ClaimChain Verify(StateHeader? header)
     {
-        if (header?.Head is not null && ledger.IsGone())
+        if (header?.Head is not null && connection.IsGone(ledger.Name))
             throw OtherCluster(header) ?? Refusal.LedgerGone(ledger.Name);
 
         try

@@ -10,10 +10,11 @@ namespace RxPrivacy.Kafka.Durability;
 /// it assumes that all that the clock allowed has been.
 /// </summary>
 /// <param name="context">The settings to go on with.</param>
+/// <param name="inputs">Knows the present input.</param>
 /// <param name="dropped">The header of the state being dropped, if it can be read.</param>
 /// <param name="first">The first offset that the ledger still holds.</param>
 /// <param name="end">The offset after its last.</param>
-internal sealed class LedgerHistory(PipelineContext context, StateHeader? dropped, long first, long end)
+internal sealed class LedgerHistory(PipelineContext context, InputAudit inputs, StateHeader? dropped, long first, long end)
 {
     // The claims seen so far, for as long as the last winner may be missing.
     private readonly HashSet<string> _ids = [];
@@ -112,5 +113,8 @@ internal sealed class LedgerHistory(PipelineContext context, StateHeader? droppe
         _start = claim.Start;
         _spentUntil = Later(_spentUntil, claim.SpentUntil);
         _redated |= claim.SpentUntil is not null && claim.Dating != context.Dating;
+
+        // An event that is dated by its record has a later time on a topic that was made anew.
+        _redated |= claim.SpentUntil is not null && context.IsDatedByTopic && inputs.HasOtherIds(claim.InputIds);
     }
 }

@@ -20,11 +20,12 @@ internal sealed record SkipAhead(
     /// </summary>
     /// <param name="ledger">The pipeline's ledger.</param>
     /// <param name="context">The settings to go on with.</param>
+    /// <param name="inputs">Knows the present input.</param>
     /// <param name="dropped">The header of the state being dropped, if it can be read.</param>
-    public static SkipAhead Take(LedgerTopic ledger, PipelineContext context, StateHeader? dropped)
+    public static SkipAhead Take(LedgerTopic ledger, PipelineContext context, InputAudit inputs, StateHeader? dropped)
     {
         var (first, end) = ledger.Extent();
-        var history = new LedgerHistory(context, dropped, first, end);
+        var history = new LedgerHistory(context, inputs, dropped, first, end);
         ledger.Seek(first);
 
         // A refusal comes before the reset, so that it stops no healthy worker.

@@ -192,9 +192,9 @@ internal sealed class Startup : IDisposable
         _topics.Heed(_topics.JudgeLedger());
 
         // Where an event's time is its record's, a replaced input may hold the old events under later times.
-        var mayBeRedated = _context.IsDatedByTopic && (problem.IsInputReplaced || _inputAudit.HasOtherIds(_header));
+        var mayBeRedated = _context.IsDatedByTopic && problem.IsInputReplaced;
         var dropped = mayBeRedated ? _header! with { Dating = "" } : _header;
-        var skip = SkipAhead.Take(_ledger, _context, dropped);
+        var skip = SkipAhead.Take(_ledger, _context, _inputAudit, dropped);
 
         Dispose();
         _folder.Erase();

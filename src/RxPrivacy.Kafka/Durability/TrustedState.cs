@@ -49,6 +49,7 @@ internal sealed class TrustedState(PipelineContext context, Connection connectio
         Dating = _header.Dating,
         Settings = context.SettingsOfReaders,
         Group = _header.Group,
+        InputIds = _header.InputIds,
     };
 
     // A claim that slips in before the reset is judged like the others.

@@ -48,6 +48,10 @@ internal sealed record Claim
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Group { get; init; }
 
+    /// <summary>The id of each input topic, where the brokers give one. They outlast a state that is lost.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, string>? InputIds { get; init; }
+
     public static string NewId() => RandomNumberGenerator.GetHexString(32, lowercase: true);
 
     /// <summary>Null for a record that is not a claim.</summary>

@@ -12,8 +12,6 @@ internal readonly record struct LedgerRecord(long Offset, Claim? Claim);
 /// <summary>Partition 0 of the topic <c>&lt;name&gt;-ledger</c>, read in order from a chosen offset.</summary>
 internal sealed class LedgerTopic
 {
-    private const int TimesToAsk = 5;
-
     private readonly Connection _connection;
     private readonly TopicPartition _partition;
     private readonly TopicReader _reader;
@@ -37,20 +35,6 @@ internal sealed class LedgerTopic
         // Asking waits until the topic exists.
         _connection.PartitionCount(Name);
         return _connection.Extent(_partition);
-    }
-
-    /// <summary>Whether the topic does not exist. It asks a few times, because one broker may lag behind the others.</summary>
-    public bool IsGone()
-    {
-        for (var asked = 0; asked < TimesToAsk; asked++)
-        {
-            if (_connection.Exists(Name))
-                return false;
-
-            _connection.BackOff($"the topic {Name}", "it does not exist");
-        }
-
-        return true;
     }
 
     public void Seek(long offset)
@@ -91,7 +75,7 @@ internal sealed class LedgerTopic
 
     private void RequireThere()
     {
-        if (IsGone())
+        if (_connection.IsGone(Name))
             throw Refusal.LedgerGone(Name);
     }
 

@@ -74,6 +74,10 @@ internal static class Refusal
         "Check kafka.bootstrapServers.")
     { IsInputReplaced = true };
 
+    public static UnusableStateException InputDeleted(string topic) => new(
+        $"The input {topic} has been read, and no longer exists: it was deleted.", "Check kafka.bootstrapServers.")
+    { IsInputReplaced = true };
+
     public static UnusableStateException InputMadeAnew(string topic) => new(
         $"The input {topic} has another topic id than the one that was read: it was deleted and made anew, "
         + "so offsets no longer say which events have been counted.",

@@ -90,6 +90,7 @@ internal sealed class Publisher(
                 Dating = header.Dating,
                 Settings = context.SettingsOfReaders,
                 Group = header.Group,
+                InputIds = header.InputIds,
             },
         };
     }

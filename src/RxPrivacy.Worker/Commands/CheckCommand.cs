@@ -27,7 +27,7 @@ internal sealed class CheckCommand : WorkerCommand
     {
         var definition = LoadPipeline(line.GetRequiredValue(_pipeline), terminal);
         var worst = Verdict.Ok;
-        foreach (var (verdict, text) in new PipelineCheck(definition, _role.RoleIn(line), CancellationToken.None).Run())
+        foreach (var (verdict, text) in new PipelineCheck(definition, _role.RoleIn(line)).Run())
         {
             terminal.Out.WriteLine($"{LabelOf(verdict),-8} {text}");
             terminal.Out.Flush();

@@ -94,7 +94,10 @@ public sealed class SettingChangeTests
         rig.Advance(3);
         rig.Broker.DeleteTopic(rig.Input);
 
-        Assert.Contains("deleted or truncated", Assert.IsType<PrivacyBudgetException>(rig.Host().Outcome()).Message);
+        Assert.Contains("no longer exists", Assert.IsType<PrivacyBudgetException>(rig.Host().Outcome()).Message);
+        rig.CreateTopic(rig.Input, Rig.Partitions);
+        var withoutIds = new DurablePipelineOptions { WrapAdmin = new FakeCluster { HasTopicIds = false }.Wrap };
+        Assert.Contains("deleted or truncated", rig.Host(options: withoutIds).Outcome().Message);
         Assert.Equal(9, rig.Host(options: new() { SkipAhead = true }).Finish().Pipeline.Counters.TicksPublished);
     }
 

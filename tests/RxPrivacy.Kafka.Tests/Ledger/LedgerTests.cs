@@ -51,7 +51,7 @@ public sealed class LedgerTests
 
     [Theory]
     [InlineData("emptied", "Claims have been deleted")]
-    [InlineData("recreated", "another Kafka cluster")]
+    [InlineData("recreated", "the topic was deleted.")]
     [InlineData("junk", "not a claim")]
     public void LedgerThatCannotVouch_IsRefused_AndSkippingAheadStartsFromTheClock(string how, string message)
     {

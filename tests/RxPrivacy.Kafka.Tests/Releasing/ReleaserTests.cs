@@ -125,12 +125,16 @@ public sealed class ReleaserTests
         Assert.Empty(rig.Faults(12));
     }
 
-    // The embedded broker can add partitions only by replacing an empty topic.
+    // The embedded broker can add partitions only by replacing an empty topic, whose new id is therefore hidden.
     [Fact]
     public void PartitionsAddedWhileItRuns_AreRead()
     {
         using var rig = new Rig(faults: true);
-        var host = rig.Host(2, new() { OnStep = step => Widen(step == Step.Cleared && rig.Fed.Count == 0) });
+        var host = rig.Host(2, new()
+        {
+            OnStep = step => Widen(step == Step.Cleared && rig.Fed.Count == 0),
+            WrapAdmin = new FakeCluster { HasTopicIds = false }.Wrap,
+        });
         host.Until(() => host.Pipeline.Counters.EventsAccepted == 50, "the new partition");
 
         host.Clock.Set(DateTime.UtcNow);

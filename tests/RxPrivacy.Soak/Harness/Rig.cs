@@ -72,6 +72,8 @@ internal sealed class Rig : IDisposable
 
     public EmbeddedBroker Broker { get; }
 
+    public int Brokers => _connection.Cluster.Brokers;
+
     public string Address { get; }
 
     public string Name { get; }
@@ -124,8 +126,9 @@ internal sealed class Rig : IDisposable
 
     public void CreateTopic(string topic, int partitions)
     {
+        // A test's own ledger must not be refused for the broker's default retention.
         if (Broker is null)
-            CreateRealTopic(new() { Name = topic, NumPartitions = partitions });
+            CreateRealTopic(new() { Name = topic, NumPartitions = partitions, Configs = new() { ["retention.ms"] = "-1" } });
         else
             Broker.CreateTopic(topic, partitions);
     }
@@ -133,7 +136,9 @@ internal sealed class Rig : IDisposable
     /// <summary>Creates a topic on a real broker, and waits until it is there.</summary>
     public void CreateRealTopic(TopicSpecification topic)
     {
-        topic.ReplicationFactor = topic.ReplicationFactor > 0 ? topic.ReplicationFactor : (short)Math.Min(3, _connection.Cluster.Brokers);
+        if (topic.ReplicationFactor < 1)
+            topic.ReplicationFactor = (short)Math.Min(3, Brokers);
+
         _connection.Insist(topic.Name, timeout => _connection.Admin.Create(topic, isTrial: false, timeout));
         _connection.PartitionCount(topic.Name);
     }
@@ -183,6 +188,36 @@ internal sealed class Rig : IDisposable
         }
 
         return records;
+    }
+
+    public bool Exists(string topic) => _connection.Exists(topic);
+
+    /// <summary>Deletes a topic, on either kind of broker, and waits until it is gone.</summary>
+    public void DeleteTopic(string topic)
+    {
+        _readers.Remove(topic);
+        if (Broker is null)
+            Administer(admin => admin.DeleteTopicsAsync([topic]));
+        else
+            Broker.DeleteTopic(topic);
+
+        Wait.Until(() => _connection.IsGone(topic), $"{topic} to go");
+    }
+
+    /// <summary>Deletes all of a partition's records, as retention does.</summary>
+    public void Trim(string topic, int partition)
+    {
+        var end = EndOffset(topic, partition);
+        if (Broker is null)
+            Administer(admin => admin.DeleteRecordsAsync([new(topic, partition, end)]));
+        else
+            Broker.DeleteRecords(topic, partition, end);
+    }
+
+    public void Administer(Func<IAdminClient, Task> request)
+    {
+        using var admin = new DependentAdminClientBuilder(_connection.Producer.Handle).Build();
+        request(admin).GetAwaiter().GetResult();
     }
 
     public long EndOffset(string topic, int partition) => _connection.Extent(new TopicPartition(topic, partition)).End;
