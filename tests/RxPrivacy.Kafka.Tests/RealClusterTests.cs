@@ -35,7 +35,8 @@ public sealed class RealClusterTests : IDisposable
             var described = await admin.DescribeTopicsAsync(TopicCollection.OfTopicNames([_rig.Ledger]));
             Assert.Equal(Math.Min(3, _rig.Brokers), Assert.Single(described.TopicDescriptions[0].Partitions).Replicas.Count);
         });
-        Assert.All(new PipelineCheck(_rig.Definition, PipelineRole.Releaser).Run(), line => Assert.Equal(Verdict.Ok, line.Verdict));
+        var check = new PipelineCheck(_rig.Definition, PipelineRole.Releaser);
+        Assert.All(check.Run(), line => Assert.Equal(Verdict.Ok, line.Verdict));
     }
 
     [Theory]
@@ -58,7 +59,7 @@ public sealed class RealClusterTests : IDisposable
 
         Assert.Contains("-compacted is compacted", log);
         Assert.Contains("Set flush.messages=1", log);
-        Assert.Equal(_rig.Brokers > 1, log.Contains("has a replication factor of 1", StringComparison.Ordinal));
+        Assert.Equal(_rig.Brokers > 1, log.Contains("its replication factor of 1", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -52,7 +52,8 @@ internal sealed class SampleCheck(PipelineContext context) : IEventSink
     private IEnumerable<CheckResult> Report(string? silence)
     {
         var verdict = _events > 0 ? Verdict.Ok : Verdict.Fix;
-        yield return new(verdict, Invariant($"Of the input's newest {context.Counters.RecordsRead} records, {_events} are events."));
+        var records = context.Counters.RecordsRead;
+        yield return new(verdict, Invariant($"Of the input's newest {records} records, {_events} are events."));
         foreach (var rejection in context.Counters.Rejections.All)
             yield return new(Verdict.Warning, Invariant($"Passed over {rejection.Count}: {rejection.Meaning}."));
 

@@ -63,7 +63,9 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
         if (GroupOwnership.IsOwn(remembered, group))
         {
             var isDenied = connection.AskPatiently(group, timeout => connection.Admin.TopicsOfGroup(group, timeout)) is null;
-            return [isDenied ? Lacking(GroupOwnership.Unreadable(group)) : new(Verdict.Ok, $"The consumer group {group} is its own.")];
+            return isDenied
+                ? [Lacking(GroupOwnership.Unreadable(group))]
+                : [new(Verdict.Ok, $"The consumer group {group} is its own.")];
         }
 
         return GroupOwnership.Obstacle(context, connection) is { } obstacle
@@ -74,7 +76,8 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
     public void Dispose() => _store?.Dispose();
 
     // Only a cluster cannot do without its group.
-    private CheckResult Lacking(string text) => new(context.Role == PipelineRole.Standalone ? Verdict.Warning : Verdict.Fix, text);
+    private CheckResult Lacking(string text) =>
+        new(context.Role == PipelineRole.Standalone ? Verdict.Warning : Verdict.Fix, text);
 
     private DurableState? Read()
     {

@@ -65,9 +65,12 @@ internal sealed class TopicChecks(PipelineContext context, bool isFirstStart)
         if (connection.TroubleOf(topic) is { } trouble)
             results.Add(new(Verdict.Warning, $"At present {trouble}."));
 
-        var aboutRights = rights is null ? "The broker does not say what this client may do with it" : "This client has its rights";
+        var aboutRights = rights is null
+            ? "The broker does not say what this client may do with it"
+            : "This client has its rights";
         return results.Count > 0 ? results : [new(Verdict.Ok, $"The topic {topic} exists. {aboutRights}.")];
     }
 
-    private CheckResult ResultOf(Finding finding) => new(finding.Bars(isFirstStart) ? Verdict.Fix : Verdict.Warning, $"{finding}");
+    private CheckResult ResultOf(Finding finding) =>
+        new(finding.Bars(isFirstStart) ? Verdict.Fix : Verdict.Warning, $"{finding}");
 }

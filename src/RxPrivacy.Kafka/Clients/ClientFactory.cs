@@ -80,9 +80,10 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
 
     /// <summary>Builds a producer.</summary>
     /// <param name="preferred">Settings that the user's overrule.</param>
-    public IProducer<byte[]?, byte[]?> Producer(params (string Name, string Value)[] preferred) => Producer(preferred, forced: []);
+    public IProducer<byte[]?, byte[]?> Producer(params (string Name, string Value)[] preferred) =>
+        Producer(preferred, forced: []);
 
-    /// <summary>The same, but its first use of a topic creates that, where the brokers and the user's settings allow it.</summary>
+    /// <summary>The same, but its first use of a topic creates that, where the brokers and the settings allow it.</summary>
     public IProducer<byte[]?, byte[]?> ProducerThatCreatesTopics(params (string Name, string Value)[] preferred) =>
         Producer(preferred, [(CreatesTopics, _user.GetValueOrDefault(CreatesTopics, "true"))]);
 

@@ -66,7 +66,8 @@ internal sealed class ClusterAdmin(IAdminClient admin, ClientFactory clients) : 
         {
             ConfigResource[] asked = [new() { Type = ResourceType.Topic, Name = topic }];
             var answer = await admin.DescribeConfigsAsync(asked, new() { RequestTimeout = timeout }).ConfigureAwait(false);
-            return answer[0].Entries.Values.Where(entry => entry.Value is not null).ToDictionary(each => each.Name, each => each.Value);
+            var shown = answer[0].Entries.Values.Where(entry => entry.Value is not null);
+            return shown.ToDictionary(entry => entry.Name, entry => entry.Value);
         }
         catch (DescribeConfigsException refusal)
         {
@@ -82,13 +83,15 @@ internal sealed class ClusterAdmin(IAdminClient admin, ClientFactory clients) : 
 
         try
         {
-            await admin.CreateTopicsAsync([topic], new() { RequestTimeout = timeout, ValidateOnly = isTrial }).ConfigureAwait(false);
+            var options = new CreateTopicsOptions { RequestTimeout = timeout, ValidateOnly = isTrial };
+            await admin.CreateTopicsAsync([topic], options).ConfigureAwait(false);
             return ErrorCode.NoError;
         }
         catch (CreateTopicsException refusal)
         {
             var error = refusal.Results[0].Error;
-            var isPassing = error.Code is ErrorCode.RequestTimedOut or ErrorCode.NotController or ErrorCode.ThrottlingQuotaExceeded;
+            var isPassing = error.Code
+                is ErrorCode.RequestTimedOut or ErrorCode.NotController or ErrorCode.ThrottlingQuotaExceeded;
             return isPassing ? throw new KafkaException(error) : error;
         }
     }

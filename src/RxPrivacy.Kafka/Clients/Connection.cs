@@ -84,7 +84,7 @@ internal sealed class Connection : IDisposable
     /// <summary>Null if the cluster does not describe topics. It waits for a topic that does not exist.</summary>
     public TopicFacts? Describe(string topic) => Insist($"the id of {topic}", timeout => Admin.Describe(topic, timeout));
 
-    /// <summary>Refuses an input that has been made anew during this run. If no answer comes at once, a later call asks.</summary>
+    /// <summary>Refuses an input that was made anew during this run. If no answer comes at once, a later call asks.</summary>
     public void ConfirmIds(PipelineContext context)
     {
         foreach (var topic in context.Inputs)
@@ -105,7 +105,8 @@ internal sealed class Connection : IDisposable
     /// <summary>High watermarks, not last stable offsets: an open transaction must not make later records late.</summary>
     /// <param name="partitions">The partitions.</param>
     /// <param name="checkHope">Is called after each try that fails. It throws if the wait is in vain.</param>
-    public Dictionary<TopicPartition, long> EndOffsets(IReadOnlyCollection<TopicPartition> partitions, Action? checkHope = null) =>
+    public Dictionary<TopicPartition, long> EndOffsets(
+        IReadOnlyCollection<TopicPartition> partitions, Action? checkHope = null) =>
         Offsets(partitions, OffsetSpec.Latest(), checkHope);
 
     public Dictionary<TopicPartition, long> FirstOffsets(IReadOnlyCollection<TopicPartition> partitions) =>
@@ -115,7 +116,7 @@ internal sealed class Connection : IDisposable
     public (long First, long End) Extent(TopicPartition partition) =>
         (FirstOffsets([partition])[partition], EndOffsets([partition])[partition]);
 
-    /// <summary>Repeats a request until it is answered. A slow broker gets longer, once quick tries have found no other.</summary>
+    /// <summary>Repeats a request until it is answered. A slow broker gets longer, once quick tries find no other.</summary>
     /// <param name="what">What is awaited, for the log.</param>
     /// <param name="request">Makes one try.</param>
     /// <param name="explain">Says better than the client's error why a try failed, if it can.</param>
@@ -234,7 +235,8 @@ internal sealed class Connection : IDisposable
             return [];
 
         List<string> topics = [.. partitions.Select(partition => partition.Topic).Distinct()];
-        return Insist($"the offsets of {string.Join(", ", topics)}", timeout => ListOffsetsAsync(partitions, which, timeout), Explain);
+        var what = $"the offsets of {string.Join(", ", topics)}";
+        return Insist(what, timeout => ListOffsetsAsync(partitions, which, timeout), Explain);
 
         string? Explain()
         {

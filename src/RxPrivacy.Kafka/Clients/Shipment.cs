@@ -46,7 +46,7 @@ internal sealed class Shipment
             SendWave();
     }
 
-    /// <summary>Is asked about a record that is too large by itself. True gives it up; otherwise it waits for more room.</summary>
+    /// <summary>Is asked about a record that is too large by itself. True gives it up; false waits for more room.</summary>
     public Func<Outgoing, bool>? GivesUp { get; init; }
 
     /// <summary>Is called now and then during a long wait. It throws if the wait is in vain.</summary>

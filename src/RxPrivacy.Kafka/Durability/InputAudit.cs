@@ -32,7 +32,7 @@ internal sealed class InputAudit(PipelineContext context, Connection connection)
         state.Header = state.Header with { InputIds = ids };
     }
 
-    /// <summary>Puts a new state's cursors at the oldest records, or past the newest. What went before was never its to lose.</summary>
+    /// <summary>Puts a new state's cursors at the oldest records, or past the newest. Older ones do not count as lost.</summary>
     public void Begin(DurableState state, bool atTheEnd)
     {
         foreach (var topic in context.Inputs)

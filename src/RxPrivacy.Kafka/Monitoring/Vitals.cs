@@ -47,7 +47,7 @@ internal sealed class Vitals(ILogger logger)
         _isKeptWaiting = false;
     }
 
-    /// <summary>Notes that the thread waits. That is logged once it has lasted, when its reason changes, and now and again.</summary>
+    /// <summary>Notes that the thread waits. It is logged once it has lasted, at a new reason, and now and again.</summary>
     public void Waiting(string what, string reason)
     {
         var now = Environment.TickCount64;

@@ -14,7 +14,7 @@ internal static class GroupOwnership
     /// <summary>What a state remembers before it has a group.</summary>
     public const string None = "";
 
-    /// <summary>Whether a state that remembers this may write to the group. One from before groups were checked has null.</summary>
+    /// <summary>Whether a state that remembers this may write to the group. Null, from an older state, may.</summary>
     public static bool IsOwn(string? remembered, string group) => remembered is null || remembered == group;
 
     public static string Unreadable(string group) => $"The consumer group {group} cannot be read. Check this client's ACLs.";

@@ -13,7 +13,7 @@ namespace RxPrivacy.Kafka.Provisioning;
 /// <param name="Forms">How to make it on so many brokers, best first.</param>
 internal sealed record OwnTopic(string Name, Func<string, int, IEnumerable<TopicSpecification>> Forms);
 
-/// <summary>Creates the pipeline's own topics, which nothing else of it does, and judges the settings of all its topics.</summary>
+/// <summary>The one place that creates the pipeline's own topics. It also judges the settings of all its topics.</summary>
 internal sealed class PipelineTopics(PipelineContext context, Connection connection)
 {
     public OwnTopic Ledger { get; } = new(LedgerTopic.NameOf(context.Definition.Name), TopicRules.Ledger);
@@ -35,10 +35,11 @@ internal sealed class PipelineTopics(PipelineContext context, Connection connect
     public Finding? Create(OwnTopic topic, bool isTrial)
     {
         List<TopicSpecification> forms = [.. topic.Forms(topic.Name, connection.Cluster.Brokers)];
+        var what = $"{topic.Name} to be made";
         Error? firstRefusal = null;
         foreach (var form in forms)
         {
-            var verdict = connection.Insist($"{topic.Name} to be made", timeout => connection.Admin.Create(form, isTrial, timeout));
+            var verdict = connection.Insist(what, timeout => connection.Admin.Create(form, isTrial, timeout));
             if (verdict.Code is ErrorCode.NoError or ErrorCode.TopicAlreadyExists)
                 return null;
 
@@ -46,8 +47,9 @@ internal sealed class PipelineTopics(PipelineContext context, Connection connect
         }
 
         var settings = forms[0].Configs?.Select(setting => $"{setting.Key}={setting.Value}") ?? [];
-        var form0 = string.Join(", ", [$"a replication factor of {forms[0].ReplicationFactor}", .. settings]);
-        var text = $"does not exist, and the brokers will not create it ({firstRefusal?.Reason.TrimEnd('.')}). Create it with {form0}.";
+        var bestForm = string.Join(", ", [$"a replication factor of {forms[0].ReplicationFactor}", .. settings]);
+        var reason = firstRefusal?.Reason.TrimEnd('.');
+        var text = $"does not exist, and the brokers will not create it ({reason}). Create it with {bestForm}.";
         return new(topic.Name, text, Gravity.BarsAnyStart);
     }
 

@@ -68,7 +68,7 @@ internal static class TopicRules
     {
         if (settings is null)
         {
-            const string Needs = "cleanup.policy=delete, retention.ms=-1, flush.messages=1, and as many replicas as you can, up to 3";
+            const string Needs = "cleanup.policy=delete, retention.ms=-1, flush.messages=1, and 3 replicas if you can";
             yield return new(name, $"is the ledger, and the broker will not say how it is set. See that it has {Needs}.");
             yield break;
         }
@@ -80,11 +80,11 @@ internal static class TopicRules
             yield return new(name, $"would lose claims by retention.ms={age}. Set retention.ms=-1.", Gravity.BarsFirstStart);
 
         if (Number(settings, "retention.bytes") is >= 0 and < LeastLedgerBytes and var size)
-            yield return new(name, $"would lose claims by retention.bytes={size}. Set it to 64 MiB, or -1.", Gravity.BarsFirstStart);
+            yield return new(name, $"would lose claims by retention.bytes={size}. Set it to 64 MiB.", Gravity.BarsFirstStart);
 
         var wanted = Math.Min(MostReplicas, brokers);
         if (replicas < wanted)
-            yield return new(name, $"has a replication factor of {replicas}, and a lost broker could lose claims. Raise it to {wanted}.");
+            yield return new(name, $"could lose claims with a broker. Raise its replication factor of {replicas} to {wanted}.");
 
         if (replicas >= MostReplicas && Number(settings, "min.insync.replicas") < 2)
             yield return new(name, "can take a claim on one replica alone, and lose it with that. Set min.insync.replicas=2.");

@@ -6,7 +6,8 @@ namespace RxPrivacy.Kafka.Refusals;
 internal sealed class UnusableStateException(string problem, string? remedy) : InvalidOperationException(problem)
 {
     private const string TrustAdvice =
-        "If you know that this state is the latest and that no copy of it runs, --trust-state goes on from it, and loses nothing.";
+        "If you know that this state is the latest and that no copy of it runs, "
+        + "--trust-state goes on from it, and loses nothing.";
 
     /// <summary>Whether the input's records are no longer the ones that were read.</summary>
     public bool IsInputReplaced { get; init; }

@@ -6,7 +6,7 @@ using RxPrivacy.Kafka.Reading;
 
 namespace RxPrivacy.Kafka.Releasing;
 
-/// <summary>Finds out why a tick that is due does not close, and tells the operator. It asks the brokers only now and then.</summary>
+/// <summary>Finds out why a tick that is due does not close, and says so. It asks the brokers only now and then.</summary>
 internal sealed class Holdup(PipelineContext context, Connection connection)
 {
     private static readonly TimeSpan BetweenInquiries = TimeSpan.FromSeconds(5);

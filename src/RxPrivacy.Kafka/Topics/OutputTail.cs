@@ -67,8 +67,10 @@ internal static class OutputTail
         var firsts = connection.FirstOffsets(partitions);
         var ends = connection.EndOffsets(partitions);
         var mostPerPartition = MostRecords / partitions.Count;
-        var ranges = partitions.ConvertAll(each => (new Cursor(each, Math.Max(firsts[each], ends[each] - mostPerPartition)), ends[each]));
+        var ranges = partitions.ConvertAll(each => (new Cursor(each, StartIn(each)), ends[each]));
         return Between(ReaderOf(topic, connection), connection, ranges);
+
+        long StartIn(TopicPartition partition) => Math.Max(firsts[partition], ends[partition] - mostPerPartition);
     }
 
     // Reads each cursor's partition at least up to an end.

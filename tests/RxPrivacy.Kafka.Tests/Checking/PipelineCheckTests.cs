@@ -85,7 +85,7 @@ public sealed class PipelineCheckTests
         var check = new PipelineCheck(rig.Definition, PipelineRole.Standalone) { Patience = patience, WrapAdmin = cluster.Wrap };
         var results = check.Run().ToList();
 
-        Assert.Contains(results, result => $"{result.Verdict}" == verdict && result.Text.Contains(text, StringComparison.Ordinal));
+        Assert.Contains(results, line => $"{line.Verdict}" == verdict && line.Text.Contains(text, StringComparison.Ordinal));
         Assert.DoesNotContain("secret", string.Concat(results));
     }
 

@@ -6,7 +6,7 @@ using RxPrivacy.Soak.Harness;
 
 namespace RxPrivacy.Kafka.Tests.Provisioning;
 
-/// <summary>How the pipeline's topics are made and judged. <see cref="RealClusterTests"/> does the same without the fake.</summary>
+/// <summary>How the pipeline's topics are made and judged. <see cref="RealClusterTests"/> does it without the fake.</summary>
 public sealed class TopicTests
 {
     [Theory]
