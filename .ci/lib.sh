@@ -6,6 +6,10 @@ root=$PWD
 export root DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_CLI_UI_LANGUAGE=en
 export MSBUILDTERMINALLOGGER=off MSBUILDDISABLENODEREUSE=1
 
+# Where the step "tools" puts the programs that it does not install for the whole machine.
+own_tools=${XDG_CACHE_HOME:-$HOME/.cache}/rxprivacy-ci
+PATH=$PATH:$own_tools/debian/usr/bin:$own_tools/conda/bin
+
 # A folder outside the checkout. It goes when the step ends, and so does whatever the step left running.
 scratch=$(mktemp -d)
 # shellcheck disable=SC2046

@@ -10,6 +10,7 @@ services:
     build:
       context: ..
       dockerfile: docker/Dockerfile
+    restart: unless-stopped
     command: [run, /config/pipeline.json, --role, reader]
     environment: *secret
     deploy:

@@ -3,6 +3,7 @@
 services:
   kafka:
     image: apache/kafka:4.1.1
+    restart: unless-stopped
     environment:
       KAFKA_NODE_ID: "1"
       KAFKA_PROCESS_ROLES: broker,controller
@@ -26,6 +27,8 @@ services:
     build:
       context: ..
       dockerfile: docker/Dockerfile
+    # A refused start spends nothing, so repeating it is harmless. Never leave --skip-ahead or --trust-state in the command.
+    restart: unless-stopped
     ports:
       - "127.0.0.1:8080:8080"
     volumes:
@@ -37,6 +40,7 @@ services:
 
   feed:
     image: apache/kafka:4.1.1
+    restart: unless-stopped
     command: [sh, -c, "sh /feed.sh | /opt/kafka/bin/kafka-console-producer.sh --bootstrap-server kafka:9092 --topic views"]
     init: true
     volumes:
