@@ -4,16 +4,15 @@ using RxPrivacy.Kafka.Input;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Privacy.Bounding;
-using static System.FormattableString;
 
 namespace RxPrivacy.Kafka.Checking;
 
-/// <summary>Decodes the newest few records of each input as a worker would, and throws the events away.</summary>
+/// <summary>Decodes each input's newest few records as a worker would, and throws the events away. It shows no count.</summary>
 internal sealed class SampleCheck(PipelineContext context) : IEventSink
 {
     private const int RecordsWanted = 100;
 
-    private long _events;
+    private bool _hasEvent;
 
     public IEnumerable<CheckResult> Run(Connection connection)
     {
@@ -34,7 +33,7 @@ internal sealed class SampleCheck(PipelineContext context) : IEventSink
             : Report(records.ExplainSilence());
     }
 
-    public void Accept(Cursor cursor, long time, ItemId user, ReadOnlySpan<Contribution> contributions) => _events++;
+    public void Accept(Cursor cursor, long time, ItemId user, ReadOnlySpan<Contribution> contributions) => _hasEvent = true;
 
     // A cursor a little before the end of each partition that has records, and that end.
     private Dictionary<Cursor, long> Tails(Connection connection)
@@ -51,13 +50,14 @@ internal sealed class SampleCheck(PipelineContext context) : IEventSink
 
     private IEnumerable<CheckResult> Report(string? silence)
     {
-        var verdict = _events > 0 ? Verdict.Ok : Verdict.Fix;
-        var records = context.Counters.RecordsRead;
-        yield return new(verdict, Invariant($"Of the input's newest {records} records, {_events} are events."));
-        foreach (var rejection in context.Counters.Rejections.All)
-            yield return new(Verdict.Warning, Invariant($"Passed over {rejection.Count}: {rejection.Meaning}."));
+        yield return _hasEvent
+            ? new(Verdict.Ok, "The input's newest records give events.")
+            : new(Verdict.Fix, "None of the input's newest records is an event.");
 
-        if (_events > 0 && silence is not null)
+        foreach (var rejection in context.Counters.Rejections.All)
+            yield return new(Verdict.Warning, $"Some are passed over: {rejection.Meaning}.");
+
+        if (_hasEvent && silence is not null)
             yield return new(Verdict.Warning, silence);
     }
 }

@@ -21,11 +21,13 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
 
     public bool IsNew => IsUsable && _state is null;
 
+    private CheckResult InUse => new(Verdict.Warning, $"A worker is using the state in {_folder}, so that was not checked.");
+
     /// <summary>Checks the folder by itself, and against the settings.</summary>
     public CheckResult Load()
     {
         if (StateFolder.IsInUse(_folder))
-            return new(Verdict.Warning, $"A worker is using the state in {_folder}, so that was not checked.");
+            return InUse;
 
         return Refusable(() =>
         {
@@ -98,6 +100,11 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
         try
         {
             return new(Verdict.Ok, check());
+        }
+        catch (UnusableStateException) when (StateFolder.IsInUse(_folder))
+        {
+            // A worker has started meanwhile, and has gone on from what was read here.
+            return InUse;
         }
         catch (UnusableStateException problem)
         {

@@ -62,7 +62,7 @@ internal sealed class TopicChecks(PipelineContext context, bool isFirstStart)
         foreach (var lacking in needed.Where(right => rights?.Contains(right) == false))
             results.Add(new(Verdict.Fix, $"The topic {topic} needs the right {lacking} for this client. Add that ACL."));
 
-        if (connection.TroubleOf(topic) is { } trouble)
+        if (connection.TroubleOfWriting(topic) is { } trouble)
             results.Add(new(Verdict.Warning, $"At present {trouble}."));
 
         var aboutRights = rights is null

@@ -96,7 +96,10 @@ internal sealed class Connection : IDisposable
         AskPatiently($"the settings of {topic}", timeout => Admin.SettingsOf(topic, timeout));
 
     /// <summary>Why a topic may be keeping someone waiting, if one brief question shows that.</summary>
-    public string? TroubleOf(string topic) => AskOnce(timeout => Task.Run(() => TopicTrouble.In(MetadataOf(topic, timeout))));
+    public string? TroubleOf(string topic) => Diagnose(topic, TopicTrouble.In);
+
+    /// <summary>The same for one who writes to it.</summary>
+    public string? TroubleOfWriting(string topic) => Diagnose(topic, TopicTrouble.OfWriting);
 
     /// <inheritdoc cref="PartitionCount"/>
     public List<TopicPartition> PartitionsOf(string topic) =>
@@ -213,6 +216,9 @@ internal sealed class Connection : IDisposable
         Await(what, answer);
         return answer.Result;
     }
+
+    private string? Diagnose(string topic, Func<TopicMetadata, string?> read) =>
+        AskOnce(timeout => Task.Run(() => read(MetadataOf(topic, timeout))));
 
     private TopicMetadata MetadataOf(string topic, TimeSpan timeout) => _admin.GetMetadata(topic, timeout).Topics[0];
 

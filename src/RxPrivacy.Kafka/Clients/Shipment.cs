@@ -46,8 +46,8 @@ internal sealed class Shipment
             SendWave();
     }
 
-    /// <summary>Is asked about a record that is too large by itself. True gives it up; false waits for more room.</summary>
-    public Func<Outgoing, bool>? GivesUp { get; init; }
+    /// <summary>Is given the place of a record that is too large by itself. True gives it up; false waits for room.</summary>
+    public Func<int, bool>? GivesUp { get; init; }
 
     /// <summary>Is called now and then during a long wait. It throws if the wait is in vain.</summary>
     public Action? CheckHope { get; init; }
@@ -87,7 +87,7 @@ internal sealed class Shipment
         }
 
         var isTooLarge = error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.RecordListTooLarge;
-        if (isTooLarge && _wave is [var only] && GivesUp?.Invoke(_records[only]) == true)
+        if (isTooLarge && _wave is [var only] && GivesUp?.Invoke(only) == true)
         {
             _offsets[only] = NotSent;
             return;
@@ -96,13 +96,20 @@ internal sealed class Shipment
         if (isTooLarge && _wave.Count > 1)
             _connection.Waves.Shrink(Topic, _wave.Sum(place => _records[place].Size));
         else
-            _connection.BackOff(What, isTooLarge ? OverTheLimit(_records[_wave[0]]) : Inquire() ?? error.Reason);
+            _connection.BackOff(What, isTooLarge ? OverTheLimit(_records[_wave[0]]) : Explain(error));
 
         _unsent = new([.. ToSendAgain(), .. _unsent]);
     }
 
     private static string OverTheLimit(Outgoing record) =>
         Invariant($"one of {record.Size:N0} bytes is over its size limit. Raise the topic's max.message.bytes");
+
+    // What the brokers answered is a better reason than any that their metadata suggests.
+    private string Explain(Error error)
+    {
+        var suspected = Inquire();
+        return error.IsLocalError && suspected is not null ? suspected : TopicTrouble.Describe(Topic, error);
+    }
 
     // Those that failed, and the rare one that overtook a failed record of its own key.
     private List<int> ToSendAgain()
@@ -128,7 +135,7 @@ internal sealed class Shipment
             return _trouble;
 
         CheckHope?.Invoke();
-        _trouble = _connection.TroubleOf(Topic);
+        _trouble = _connection.TroubleOfWriting(Topic);
         _inquiredAt = Stopwatch.GetTimestamp();
         return _trouble;
     }

@@ -11,8 +11,15 @@ internal static class TopicTrouble
         if (topic.Error.IsError)
             return Describe(topic.Topic, topic.Error);
 
-        if (topic.Partitions.Find(partition => partition.Leader < 0) is { } offline)
-            return $"partition {offline.PartitionId} of {topic.Topic} is offline, with no leader";
+        var offline = topic.Partitions.Find(partition => partition.Leader < 0);
+        return offline is null ? null : $"partition {offline.PartitionId} of {topic.Topic} is offline, with no leader";
+    }
+
+    /// <summary>The same for a write, which also depends on the followers.</summary>
+    public static string? OfWriting(TopicMetadata topic)
+    {
+        if (In(topic) is { } trouble)
+            return trouble;
 
         if (topic.Partitions.Find(partition => partition.InSyncReplicas.Length < partition.Replicas.Length) is not { } thin)
             return null;
@@ -23,7 +30,8 @@ internal static class TopicTrouble
 
     public static string Describe(string topic, Error error) => error.Code switch
     {
-        ErrorCode.UnknownTopicOrPart => $"the topic {topic} does not exist. Check its name, or create it",
+        ErrorCode.UnknownTopicOrPart or ErrorCode.Local_UnknownTopic =>
+            $"the topic {topic} does not exist. Check its name, or create it",
         ErrorCode.TopicAuthorizationFailed => $"the brokers deny access to the topic {topic}. Check this client's ACLs",
         _ => error.Reason,
     };

@@ -19,8 +19,12 @@ internal sealed class BatchWriter(BatchFormat format, long from)
 
     public int Length { get; private set; }
 
+    /// <summary>What <see cref="Length"/> was before the last event: 0 unless the batch has several.</summary>
+    public int LengthBeforeLast { get; private set; }
+
     public void Add(long offset, long time, ItemId user, ReadOnlySpan<Contribution> contributions)
     {
+        LengthBeforeLast = Length;
         Reserve(MostPerPart * (contributions.Length + 1));
         var timeInUnits = (time - format.TimeOrigin) / format.TimeUnit;
         Whole((ulong)(offset - _lastOffset));
@@ -69,6 +73,7 @@ internal sealed class BatchWriter(BatchFormat format, long from)
     {
         From = offset;
         Length = 0;
+        LengthBeforeLast = 0;
         _lastOffset = offset;
         _lastTimeInUnits = 0;
     }

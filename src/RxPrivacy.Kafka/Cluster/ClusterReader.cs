@@ -20,6 +20,7 @@ namespace RxPrivacy.Kafka.Cluster;
 internal sealed class ClusterReader : IDisposable
 {
     private const int IdleWaitMilliseconds = 20;
+    private const long NoCommit = -1;
 
     // A few, because the very last claim may be that of an overtaken worker, and of an earlier generation.
     private const int ClaimsReadAtStart = 100;
@@ -173,8 +174,9 @@ internal sealed class ClusterReader : IDisposable
                 continue;
 
             var input = lane.Cursor.Partition;
-            if (durable[input] < receipt.InputEnd)
-                Rewind(input, durable[input]);
+            var saved = Math.Max(0, durable[input]);
+            if (saved < receipt.InputEnd)
+                Rewind(input, saved);
 
             lane.Receipt = null;
         }
@@ -213,11 +215,12 @@ internal sealed class ClusterReader : IDisposable
         var firsts = _connection.FirstOffsets(partitions);
         foreach (var (partition, offset) in durable)
         {
-            // An offset past the end is that of a replaced input. The releaser refuses that, or has just skipped ahead.
-            var from = offset <= ends[partition] ? offset : 0;
-
             // With nothing committed, the releaser begins at the oldest record too, and what went before is no loss.
-            TakeUp(partition, from, first: from == 0 ? firsts[partition] : 0);
+            // An offset past the end is that of a replaced input. The releaser refuses that, or has just skipped ahead.
+            if (offset == NoCommit || offset > ends[partition])
+                TakeUp(partition, offset: 0, firsts[partition]);
+            else
+                TakeUp(partition, offset);
         }
     }
 
@@ -236,7 +239,7 @@ internal sealed class ClusterReader : IDisposable
         _input.Remove(partition);
     }
 
-    // How far the releaser has saved each partition: 0 if it has committed nothing.
+    // How far the releaser has saved each partition, or NoCommit.
     private Dictionary<TopicPartition, long> DurableOffsets(List<TopicPartition> partitions)
     {
         if (partitions.Count == 0)
@@ -248,6 +251,6 @@ internal sealed class ClusterReader : IDisposable
             _releaserGroup.Consume(0);
             return _releaserGroup.Committed(partitions, timeout);
         }));
-        return committed.ToDictionary(commit => commit.TopicPartition, commit => Math.Max(0, commit.Offset.Value));
+        return committed.ToDictionary(commit => commit.TopicPartition, commit => Math.Max(NoCommit, commit.Offset.Value));
     }
 }

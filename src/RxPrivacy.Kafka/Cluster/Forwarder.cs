@@ -95,20 +95,22 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
     private void Send(List<Lane> lanes)
     {
         Settle();
+        var fills = lanes.ConvertAll(lane => lane.Writer.LengthBeforeLast);
         var records = lanes.ConvertAll(lane => lane.FinishBatch());
         var batches = lanes.ConvertAll(lane => (lane, lane.Cursor.Next));
-        _inFlight = new(new Shipment(connection, records) { GivesUp = Shrink }, batches);
+        var shipment = new Shipment(connection, records) { GivesUp = place => Shrink(records[place], fills[place]) };
+        _inFlight = new(shipment, batches);
     }
 
     // A batch that is given up leaves a gap, which the next receipt shows like any other. Its input is then read again.
-    private bool Shrink(Outgoing tooLarge)
+    private bool Shrink(Outgoing tooLarge, int bytesBeforeLastEvent)
     {
-        if (_batchBytes == 1)
+        var hasOneEvent = bytesBeforeLastEvent == 0;
+        if (hasOneEvent)
             return false;
 
-        // A batch ends with the event that fills it. So one that was already kept small is too large by that event.
-        var half = tooLarge.Size / 2;
-        _batchBytes = Math.Max(1, half < _batchBytes ? half : _batchBytes / 2);
+        // This depends on the refused batch alone, so many of one size shrink the next no more than one does.
+        _batchBytes = Math.Clamp(bytesBeforeLastEvent / 2, 1, _batchBytes);
         context.Logger.BatchTooLarge(tooLarge.Size, tooLarge.To.Topic);
         return true;
     }

@@ -11,9 +11,8 @@ internal sealed class InputAudit(PipelineContext context, Connection connection)
     private readonly Dictionary<string, string?> _ids = [];
 
     /// <summary>The refusal, if an input is no longer the one that the state has read. Nothing is written.</summary>
-    public UnusableStateException? FindReplaced(DurableState state) => context.Inputs
-        .Select(topic => Deleted(topic, state.Cursors) ?? MadeAnew(topic, state.Header.InputIds) ?? Shorter(topic, state.Cursors))
-        .FirstOrDefault(refusal => refusal is not null);
+    public UnusableStateException? FindReplaced(DurableState state) =>
+        context.Inputs.Select(topic => Replaced(topic, state)).FirstOrDefault(refusal => refusal is not null);
 
     /// <summary>Whether an input has another id than a header or a claim remembers.</summary>
     public bool HasOtherIds(IReadOnlyDictionary<string, string>? remembered) =>
@@ -36,15 +35,49 @@ internal sealed class InputAudit(PipelineContext context, Connection connection)
     public void Begin(DurableState state, bool atTheEnd)
     {
         foreach (var topic in context.Inputs)
+            Begin(topic, state.Cursors, atTheEnd);
+
+        Identify(state);
+    }
+
+    /// <summary>Fits a kept state to the present inputs. Nothing is read twice from a topic that is the same.</summary>
+    public void MoveOn(DurableState state)
+    {
+        foreach (var topic in context.Inputs)
         {
-            var partitions = connection.PartitionsOf(topic);
-            var offsets = atTheEnd ? connection.EndOffsets(partitions) : connection.FirstOffsets(partitions);
-            foreach (var cursor in state.Cursors.Grow(topic, partitions.Count))
-                cursor.Reach(offsets.GetValueOrDefault(cursor.Partition));
+            var hasItsId = IdOf(topic) is { } id && id == state.Header.InputIds?.GetValueOrDefault(topic);
+            if (hasItsId)
+            {
+                CutBack(topic, state.Cursors);
+            }
+            else if (Replaced(topic, state) is not null)
+            {
+                // Events of closed ticks are late. But one that is dated by its record could come again under a later time.
+                state.Cursors.Forget(topic);
+                Begin(topic, state.Cursors, atTheEnd: context.IsDatedByTopic);
+            }
         }
 
         Identify(state);
     }
+
+    private void Begin(string topic, CursorTable cursors, bool atTheEnd)
+    {
+        var partitions = connection.PartitionsOf(topic);
+        var offsets = atTheEnd ? connection.EndOffsets(partitions) : connection.FirstOffsets(partitions);
+        foreach (var cursor in cursors.Grow(topic, partitions.Count))
+            cursor.Reach(offsets.GetValueOrDefault(cursor.Partition));
+    }
+
+    private void CutBack(string topic, CursorTable cursors)
+    {
+        var ends = connection.EndOffsets([.. cursors[topic].Select(cursor => cursor.Partition)]);
+        foreach (var cursor in cursors[topic].Where(cursor => ends[cursor.Partition] < cursor.KnownEnd).ToList())
+            cursors.CutBack(cursor, ends[cursor.Partition]);
+    }
+
+    private UnusableStateException? Replaced(string topic, DurableState state) =>
+        Deleted(topic, state.Cursors) ?? MadeAnew(topic, state.Header.InputIds) ?? Shorter(topic, state.Cursors);
 
     private string? IdOf(string topic)
     {

@@ -19,7 +19,7 @@ internal sealed class LedgerHistory(PipelineContext context, InputAudit inputs, 
     // The claims seen so far, for as long as the last winner may be missing.
     private readonly HashSet<string> _ids = [];
 
-    // A ledger that has records and has lost none holds the last winning claim.
+    // A ledger that has records from offset 0 on holds the last winning claim, unless it has lost its tail.
     private bool _hasLastWinner = first == 0 && end > 0;
     private bool _redated = dropped is { SpentUntil: not null } && dropped.Dating != context.Dating;
     private DateTime? _spentUntil = dropped?.SpentUntil;
@@ -62,7 +62,13 @@ internal sealed class LedgerHistory(PipelineContext context, InputAudit inputs, 
     /// <summary>The <see cref="Claim.Group"/> of the last claim, or else of the dropped state.</summary>
     public string? Group { get; private set; } = dropped is null ? GroupOwnership.None : dropped.Group;
 
-    private bool IsComplete => _hasLastWinner && _missing is null;
+    /// <summary>The end of the latest tick seen on the output. Read the ledger to its end after setting it.</summary>
+    public DateTime? LatestRelease { private get; set; }
+
+    // Every release follows its claim. One without a claim shows that the ledger has lost its tail.
+    private bool HasUnclaimedRelease => LatestRelease > (_spentUntil ?? DateTime.MinValue);
+
+    private bool IsComplete => _hasLastWinner && _missing is null && !HasUnclaimedRelease;
 
     /// <summary>Takes in the records before the claim with an id, or all, and gives that claim's offset if it comes.</summary>
     /// <exception cref="PrivacyBudgetException">Budget has been spent under a lifetime cap, so no tick is safe.</exception>

@@ -46,6 +46,18 @@ internal sealed class Newcomers
         long[] KnownEnds(string topic) => [.. state.Cursors[topic].Select(cursor => cursor.KnownEnd)];
     }
 
+    /// <summary>Brings those offsets within the cursors' reach, after an input was replaced or cut short.</summary>
+    public static void FitTo(DurableState state, IReadOnlyList<string> topics)
+    {
+        var fitted = state.Header.FirstOffsets?.ToDictionary(metric => metric.Key, metric => Fit(metric.Value));
+        state.Header = state.Header with { FirstOffsets = fitted };
+
+        long[][] Fit(long[][] firstOffsets) => [.. topics.Zip(firstOffsets, FitTopic)];
+
+        long[] FitTopic(string topic, long[] firsts) =>
+            [.. state.Cursors[topic].Zip(firsts, (cursor, first) => Math.Min(first, cursor.KnownEnd))];
+    }
+
     /// <summary>The offers of the event at the cursor, less those to metrics added after it. Valid until the next call.</summary>
     public ReadOnlySpan<Contribution> Screen(Cursor cursor, ReadOnlySpan<Contribution> offers)
     {

@@ -1,6 +1,10 @@
+using Confluent.Kafka.Admin;
+using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
+using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Refusals;
+using RxPrivacy.Kafka.Topics;
 
 namespace RxPrivacy.Kafka.Durability;
 
@@ -20,9 +24,11 @@ internal sealed record SkipAhead(
     /// </summary>
     /// <param name="ledger">The pipeline's ledger.</param>
     /// <param name="context">The settings to go on with.</param>
+    /// <param name="connection">The way to the output topic.</param>
     /// <param name="inputs">Knows the present input.</param>
     /// <param name="dropped">The header of the state being dropped, if it can be read.</param>
-    public static SkipAhead Take(LedgerTopic ledger, PipelineContext context, InputAudit inputs, StateHeader? dropped)
+    public static SkipAhead Take(
+        LedgerTopic ledger, PipelineContext context, Connection connection, InputAudit inputs, StateHeader? dropped)
     {
         var (first, end) = ledger.Extent();
         var history = new LedgerHistory(context, inputs, dropped, first, end);
@@ -30,6 +36,8 @@ internal sealed record SkipAhead(
 
         // A refusal comes before the reset, so that it stops no healthy worker.
         history.Read(ledger.ReadUpTo(end), untilId: null);
+        history.LatestRelease = LatestRelease(history.SpentUntil ?? DateTime.MinValue, context, connection);
+        history.Read(ledger.ReadUpTo(ledger.Extent().End), untilId: null);
         var start = history.Start;
         var reset = new Claim
         {
@@ -52,5 +60,21 @@ internal sealed record SkipAhead(
             throw Refusal.OtherLedger(ledger.Name);
 
         return new(new LedgerMark(reset.Id, offset), start, history.SpentUntil, history.Redated, reset.Generation, reset.Group);
+    }
+
+    // The end of the latest tick on the output topic, if there is one after a time.
+    private static DateTime? LatestRelease(DateTime after, PipelineContext context, Connection connection)
+    {
+        var output = context.Definition.RequireKafka().Output;
+        if (connection.IsGone(output))
+            return null;
+
+        if (connection.Describe(output)?.Rights?.Contains(AclOperation.Read) == false)
+        {
+            context.Logger.TopicWarning($"The topic {output} may not be read, so only the ledger shows what was published.");
+            return null;
+        }
+
+        return OutputTail.After(after, context.Definition, connection).Max(release => (DateTime?)release.Time.UtcDateTime);
     }
 }

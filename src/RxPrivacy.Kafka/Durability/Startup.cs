@@ -121,7 +121,6 @@ internal sealed class Startup : IDisposable
         return state;
     }
 
-    // Events of closed ticks are late. But one that is dated by its record could come again under a later time.
     private void MoveToNewInput(DurableState state, UnusableStateException problem)
     {
         _surveys!.Dispose();
@@ -130,9 +129,9 @@ internal sealed class Startup : IDisposable
 
         // A new generation has a cluster's readers start over, and their earlier batches ignored.
         var generation = Math.Max(state.Header.Generation + 1, _context.Now.Ticks);
-        state.Header = state.Header with { Generation = generation, FirstOffsets = null, InputIds = null };
-        state.Cursors.Clear();
-        _inputAudit.Begin(state, atTheEnd: _context.IsDatedByTopic);
+        state.Header = state.Header with { Generation = generation };
+        _inputAudit.MoveOn(state);
+        Newcomers.FitTo(state, _context.Inputs);
         state.Save();
         _context.Logger.MovedToNewInput(problem.Message);
     }
@@ -194,7 +193,7 @@ internal sealed class Startup : IDisposable
         // Where an event's time is its record's, a replaced input may hold the old events under later times.
         var mayBeRedated = _context.IsDatedByTopic && problem.IsInputReplaced;
         var dropped = mayBeRedated ? _header! with { Dating = "" } : _header;
-        var skip = SkipAhead.Take(_ledger, _context, _inputAudit, dropped);
+        var skip = SkipAhead.Take(_ledger, _context, _connection, _inputAudit, dropped);
 
         Dispose();
         _folder.Erase();

@@ -78,7 +78,7 @@ internal sealed class TrustedState(PipelineContext context, Connection connectio
     private void RequireKnownReleases()
     {
         var output = context.Definition.RequireKafka().Output;
-        if (!connection.Exists(output))
+        if (connection.IsGone(output))
             return;
 
         var stored = state.Outbox.Pages(output).SelectMany(page => page);

@@ -12,7 +12,7 @@ internal sealed class CursorTable
 
     private readonly Dictionary<string, List<Cursor>> _topics = [];
     private readonly Dictionary<Cursor, (long Next, long Promised, long Fenced)> _saved = [];
-    private bool _isCleared;
+    private bool _mustRewrite;
 
     /// <summary>Whether a cursor is new, or has read on, since the last save.</summary>
     public bool HasMoved => All.Any(cursor => !_saved.TryGetValue(cursor, out var saved) || saved.Next != cursor.Next);
@@ -60,20 +60,29 @@ internal sealed class CursorTable
     /// <summary>The partition that is complete up to the earliest time. Every topic must have been grown.</summary>
     public Cursor Slowest(IReadOnlyList<string> topics) => topics.SelectMany(Of).MinBy(cursor => cursor.Promised)!;
 
-    /// <summary>Forgets all cursors. The next save removes them from the store.</summary>
-    public void Clear()
+    /// <summary>Forgets a topic's cursors. The next save removes them from the store.</summary>
+    public void Forget(string topic)
     {
-        _topics.Clear();
+        _topics.Remove(topic);
         _saved.Clear();
-        _isCleared = true;
+        _mustRewrite = true;
+    }
+
+    /// <summary>Moves a cursor back within a partition that has lost its tail. Its promise stands; its fences go.</summary>
+    public void CutBack(Cursor cursor, long end)
+    {
+        var shorter = new Cursor(cursor.Partition, Math.Min(cursor.Next, end));
+        shorter.Promise(cursor.Promised);
+        Of(cursor.Partition.Topic)[cursor.Partition.Partition] = shorter;
+        _saved.Remove(cursor);
     }
 
     public void Save(IStateStore store)
     {
-        if (_isCleared)
+        if (_mustRewrite)
             store.Clear(Section);
 
-        _isCleared = false;
+        _mustRewrite = false;
         foreach (var cursor in All)
         {
             var now = (cursor.Next, cursor.Promised, cursor.Fenced);

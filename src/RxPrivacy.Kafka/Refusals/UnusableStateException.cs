@@ -35,7 +35,7 @@ internal sealed class UnusableStateException(string problem, string? remedy) : I
             + "windows and totals then start from zero.",
         _ when IsInputReplaced =>
             "Under a lifetime cap --skip-ahead keeps the state, whose cap bounds any event that comes again, "
-            + "and goes on with the input as it now is.",
+            + "and goes on with the input as it now is. If the ledger has lost claims too, it needs --trust-state beside it.",
         _ =>
             "Under a lifetime cap there is no other safe way on once a tick has been claimed. "
             + "Before that, --skip-ahead starts afresh.",

@@ -106,10 +106,9 @@ internal sealed class Surveyor
         // It is read again after their answer, so that what was written during a long wait is not too far ahead.
         var survey = new Survey(due, _rules.HorizonAt(_context.Now), ends);
 
-        // Asked after the offsets, the ids show that those were of the same topics.
-        if (previous is null || !survey.Repeats(previous))
-            ConfirmIds();
-
+        // Asked after the offsets, the ids show that those were of the same topics. They are asked for even if no record
+        // has come: otherwise a record would cost a request, and could delay the next fence.
+        ConfirmIds();
         return survey;
 
         void ConfirmIds() => connection.ConfirmIds(_context);

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Confluent.Kafka;
 using Microsoft.Extensions.Logging.Abstractions;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Clients;

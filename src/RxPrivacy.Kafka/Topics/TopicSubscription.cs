@@ -63,7 +63,9 @@ internal sealed class TopicSubscription
     {
         using var connection = new Connection(clients, new Vitals(clients.Logger), stop);
         var subscription = new TopicSubscription(connection, topic);
-        subscription.AddNewPartitions(fromBeginning);
+
+        // All records of a topic that is yet to be made are new.
+        subscription.AddNewPartitions(fromBeginning || !connection.Exists(topic));
         while (!stop.IsCancellationRequested)
         {
             if (subscription.Next() is { } record)

@@ -17,7 +17,7 @@ public sealed class PipelineCheckTests
         var results = Check(rig);
 
         Assert.True(results.All(result => result.Verdict <= Verdict.Warning), string.Join('\n', results));
-        Assert.Contains(results, result => result.Text == "Of the input's newest 99 records, 99 are events.");
+        Assert.Contains(results, result => result.Text == "The input's newest records give events.");
         Assert.DoesNotContain("secret", string.Concat(results));
         Assert.False(rig.Exists(rig.Ledger) || Directory.Exists(rig.State));
     }
@@ -51,7 +51,7 @@ public sealed class PipelineCheckTests
     [InlineData("ledger deleted", "Refused", "--trust-state")]
     [InlineData("input made anew", "Refused", "another topic id")]
     [InlineData("input deleted", "Fix", "does not exist. Check kafka.input")]
-    [InlineData("no events", "Fix", "0 are events")]
+    [InlineData("no events", "Fix", "None of the input's newest")]
     [InlineData("no right", "Fix", "needs the right Write")]
     [InlineData("compacted", "Fix", "Set cleanup.policy=delete")]
     [InlineData("may not create", "Fix", "the brokers will not create it")]
@@ -87,6 +87,24 @@ public sealed class PipelineCheckTests
 
         Assert.Contains(results, line => $"{line.Verdict}" == verdict && line.Text.Contains(text, StringComparison.Ordinal));
         Assert.DoesNotContain("secret", string.Concat(results));
+    }
+
+    [Fact]
+    public void WorkerThatStartsDuringTheCheck_IsNotTakenForATwin()
+    {
+        using var rig = new Rig();
+        rig.Advance(2);
+        List<CheckResult> results = [];
+
+        foreach (var result in new PipelineCheck(rig.Definition, PipelineRole.Standalone) { Patience = Wait.Patience }.Run())
+        {
+            results.Add(result);
+            if (results.Count == 1)
+                rig.Host(4).AwaitLog("is running");
+        }
+
+        Assert.DoesNotContain(results, result => result.Verdict > Verdict.Warning);
+        Assert.Contains(results, result => result.Text.StartsWith("A worker is using", StringComparison.Ordinal));
     }
 
     private static List<CheckResult> Check(Rig rig) =>

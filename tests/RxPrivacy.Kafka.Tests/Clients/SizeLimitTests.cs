@@ -72,6 +72,27 @@ public sealed class SizeLimitTests
     }
 
     [Fact]
+    public void Batches_OfManyPartitionsThatAreAllTooLarge_AreAllSentAgainSmaller()
+    {
+        using var rig = new Rig(capped: true, faults: true).AsCluster();
+        rig.Settings["kafka"]["client"]["message.max.bytes"] = 8000;
+        rig.DeleteTopic(rig.Input);
+        rig.CreateTopic(rig.Input, 20);
+        for (var partition = 0; partition < 20; partition++)
+        {
+            var events = Viewing.Generate(rig.Fed.Count, 200, rig.Timeline.Start, rig.Timeline.StartOf(12));
+            rig.Fed.AddRange(events);
+            rig.Produce(events.Select(viewing => viewing.ToJson()), partition);
+        }
+
+        rig.Host(options: new() { Role = PipelineRole.Reader });
+        var releaser = rig.Host(options: new() { Role = PipelineRole.Releaser }).Finish();
+
+        Assert.Equal(4000, releaser.Pipeline.Counters.EventsAccepted);
+        Assert.InRange(rig.ReadOn(rig.Batches).Count, 20, 1000);
+    }
+
+    [Fact]
     public void LedgerThatRefusesClaims_EndsTheWorker_WithTheSettingsName()
     {
         using var rig = new Rig(faults: true);

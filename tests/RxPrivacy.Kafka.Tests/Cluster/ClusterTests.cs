@@ -59,15 +59,17 @@ public sealed class ClusterTests
         using var rig = new Rig(faults: true).AsCluster();
         rig.CreateTopic(rig.Batches, Rig.Partitions);
         rig.Feed(0, 12);
-        using (rig.Host(12, Reader))
+        using (var reader = rig.Host(12, Reader))
         {
-            var partitions = Enumerable.Range(0, Rig.Partitions);
-            Wait.Until(() => partitions.All(partition => rig.EndOffset(rig.Batches, partition) >= 1), "the batches");
+            reader.Until(() => reader.Pipeline.Counters.RecordsRead == 300, "the input");
+            var ends = Enumerable.Range(0, Rig.Partitions).Select(partition => rig.EndOffset(rig.Batches, partition));
+            var before = ends.ToList();
+            Wait.Until(() => ends.Zip(before).All(end => end.First > end.Second + 1), "the batches");
         }
 
         rig.Broker.DeleteRecords(rig.Batches, 2, rig.EndOffset(rig.Batches, 2));
         var releaser = rig.Host(options: Releaser);
-        releaser.AwaitLog($"of {rig.Input}: a tick is due");
+        releaser.AwaitLog($"partition 2 of {rig.Input}: no reader has sent it");
         Assert.Equal((0, false), (rig.Releases.Count, releaser.Pipeline.IsReady));
 
         rig.Host(options: Reader).Finish();

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using RxPrivacy.Soak.Harness;
 
 namespace RxPrivacy.Kafka.Tests.Durability;
@@ -54,6 +55,62 @@ public sealed class InputIdentityTests
 
         Assert.Contains("The state is kept", host.Finish().Text);
         Assert.Empty(rig.Faults(12));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void UnderACapForLife_SkippingAhead_ReadsNothingTwiceFromATopicThatIsTheSame(bool isAnotherReplaced)
+    {
+        using var rig = new Rig(capped: true, faults: true);
+        rig.Settings["user"].AsObject().Remove("per");
+        rig.Settings["user"]["maxEvents"] = 9;
+        var other = $"{rig.Input}-other";
+        rig.CreateTopic(other, 1);
+        rig.Settings["kafka"]["input"] = new JsonArray(rig.Input, other);
+        rig.Produce(Enumerable.Repeat("{}"u8.ToArray(), 3), partition: 0, other);
+        rig.Feed(0, 12);
+
+        // A topic that is made anew under its old id has, to the worker, lost its tail.
+        var cluster = new FakeCluster { IdOfEveryTopic = isAnotherReplaced ? null : "same" };
+        using (rig.Host(5, new() { WrapAdmin = cluster.Wrap }))
+            rig.AwaitTicks(5);
+        rig.DeleteTopic(other);
+        rig.CreateTopic(other, 1);
+        rig.Produce(["{}"u8.ToArray()], partition: 0, other);
+
+        var host = rig.Host(options: new() { SkipAhead = true, WrapAdmin = cluster.Wrap }).Finish();
+
+        Assert.Empty(rig.Faults(12));
+        Assert.Equal(isAnotherReplaced ? 1 : 0, host.Pipeline.Counters.RecordsRead);
+    }
+
+    // Otherwise a record would cost the surveyor a request, and could delay a fence.
+    [Fact]
+    public void Ids_AreAskedForAtEverySurvey_WhetherOrNotARecordHasCome()
+    {
+        using var rig = new Rig(faults: true);
+        var cluster = new FakeCluster();
+
+        var host = rig.Host(0, new() { WrapAdmin = cluster.Wrap });
+
+        host.Until(() => cluster.Descriptions > 20, "requests about an idle input");
+        Assert.Equal(0, host.Pipeline.Counters.RecordsRead);
+    }
+
+    [Fact]
+    public void InputTrimmedBeforeAnyReaderCame_IsReportedLost()
+    {
+        using var rig = new Rig().AsCluster();
+        using (var releaser = rig.Host(0, new() { Role = PipelineRole.Releaser }))
+            releaser.AwaitLog("is running");
+        rig.Feed(0, 12, count: 30);
+        rig.Trim(rig.Input, 0);
+
+        var reader = rig.Host(options: new() { Role = PipelineRole.Reader });
+        reader.AwaitLog("was lost");
+
+        Assert.Equal(10, reader.Pipeline.Counters.RecordsLost);
     }
 
     [Fact]

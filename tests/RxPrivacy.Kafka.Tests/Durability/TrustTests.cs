@@ -111,6 +111,25 @@ public sealed class TrustTests
     }
 
     [Fact]
+    public void SkippingAhead_AfterTheStateAndTheLedgersTailAreLost_PublishesNoTickAgain()
+    {
+        using var rig = new Rig();
+        rig.Advance(3);
+        var early = rig.ReadOn(rig.Ledger).ConvertAll(record => record.Value);
+        rig.Advance(5);
+        Lose(rig, "made anew");
+        rig.Produce(early, partition: 0, rig.Ledger);
+        Directory.Delete(rig.State, recursive: true);
+
+        var host = rig.Host(7, new() { SkipAhead = true });
+        host.AwaitLog("skips ahead to 2024-01-01T00:07:00Z");
+        host.Clock.Set(DateTime.UtcNow);
+        host.Finish();
+
+        Assert.Empty(rig.Releases.Conflicts);
+    }
+
+    [Fact]
     public void Trust_DoesNotStandInForALostOrStaleState()
     {
         using var rig = new Rig();

@@ -14,7 +14,7 @@ public sealed class AlarmTests
 
     [Theory]
     [InlineData("broker down", "Waiting for the input's end offsets")]
-    [InlineData("output denied", "-private to take records: Broker: Topic authorization failed")]
+    [InlineData("output denied", "-private to take records: the brokers deny access")]
     [InlineData("input denied", "-events: the brokers deny reading it")]
     [InlineData("transaction", "-events: a producer has left a transaction open at offset 0")]
     [InlineData("registry down", "Waiting for the schema registry")]
@@ -63,7 +63,7 @@ public sealed class AlarmTests
     [Fact]
     public void PartitionThatIsOfflineOrThin_IsNamed()
     {
-        static string Trouble(int leader, int[] inSync) => TopicTrouble.In(new(
+        static string Trouble(int leader, int[] inSync) => TopicTrouble.OfWriting(new(
             "events",
             [new(0, 1, [1, 2], [1, 2], ErrorCode.NoError), new(1, leader, [1, 2], inSync, ErrorCode.NoError)],
             ErrorCode.NoError));

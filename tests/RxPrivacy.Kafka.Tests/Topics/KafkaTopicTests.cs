@@ -41,6 +41,22 @@ public sealed class KafkaTopicTests
     }
 
     [Fact]
+    public async Task NotFromTheBeginning_OfATopicThatIsMadeLater_MissesNoRecord()
+    {
+        using var rig = new Rig();
+        var name = $"{rig.Name}-later";
+        using var log = new KeptLog();
+        var topic = new KafkaTopic(rig.Address, name) { Logger = log };
+        var first = topic.Read(fromBeginning: false).FirstAsync().Timeout(Wait.Patience).ToTask(Cancellation);
+        Wait.Until(() => log.Text.Contains("does not exist", StringComparison.Ordinal), "the reader to wait for the topic");
+
+        rig.CreateTopic(name, 1);
+        rig.Produce(["first"u8.ToArray()], partition: 0, name);
+
+        Assert.Equal("first"u8.ToArray(), (await first).Message.Value);
+    }
+
+    [Fact]
     public async Task NotFromTheBeginning_SkipsOldRecords_AndKeepsKeyAndHeaders()
     {
         using var rig = new Rig();

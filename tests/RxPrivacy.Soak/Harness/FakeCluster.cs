@@ -8,6 +8,11 @@ namespace RxPrivacy.Soak.Harness;
 /// <summary>Gives the answers of a real cluster that the embedded broker cannot, and leaves the rest to that.</summary>
 internal sealed class FakeCluster
 {
+    private int _descriptions;
+
+    /// <summary>How often a topic has been described.</summary>
+    public int Descriptions => _descriptions;
+
     public string Id { get; init; } = "fake";
 
     public int Brokers { get; init; } = 1;
@@ -38,6 +43,7 @@ internal sealed class FakeCluster
 
         public async Task<TopicFacts> Describe(string topic, TimeSpan timeout)
         {
+            Interlocked.Increment(ref fake._descriptions);
             var facts = await embedded.Describe(topic, timeout);
             var replicas = fake.Replicas.GetValueOrDefault(topic, 1);
             return new(fake.HasTopicIds ? fake.IdOfEveryTopic ?? facts.Id : null, replicas, fake.Rights.GetValueOrDefault(topic));

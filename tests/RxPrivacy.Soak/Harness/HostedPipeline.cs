@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -8,9 +7,9 @@ using RxPrivacy.Kafka;
 namespace RxPrivacy.Soak.Harness;
 
 /// <summary>A pipeline in a host of this process, added as a user would add it, with its log kept.</summary>
-internal sealed class HostedPipeline : ILoggerProvider, ILogger
+internal sealed class HostedPipeline : IDisposable
 {
-    private readonly ConcurrentQueue<string> _log = new();
+    private readonly KeptLog _log = new();
     private readonly IHost _host;
     private bool _stopped;
 
@@ -22,7 +21,7 @@ internal sealed class HostedPipeline : ILoggerProvider, ILogger
     public HostedPipeline(Action<IServiceCollection> addPipeline, ManualClock clock)
     {
         var builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Logging.AddProvider(this);
+        builder.Logging.AddProvider(_log);
         Clock = clock;
         if (clock is not null)
             builder.Services.AddSingleton<TimeProvider>(clock);
@@ -37,7 +36,7 @@ internal sealed class HostedPipeline : ILoggerProvider, ILogger
 
     public ManualClock Clock { get; }
 
-    public string Text => string.Join('\n', _log);
+    public string Text => _log.Text;
 
     /// <summary>Waits for the pipeline to end, and gives what it failed with.</summary>
     public Exception Outcome()
@@ -63,17 +62,8 @@ internal sealed class HostedPipeline : ILoggerProvider, ILogger
         _stopped = true;
         _host.StopAsync().GetAwaiter().GetResult();
         _host.Dispose();
+        _log.Dispose();
     }
 
     public override string ToString() => Text;
-
-    ILogger ILoggerProvider.CreateLogger(string categoryName) => this;
-
-    IDisposable ILogger.BeginScope<TState>(TState state) => null;
-
-    bool ILogger.IsEnabled(LogLevel logLevel) => true;
-
-    void ILogger.Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
-        _log.Enqueue($"{logLevel}: {formatter(state, exception)}");
 }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Confluent.Kafka;
 using RxPrivacy.Kafka.Broker;
 using RxPrivacy.Soak.Harness;
@@ -111,6 +112,8 @@ public sealed class FaultTests
             Assert.Contains($"rxprivacy_events_rejected_total{{pipeline=\"{rig.Name}\",cause=\"{cause}\",field=\"\"}} 1\n", page);
 
         Assert.Contains($"rxprivacy_events_accepted_total{{pipeline=\"{rig.Name}\"}} 302\n", page);
+        var alertRules = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "alerts.yaml"));
+        Assert.All(Regex.Matches(alertRules, @"rxprivacy_\w+"), counter => Assert.Contains($"\n{counter}{{pipeline=", page));
         Assert.Equal(HttpStatusCode.Forbidden, Get($"{counters}/metrics", host: "rebound.example").Status);
         Assert.Equal(
             (HttpStatusCode.OK, HttpStatusCode.NotFound),

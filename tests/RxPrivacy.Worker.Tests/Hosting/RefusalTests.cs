@@ -105,6 +105,35 @@ public sealed class RefusalTests
     }
 
     [Fact]
+    public void LedgerDeleted_CheckAndRunRefuse_UntilTheStateIsTrusted()
+    {
+        using var rig = new Rig();
+        rig.Feed(0, 12);
+        rig.Advance(5);
+        Assert.Equal(0, Check(rig).ExitCode());
+        rig.DeleteTopic(rig.Ledger);
+
+        var check = Check(rig);
+
+        Assert.Equal((3, 3), (check.ExitCode(), rig.Start().ExitCode()));
+        Assert.Matches("REFUSED .* the topic was deleted.*--trust-state", check.Out);
+        Assert.Equal(0, rig.Start("--trust-state").ExitCode());
+        Assert.Empty(rig.Faults(12));
+    }
+
+    [Fact]
+    public void Check_OfAMistypedInput_SaysWhatToFix()
+    {
+        using var rig = new Rig();
+        rig.Settings["kafka"]["input"] = $"{rig.Input}z";
+
+        var check = Check(rig);
+
+        Assert.Equal(1, check.ExitCode());
+        Assert.Matches($"FIX +The input topic {rig.Input}z does not exist", check.Out);
+    }
+
+    [Fact]
     public void HarmlessChangesAndANewMetric_JustWork()
     {
         using var rig = new Rig();
@@ -133,4 +162,6 @@ public sealed class RefusalTests
         Assert.Contains(setting, worker.Error);
         Assert.DoesNotContain("hunter2", worker.Error);
     }
+
+    private static WorkerProcess Check(Rig rig) => rig.Keep(WorkerProcess.Worker("check", rig.WriteSettings()));
 }
