@@ -1,3 +1,4 @@
+using System.Runtime.ExceptionServices;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Specs;
 
@@ -18,6 +19,7 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
     private Batch _filling = new(engine.Plans.Count);
     private Batch _other = new(engine.Plans.Count);
     private Task _emptying = Task.CompletedTask;
+    private Exception? _failure;
     private int _count;
 
     /// <summary>Copies an event. It may throw what the engine threw at an earlier one.</summary>
@@ -33,7 +35,7 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
     /// <summary>Returns once the engine has every event, or throws what it threw.</summary>
     public void Settle()
     {
-        _emptying.GetAwaiter().GetResult();
+        AwaitEmptying();
         var count = _count;
         _count = 0;
         _filling.EmptyInto(engine, timeline, count);
@@ -41,12 +43,32 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
 
     private void HandOver()
     {
-        _emptying.GetAwaiter().GetResult();
+        AwaitEmptying();
         var full = _filling;
         _filling = _other;
         _other = full;
         _count = 0;
-        _emptying = _sideThread.StartNew(() => full.EmptyInto(engine, timeline, full.Events.Length));
+        _emptying = _sideThread.StartNew(() => Empty(full));
+    }
+
+    // A task needs memory to record a failure. If it were left to record a lack of memory, the process would abort.
+    private void Empty(Batch full)
+    {
+        try
+        {
+            full.EmptyInto(engine, timeline, full.Events.Length);
+        }
+        catch (Exception failure)
+        {
+            _failure = failure;
+        }
+    }
+
+    private void AwaitEmptying()
+    {
+        _emptying.GetAwaiter().GetResult();
+        if (_failure is not null)
+            ExceptionDispatchInfo.Throw(_failure);
     }
 
     private sealed class Batch(int metrics)

@@ -34,6 +34,8 @@ internal static class MemoryFailure
         handler(new InvalidOperationException());
         TryReport(new InsufficientMemoryException(), TextWriter.Null);
         error.Write("");
+        using (var stream = Console.OpenStandardError())
+            stream.Write([]);
 
         _reserve = GC.AllocateUninitializedArray<byte>(ReserveBytes);
         ExceptionHandling.SetUnhandledExceptionHandler(handler);
