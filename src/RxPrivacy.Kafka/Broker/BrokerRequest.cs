@@ -7,4 +7,5 @@ internal enum BrokerRequest : short
     Fetch = 1,
     ListOffsets = 2,
     OffsetCommit = 8,
+    OffsetFetch = 9,
 }

@@ -37,8 +37,8 @@ internal sealed class TopicChecks(PipelineContext context, bool isFirstStart)
         if (!connection.Exists(topic))
             return [new(Verdict.Fix, $"The input topic {topic} does not exist. Check kafka.input: a worker never creates it.")];
 
-        var needed = context.Role == PipelineRole.Releaser ? [] : Reading;
-        return Existing(topic, needed, new PipelineTopics(context, connection).JudgeInput(topic), connection);
+        // A releaser reads no input, but Kafka takes a commit of offsets only from a client that may.
+        return Existing(topic, Reading, new PipelineTopics(context, connection).JudgeInput(topic), connection);
     }
 
     private Func<Connection, IEnumerable<CheckResult>> Own(

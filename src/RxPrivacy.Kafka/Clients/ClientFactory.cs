@@ -105,8 +105,9 @@ internal sealed class ClientFactory(string name, IEnumerable<KeyValuePair<string
     /// <inheritdoc cref="Complain(string, string)"/>
     public void Complain(Error error)
     {
-        // That all brokers are down only follows from the error before it.
-        if (error.Code != ErrorCode.Local_AllBrokersDown || LastError is null)
+        // That all brokers are down only follows from the error before it, and a denied group keeps nobody from reading.
+        var isSecondary = error.Code is ErrorCode.Local_AllBrokersDown or ErrorCode.GroupAuthorizationFailed;
+        if (!isSecondary || LastError is null)
             LastError = error;
 
         Complain(error.Code.ToString(), error.Reason);

@@ -111,7 +111,10 @@ internal sealed class ClusterAdmin(IAdminClient admin, ClientFactory clients) : 
         if (partitions is [])
             return [];
 
-        var request = admin.ListConsumerGroupOffsetsAsync([new(group, partitions)], new() { RequestTimeout = timeout });
+        // If the group's coordinator is moving, librdkafka crashes the process unless the client that asks is a consumer.
+        using var consumer = clients.Consumer<Ignore, Ignore>([]);
+        using var asker = new DependentAdminClientBuilder(consumer.Handle).Build();
+        var request = asker.ListConsumerGroupOffsetsAsync([new(group, partitions)], new() { RequestTimeout = timeout });
         var committed = (await request.ConfigureAwait(false))[0].Partitions.Where(each => each.Offset.Value >= 0);
         return [.. committed.Select(each => each.Topic).Distinct()];
 

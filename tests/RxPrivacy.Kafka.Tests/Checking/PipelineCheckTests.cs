@@ -90,6 +90,21 @@ public sealed class PipelineCheckTests
     }
 
     [Fact]
+    public void Releaser_NeedsToReadTheInput_ToCommitItsOffsets()
+    {
+        using var rig = new Rig(faults: true).AsCluster();
+        var cluster = new FakeCluster { Rights = { [rig.Input] = [AclOperation.Describe] } };
+
+        var check = new PipelineCheck(rig.Definition, PipelineRole.Releaser)
+        {
+            Patience = Wait.Patience,
+            WrapAdmin = cluster.Wrap,
+        };
+
+        Assert.Contains(check.Run(), line => line.Text.Contains($"{rig.Input} needs the right Read", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void WorkerThatStartsDuringTheCheck_IsNotTakenForATwin()
     {
         using var rig = new Rig();

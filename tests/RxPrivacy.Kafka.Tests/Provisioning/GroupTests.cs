@@ -1,5 +1,6 @@
 using Confluent.Kafka;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Kafka.Broker;
 using RxPrivacy.Soak.Harness;
 
 namespace RxPrivacy.Kafka.Tests.Provisioning;
@@ -41,6 +42,16 @@ public sealed class GroupTests
 
         Assert.DoesNotContain("commits no offsets", host.Text);
         Wait.Until(() => Committed(monitor, rig).All(offset => offset == 200), "the offsets");
+    }
+
+    // As on a cluster that has never had a group.
+    [Fact]
+    public void CoordinatorThatIsNotReady_IsAskedAgain()
+    {
+        using var rig = new Rig(ticks: 1, faults: true).AsCluster();
+        rig.Broker.Fail(BrokerRequest.OffsetFetch, ErrorCode.NotCoordinatorForGroup, 2);
+
+        Assert.DoesNotContain("commits no offsets", rig.Host().Finish().Text);
     }
 
     private static IConsumer<Ignore, Ignore> ConsumerOf(Rig rig) =>
