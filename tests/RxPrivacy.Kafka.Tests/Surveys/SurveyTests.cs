@@ -77,7 +77,9 @@ public sealed class SurveyTests
     {
         using var rig = new Rig(faults: true);
         rig.Feed(0, 12);
-        var host = rig.Host(3);
+
+        // Under a new id it could be refused for that first, depending on when a survey falls.
+        var host = rig.Host(3, new() { WrapAdmin = new FakeCluster { IdOfEveryTopic = "same" }.Wrap });
         rig.AwaitTicks(3);
 
         rig.Broker.DeleteTopic(rig.Input);
