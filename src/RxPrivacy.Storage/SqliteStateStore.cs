@@ -10,13 +10,18 @@ namespace RxPrivacy.Storage;
 internal sealed class SqliteStateStore : IStateStore, IDisposable
 {
     /// <summary>The version of this table and of all that the engine and its drivers put in it.</summary>
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
+
+    // Each part of such a state says so itself, and is read in its own way.
+    private const string OlderVersion = "1";
 
     private const string Foreign = "its database is a worker's, or some other program's";
 
     private readonly SqliteDatabase _database;
     private readonly int _applicationId;
     private readonly Dictionary<string, SqliteStatement> _statements = [];
+
+    private bool _isOlder;
 
     // A save writes many entries of one section in a row, so its name is encoded once.
     private string _lastSection = "";
@@ -65,7 +70,13 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
     {
         _database.Execute("BEGIN IMMEDIATE");
         changes();
+
+        // An older program must not open what this one has written: it would not know how much of each cap is used.
+        if (_isOlder)
+            _database.Execute($"PRAGMA user_version = {FormatVersion}");
+
         _database.Execute("COMMIT");
+        _isOlder = false;
     }
 
     /// <summary>The entries of a section, in the order of their keys' bytes.</summary>
@@ -143,7 +154,8 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
             throw _applicationId == (int)StoreKind.Worker ? StoreRefusals.NotAState(path) : new InvalidDataException(Foreign);
 
         var version = _database.Scalar("PRAGMA user_version");
-        if (version != $"{FormatVersion}")
+        _isOlder = version == OlderVersion;
+        if (!_isOlder && version != $"{FormatVersion}")
             throw StoreRefusals.UnknownFormat(path, version);
 
         if (_database.Scalar("PRAGMA integrity_check(1)") != "ok")

@@ -81,7 +81,7 @@ public sealed class SqliteStateStoreTests : IDisposable
     }
 
     [Theory]
-    [InlineData("PRAGMA user_version = 2", "format version 2")]
+    [InlineData("PRAGMA user_version = 3", "format version 3")]
     [InlineData("PRAGMA application_id = 5", "some other program's database")]
     public void OtherFormat_IsRefusedAndLeftAlone(string change, string message)
     {

@@ -74,7 +74,7 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
         var engine = Engine.Create(Pipeline.Spec, Pipeline.MetricSpecs, noise);
         var shared = new SharedEngine(engine, schedule, _skips, tickCount ?? long.MaxValue);
         var ticks = new UnkeptTicks(shared, new MemoryStore());
-        var subscription = new Subscription<ClosedTick>(shared, ticks, tick => tick, observer);
+        var subscription = new Subscription<ClosedTick>(shared, ticks, tick => [tick], observer);
         subscription.StartTimer(_clock.Scheduler, hasUnseenTicks: false);
         subscription.Link(_input.Events.Subscribe(_ => Take(), subscription.End, () => subscription.End(error: null)));
         return subscription;

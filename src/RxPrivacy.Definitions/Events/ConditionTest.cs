@@ -1,21 +1,33 @@
 using System.Globalization;
+using System.Text;
 using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Events;
 
-/// <summary>One condition of a <c>where</c>, ready to test events. An event that lacks the field fails it.</summary>
+/// <summary>
+/// One condition of a <c>where</c>, ready to test events. An event that lacks the field fails it, unless that is what it asks.
+/// </summary>
 internal sealed class ConditionTest(Condition condition, Field tested, FieldSet fields)
 {
-    // Null for a range.
-    private readonly KeyTable? _listed = condition.AnyOf.Count > 0 ? new(condition.AnyOf) : null;
+    private readonly KeyTable _listed = new(condition.Values);
 
     // As keys, whole numbers already have one spelling. A listed 9.5 must also match 9.50 and 9,5.
-    private readonly double[] _listedFractions = [.. FractionsAmong(condition.AnyOf)];
+    private readonly double[] _listedFractions = [.. FractionsAmong(condition.Values)];
+
+    private readonly byte[] _prefix =
+        condition.Kind == ConditionKind.StartsWith ? Encoding.UTF8.GetBytes(KeyText.Composed(condition.Values[0])) : [];
 
     /// <summary>Tests the event being read. A field that is missing, or no number in a range, is counted as a fault.</summary>
-    public bool Holds() => _listed is null ? IsInRange() : IsListed(_listed);
+    public bool Holds() => condition.Kind switch
+    {
+        ConditionKind.In or ConditionKind.NotIn => IsListed() == (condition.Kind == ConditionKind.In),
+        ConditionKind.Range => IsInRange(),
+        ConditionKind.StartsWith => HasPrefix(),
+        _ => Exists() == (condition.Kind == ConditionKind.Exists),
+    };
 
     private static IEnumerable<double> FractionsAmong(IEnumerable<string> texts)
     {
@@ -30,16 +42,39 @@ internal sealed class ConditionTest(Condition condition, Field tested, FieldSet 
     private bool IsInRange() =>
         fields.TryNumber(tested, out var value) && value >= condition.AtLeast && value <= condition.AtMost;
 
-    private bool IsListed(KeyTable listed)
+    // The text is taken as it is written, so that 2.0 starts with "2." though it is the key 2.
+    private bool HasPrefix()
+    {
+        var text = KeyText.Composed(tested.Text);
+        return text.IsEmpty ? fields.Fault(tested, tested.Absence) : text.StartsWith(_prefix);
+    }
+
+    // Null if there is no telling, which fails either test.
+    private bool? Exists()
+    {
+        if (tested.IsNested || !tested.Key.IsEmpty)
+            return true;
+
+        return tested.Absence == RejectionCause.MissingField ? false : Unknown();
+    }
+
+    // Likewise.
+    private bool? IsListed()
     {
         var key = tested.Key;
         if (key.IsEmpty)
-            return fields.Fault(tested, tested.Absence);
-        if (listed.IndexOf(key) >= 0)
+            return Unknown();
+        if (_listed.IndexOf(key) >= 0)
             return true;
         if (_listedFractions.Length == 0)
             return false;
 
         return tested.Number(out var number) == ValueStatus.Read && _listedFractions.Contains(number);
+    }
+
+    private bool? Unknown()
+    {
+        fields.Fault(tested, tested.Absence);
+        return null;
     }
 }

@@ -1,8 +1,7 @@
-using System.Text;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Guards;
+using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Specs;
 
@@ -14,12 +13,13 @@ internal sealed class MetricReader
     private readonly FieldSet _fields;
     private readonly ItemHasher _hasher;
     private readonly ConditionTest[] _where;
+    private readonly KeyReader[] _groups;
     private readonly Field? _value;
-    private readonly Field? _key;
 
-    // A histogram has one of these two, as its keys are listed or not. For any other metric a key is an item to count.
-    private readonly KeyTable? _listedKeys;
-    private readonly RecentKeys? _unlistedKeys;
+    // A histogram's key is read as text or as a number in bins. For any other metric it is an item to count.
+    private readonly Field? _key;
+    private readonly KeyReader? _keyText;
+    private readonly NumberBins? _bins;
 
     /// <param name="metric">The metric.</param>
     /// <param name="path">Its place in the pipeline file, such as <c>metrics[2]</c>.</param>
@@ -31,13 +31,8 @@ internal sealed class MetricReader
         Metric = metric;
         _fields = fields;
         _hasher = hasher;
-        _where = new ConditionTest[metric.Where.Count];
-        foreach (var (index, condition) in metric.Where.Index())
-        {
-            var tested = fields.Named(condition.Field, $"{path}.where[{index}].field");
-            _where[index] = new(condition, tested, fields);
-        }
-
+        _bins = metric.Bins;
+        _where = [.. metric.Where.Select(TestOf)];
         if (metric.ValueField is { } value)
             _value = fields.Named(value, $"{path}.value");
 
@@ -48,10 +43,19 @@ internal sealed class MetricReader
         foreach (var (index, listed) in metric.Keys.Index())
             Condition.RequireComparable(listed, $"{path}.keys[{index}]");
 
-        if (metric.Keys.Count > 0)
-            _listedKeys = new(metric.Keys);
-        else if (metric.Spec.Kind == MetricKind.Histogram)
-            _unlistedKeys = new();
+        if (metric.Spec.Kind == MetricKind.Histogram && _bins is null)
+            _keyText = new(fields, _key!, metric.Keys, RejectionCause.UnlistedKey);
+
+        _groups = [.. metric.GroupFields.Select(GroupReaderOf)];
+
+        ConditionTest TestOf(Condition condition, int index) =>
+            new(condition, fields.Named(condition.Field, $"{path}.where[{index}].field"), fields);
+
+        KeyReader GroupReaderOf(string name, int index)
+        {
+            var listed = metric.Spec.Groups!.Listed.ElementAtOrDefault(index) ?? [];
+            return new(fields, fields.Named(name, $"{path}.by"), listed, RejectionCause.UnlistedGroup);
+        }
     }
 
     public MetricDefinition Metric { get; }
@@ -59,10 +63,10 @@ internal sealed class MetricReader
     /// <summary>Whether any event has passed the conditions.</summary>
     public bool AnyPassed { get; private set; }
 
-    /// <summary>Whether any event has passed them, and had the key and the value that the metric needs.</summary>
+    /// <summary>Whether any event has passed them, and had the group, the key and the value that the metric needs.</summary>
     public bool AnyTaken { get; private set; }
 
-    /// <summary>Overwrites the offer. It is empty if the event fails a condition, or lacks a usable key or value.</summary>
+    /// <summary>Overwrites the offer. It is empty if the event fails a condition, or lacks a field that is needed.</summary>
     public void Read(ref Contribution offer)
     {
         offer = default;
@@ -73,7 +77,7 @@ internal sealed class MetricReader
         }
 
         AnyPassed = true;
-        if (!TryKey(ref offer) || !TryValue(ref offer))
+        if (!TryKey(ref offer) || !TryValue(ref offer) || !TryGroup(ref offer))
         {
             offer = default;
             return;
@@ -89,35 +93,41 @@ internal sealed class MetricReader
     {
         if (_key is null)
             return true;
-        if (_listedKeys is not null)
-            return TryListedKey(_key, _listedKeys, ref offer);
-        if (_unlistedKeys is not null)
-            return TryUnlistedKey(_key, _unlistedKeys, ref offer);
 
-        return _key.TryId(_hasher, out offer.Item) || _fields.Fault(_key, _key.Absence);
+        if (_keyText is not null)
+        {
+            var isUsable = _keyText.TryRead(out offer.Bin, out var text);
+            offer.Payload = text;
+            return isUsable;
+        }
+
+        if (_bins is null)
+            return _key.TryId(_hasher, out offer.Item) || _fields.Fault(_key, _key.Absence);
+
+        if (!_fields.TryNumber(_key, out var number))
+            return false;
+
+        offer.Bin = _bins.IndexOf(number);
+        return true;
     }
 
-    private bool TryListedKey(Field field, KeyTable listed, ref Contribution offer)
+    private bool TryGroup(ref Contribution offer)
     {
-        var key = field.Key;
-        if (key.IsEmpty)
-            return _fields.Fault(field, field.Absence);
+        if (_groups.Length == 0)
+            return true;
 
-        offer.Bin = listed.IndexOf(key);
-        return offer.Bin >= 0 || _fields.Fault(field, RejectionCause.UnlistedKey);
-    }
+        var place = 0;
+        string? name = null;
+        foreach (var field in _groups)
+        {
+            if (!field.TryRead(out var value, out var text))
+                return false;
 
-    private bool TryUnlistedKey(Field field, RecentKeys recent, ref Contribution offer)
-    {
-        var key = field.Key;
-        if (key.IsEmpty)
-            return _fields.Fault(field, field.Absence);
+            place = (place * field.ListedCount) + value;
+            name = text is null ? null : CellText.Append(name, text);
+        }
 
-        // A key has no more characters than bytes, so most need no counting.
-        if (key.Length > Limits.KeyLength && Encoding.UTF8.GetCharCount(key) > Limits.KeyLength)
-            return _fields.Fault(field, RejectionCause.KeyTooLong);
-
-        offer.Payload = recent.StringOf(key);
+        GroupPlacement.Into(Metric.Spec, place, name, ref offer);
         return true;
     }
 }

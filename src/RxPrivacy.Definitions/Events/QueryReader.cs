@@ -15,6 +15,7 @@ namespace RxPrivacy.Definitions.Events;
 internal sealed class QueryReader(Query query, IInlet inlet, ItemHasher hasher, RejectionCounts rejections) : ISkipLog
 {
     private readonly string _key = $"the key of {query.Spec.Name}";
+    private readonly string _group = $"the group of {query.Spec.Name}";
     private readonly string _value = $"the value of {query.Spec.Name}";
 
     // Null until it is needed, and again once an operator in front has thrown, which ends an Rx subscription.
@@ -42,6 +43,9 @@ internal sealed class QueryReader(Query query, IInlet inlet, ItemHasher hasher, 
         SkipReason.NotFinite => Fault(RejectionCause.InvalidNumber, _value),
         SkipReason.UnlistedKey => Fault(RejectionCause.UnlistedKey, _key),
         SkipReason.KeyTooLong => Fault(RejectionCause.KeyTooLong, _key),
+        SkipReason.MissingGroup => Fault(RejectionCause.MissingField, _group),
+        SkipReason.UnlistedGroup => Fault(RejectionCause.UnlistedGroup, _group),
+        SkipReason.GroupTooLong => Fault(RejectionCause.KeyTooLong, _group),
         _ => Fault(RejectionCause.MissingField, _key),
     };
 

@@ -26,7 +26,7 @@ internal sealed class SilenceWarning(RejectionCounts rejections)
     private static string Warning(string metric, string cause) =>
         $"No event counted toward the metric \"{metric}\", so its releases are noise alone. The likely cause: {cause}.";
 
-    // Until an event passes a metric's conditions, only their fields are read. After that, the key or the value is to blame.
+    // Until an event passes a metric's conditions, only their fields are read. After that, one of the others is to blame.
     private static bool CouldSilence(Rejection rejection, MetricReader reader)
     {
         var metric = reader.Metric;
@@ -38,8 +38,11 @@ internal sealed class SilenceWarning(RejectionCounts rejections)
         if (rejection.Cause == RejectionCause.UnlistedKey && !hasLookedUpKeys)
             return false;
 
+        if (rejection.Cause == RejectionCause.UnlistedGroup)
+            return reader.AnyPassed && metric.GroupFields.Contains(field);
+
         return reader.AnyPassed
-            ? field == metric.KeyField || field == metric.ValueField
+            ? field == metric.KeyField || field == metric.ValueField || metric.GroupFields.Contains(field)
             : metric.Where.Any(condition => condition.Field == field);
     }
 

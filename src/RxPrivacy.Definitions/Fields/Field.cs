@@ -33,9 +33,10 @@ internal sealed class Field(string name, string setting)
         Id = 8,
 
         DoubtfulName = 16,
+        Nested = 32,
 
         // MissingField has been reported. Each later cause of rejection has the next bit.
-        FirstReported = 32,
+        FirstReported = 64,
     }
 
     public string Name => name;
@@ -63,6 +64,9 @@ internal sealed class Field(string name, string setting)
         }
     }
 
+    /// <summary>Whether the event has an object or a list here, which is no value.</summary>
+    public bool IsNested => Has(Known.Nested);
+
     /// <summary>Whether the value came under the very name of the field, and not under one in another case.</summary>
     public bool HasExactName => Has(Known.ExactName);
 
@@ -78,6 +82,8 @@ internal sealed class Field(string name, string setting)
 
     /// <summary>Notes that the event has a name which may be this field's in another Unicode spelling.</summary>
     public void DoubtName() => _known |= Known.DoubtfulName;
+
+    public void NoteNested() => _known |= Known.Nested;
 
     public void Set(ReadOnlySpan<byte> text, bool isJsonNumber = false, bool hasExactName = true)
     {

@@ -110,6 +110,9 @@ internal sealed class JsonFields(PathNode root) : IJsonTarget
         var token = reader.TokenType;
         if (IsOpening(token))
         {
+            if (node?.Field is { } nested && nested.Accepts(isExact))
+                nested.NoteNested();
+
             if (node is not { HasChildren: true })
                 reader.Skip();
             else if (token == JsonTokenType.StartObject)

@@ -90,6 +90,10 @@ internal static class PlainJson
         {
             if (depth >= Deepest)
                 return GaveUp;
+
+            if (node?.Field is { } nested && nested.Accepts(isExact))
+                nested.NoteNested();
+
             if (first == '{')
                 return ObjectEnd(json, at + 1, node, isExact, depth + 1);
 

@@ -6,7 +6,7 @@ using RxPrivacy.Releases;
 // The namespace is part of the released API, and so does not follow the folder.
 namespace RxPrivacy.Kafka;
 
-/// <summary>One record of a pipeline's output topic: a private value for one metric, key and tick.</summary>
+/// <summary>One record of a pipeline's output topic: a private value for one metric, group, key and tick.</summary>
 public sealed record PublishedRelease
 {
     /// <summary>The pipeline's name.</summary>
@@ -14,6 +14,10 @@ public sealed record PublishedRelease
 
     /// <summary>The metric's name.</summary>
     public required string Metric { get; init; }
+
+    /// <summary>The group, if the metric is broken down.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public PrivateGroup? Group { get; init; }
 
     /// <summary>A histogram's key.</summary>
     public string? Key { get; init; }
@@ -41,12 +45,15 @@ public sealed record PublishedRelease
     /// <summary>The upper end of its interval.</summary>
     public double? High { get; init; }
 
+    internal Series Series => new(Metric, Key, Window, Rank, Group);
+
     internal Figure Figure => new(Value ?? double.NaN, StdDev ?? double.NaN, Low ?? double.NaN, High ?? double.NaN);
 
     internal static PublishedRelease Of(string pipeline, Series series, DateTimeOffset time, Figure figure) => new()
     {
         Pipeline = pipeline,
         Metric = series.Metric,
+        Group = series.Group,
         Key = series.Key,
         Window = series.Window,
         Rank = series.Rank,

@@ -40,6 +40,9 @@ internal sealed class ReleaseRecord(PipelineDefinition pipeline)
         var series = Series.Of(pipeline.Metrics[metric], figure);
         _buffer.ResetWrittenCount();
         _buffer.Write(_heads[metric]);
+        if (series.Group is { } group)
+            WriteGroup(group);
+
         WriteText(",\"key\":\""u8, series.Key);
         WriteText(",\"window\":\""u8, series.Window);
         if (series.Rank is { } rank)
@@ -57,7 +60,7 @@ internal sealed class ReleaseRecord(PipelineDefinition pipeline)
         return _buffer.WrittenSpan;
     }
 
-    /// <summary>Names the figure's series: <c>metric[/key][/window][/rank]</c>.</summary>
+    /// <summary>Names the figure's series: <c>metric[/group][/key][/window][/rank]</c>.</summary>
     public string SeriesKey(int metric, in Figure figure) => Series.Of(pipeline.Metrics[metric], figure).ToString();
 
     // The start of the object, which is the same for all of a metric's figures.
@@ -65,6 +68,20 @@ internal sealed class ReleaseRecord(PipelineDefinition pipeline)
         Encoding.UTF8.GetBytes($"{{\"pipeline\":\"{Escape(pipelineName)}\",\"metric\":\"{Escape(metricName)}\"");
 
     private static JsonEncodedText Escape(string text) => JsonEncodedText.Encode(text, Encoder);
+
+    private void WriteGroup(PrivateGroup group)
+    {
+        if (!group.IsList)
+        {
+            WriteText(",\"group\":\""u8, group[0]);
+            return;
+        }
+
+        for (var field = 0; field < group.Count; field++)
+            WriteText(field == 0 ? ",\"group\":[\""u8 : ",\""u8, group[field]);
+
+        _buffer.Write("]"u8);
+    }
 
     private void WriteTime(DateTime time)
     {

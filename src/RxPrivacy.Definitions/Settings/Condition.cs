@@ -4,46 +4,65 @@ using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Settings;
 
+/// <summary>What a condition asks of its field.</summary>
+internal enum ConditionKind
+{
+    In,
+    NotIn,
+    StartsWith,
+    Range,
+    Exists,
+    IsAbsent,
+}
+
 /// <summary>One condition of a metric's <c>where</c>.</summary>
 /// <param name="Field">The field tested.</param>
-/// <param name="AnyOf">The values of <c>equals</c> or <c>in</c>; empty for a range.</param>
-/// <param name="AtLeast">The range's lower end, which is included.</param>
-/// <param name="AtMost">The range's upper end, which is included.</param>
-internal sealed record Condition(string Field, IReadOnlyList<string> AnyOf, double AtLeast, double AtMost)
+/// <param name="Kind">The test.</param>
+internal sealed record Condition(string Field, ConditionKind Kind)
 {
-    /// <summary>The same text for conditions that differ only in spelling or order.</summary>
-    public string Identity
-    {
-        get
-        {
-            if (AnyOf.Count == 0)
-                return FormattableString.Invariant($"{Field} from {AtLeast} to {AtMost}");
+    /// <summary>The values that the field must or must not have, or the text that it must start with.</summary>
+    public IReadOnlyList<string> Values { get; init; } = [];
 
-            var values = AnyOf.Select(KeyText.Canonical).Distinct().Order(StringComparer.Ordinal);
-            return $"{Field} in {JsonSerializer.Serialize(values)}";
-        }
-    }
+    /// <summary>A range's lower end, which is included.</summary>
+    public double AtLeast { get; init; } = double.NegativeInfinity;
+
+    /// <summary>A range's upper end, which is included.</summary>
+    public double AtMost { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The same text for conditions that differ only in spelling or order. Stored state holds it.</summary>
+    public string Identity => Kind switch
+    {
+        ConditionKind.In => $"{Field} in {CanonicalValues}",
+        ConditionKind.NotIn => $"{Field} not in {CanonicalValues}",
+        ConditionKind.StartsWith => $"{Field} starts with {JsonSerializer.Serialize(KeyText.Composed(Values[0]))}",
+        ConditionKind.Range => FormattableString.Invariant($"{Field} from {AtLeast} to {AtMost}"),
+        ConditionKind.Exists => $"{Field} exists",
+        _ => $"{Field} is absent",
+    };
+
+    private string CanonicalValues =>
+        JsonSerializer.Serialize(Values.Select(KeyText.Canonical).Distinct().Order(StringComparer.Ordinal));
 
     public static Condition From(Setting condition)
     {
         condition.RequireSection(SettingNames.Condition);
         var field = condition["field"].RequiredText("Name the field to test.");
-        var equals = condition["equals"];
-        var anyOf = condition["in"];
-        var least = condition["atLeast"].Number();
-        var most = condition["atMost"].Number();
-
-        var isRange = least is not null || most is not null;
-        bool[] forms = [equals.Exists, anyOf.Exists, isRange];
-        if (forms.Count(isGiven => isGiven) != 1)
-            throw condition.Error("needs exactly one of \"equals\", \"in\", or a range of \"atLeast\" and \"atMost\".");
-        if (least > most)
-            throw condition["atLeast"].Error("is above atMost, so no event could pass.");
-        if (equals.Exists && !equals.IsScalar)
-            throw equals.Error("takes one value. For several, write \"in\".");
-
-        var values = equals.Exists ? [ValueOf(equals)] : anyOf.List(ValueOf);
-        return new(field, values, least ?? double.NegativeInfinity, most ?? double.PositiveInfinity);
+        var tests = SettingNames.Condition.Where(name => name != "field" && condition[name].Exists);
+        return tests.ToArray() switch
+        {
+            ["equals"] => new(field, ConditionKind.In) { Values = OneValue(condition["equals"], "For several, write \"in\".") },
+            ["in"] => new(field, ConditionKind.In) { Values = condition["in"].List(ValueOf) },
+            ["notEquals"] =>
+                new(field, ConditionKind.NotIn) { Values = OneValue(condition["notEquals"], "For several, write \"notIn\".") },
+            ["notIn"] => new(field, ConditionKind.NotIn) { Values = condition["notIn"].List(ValueOf) },
+            ["startsWith"] =>
+                new(field, ConditionKind.StartsWith) { Values = OneValue(condition["startsWith"], "Give the text itself.") },
+            ["exists"] => new(field, condition["exists"].Flag() == true ? ConditionKind.Exists : ConditionKind.IsAbsent),
+            ["atLeast"] or ["atMost"] or ["atLeast", "atMost"] => RangeOf(field, condition),
+            _ => throw condition.Error(
+                "needs exactly one of \"equals\", \"in\", \"notEquals\", \"notIn\", \"startsWith\", \"exists\", "
+                + "or a range of \"atLeast\" and \"atMost\"."),
+        };
     }
 
     /// <summary>Refuses a listed value or key that has no canonical form, since no event could be matched with it.</summary>
@@ -52,6 +71,20 @@ internal sealed record Condition(string Field, IReadOnlyList<string> AnyOf, doub
         KeyText.Canonical(text, out var fault);
         if (fault is { } cause)
             throw new SettingException(setting, $"is {cause.Describe()}.");
+    }
+
+    private static Condition RangeOf(string field, Setting condition)
+    {
+        var least = condition["atLeast"].Number() ?? double.NegativeInfinity;
+        var most = condition["atMost"].Number() ?? double.PositiveInfinity;
+        condition["atLeast"].Require(least <= most, "is above atMost, so no event could pass.");
+        return new(field, ConditionKind.Range) { AtLeast = least, AtMost = most };
+    }
+
+    private static string[] OneValue(Setting value, string advice)
+    {
+        value.Require(value.IsScalar, $"takes one value. {advice}");
+        return [ValueOf(value)];
     }
 
     private static string ValueOf(Setting value)

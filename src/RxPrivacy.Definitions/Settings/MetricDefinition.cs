@@ -24,6 +24,12 @@ internal sealed record MetricDefinition
     /// <summary>A histogram's listed keys, as written. Empty when keys are selected privately, and for other kinds.</summary>
     public IReadOnlyList<string> Keys { get; init; } = [];
 
+    /// <summary>For a histogram of a number: its bins, whose keys are the listed ones.</summary>
+    public NumberBins? Bins { get; init; }
+
+    /// <summary>The fields of <c>by</c>.</summary>
+    public IReadOnlyList<string> GroupFields { get; init; } = [];
+
     public IReadOnlyList<Condition> Where { get; init; } = [];
 
     /// <summary>The entries of <c>windows</c>, as written. Empty for any other decay.</summary>
@@ -42,6 +48,8 @@ internal sealed record MetricDefinition
             return $"{metric}.windows";
         if (SettingNames.Metric.Contains(name))
             return $"{metric}.{name}";
+        if (SettingNames.Cap.Contains(name))
+            return $"{metric}.cap.{name}";
         if (SettingNames.Pipeline.Contains(name))
             return $"{name} (for {metric})";
 

@@ -1,6 +1,4 @@
-using System.Security.Cryptography;
 using System.Text.Json;
-using RxPrivacy.Definitions.Values;
 using RxPrivacy.Guards;
 using RxPrivacy.Numerics;
 using RxPrivacy.Specs;
@@ -25,24 +23,26 @@ internal static class MetricParser
         var kind = Enum.Parse<MetricKind>(kindName, ignoreCase: true);
         CheckSettingsOfKind(metric, kind, kindName);
 
-        var valueField = metric["value"].Text();
         var keyField = metric["key"].Text();
-        var keys = ListedKeys(metric["keys"]);
+        var bins = BinsOf(metric);
+        var keys = bins?.Keys ?? ListedTexts.From(metric["keys"], "keys");
         var selectsKeys = kind == MetricKind.Histogram && keys.Count == 0;
         metric["keys"].Require(
             !selectsKeys || pipeline.Delta > 0,
             "is missing. List the keys, or set delta above 0 to have them selected privately: "
             + "with delta = 0, showing a key would prove that someone produced it.");
 
-        var where = metric["where"].Items().Select(Condition.From).ToList();
+        var (groupFields, groups) = PeopleSettings.GroupsOf(metric);
         var decay = DecaySetting.From(metric, kind);
         var countsItems = kind is MetricKind.Distinct or MetricKind.FirstSeen;
-        return new()
+        var definition = new MetricDefinition
         {
-            ValueField = valueField,
+            ValueField = metric["value"].Text(),
             KeyField = keyField,
             Keys = keys,
-            Where = where,
+            Bins = bins,
+            GroupFields = groupFields,
+            Where = [.. metric["where"].Items().Select(Condition.From)],
             WindowNames = metric["windows"].Texts(),
             DecayName = decay.Name,
             Spec = new()
@@ -58,9 +58,14 @@ internal static class MetricParser
                 Ranks = RanksOf(metric["ranks"], kind),
                 Resolution = metric["resolution"].Integer(2, FinestResolution) ?? DefaultResolution,
                 CountsUsers = countsItems && keyField == userField,
-                Identity = IdentityOf(valueField, keyField, keys, where),
+                IsLogScale = metric["scale"].OneOf(SettingNames.Scales) == "log",
+                Groups = groups,
+                Cap = PeopleSettings.CapOf(metric),
+                MinUsers = metric["minUsers"].Integer(1, Limits.EventsPerUser),
+                NonNegative = metric["nonNegative"].Flag() ?? false,
             },
         };
+        return definition with { Spec = definition.Spec with { Identity = IdentityOf(definition) } };
     }
 
     // Refuses the settings that the kind has no use for, and asks for the fields that it needs.
@@ -73,9 +78,9 @@ internal static class MetricParser
         if (!needsKey)
             Refuse(["key"], meantFor: "histogram, distinct and firstSeen");
         if (kind != MetricKind.Histogram)
-            Refuse(["keys", "top"], meantFor: "histogram");
+            Refuse(["keys", "bins", "top"], meantFor: "histogram");
         if (kind != MetricKind.Quantiles)
-            Refuse(["ranks", "resolution"], meantFor: "quantiles");
+            Refuse(["ranks", "resolution", "scale"], meantFor: "quantiles");
 
         var hasBounds = metric["min"].Exists || metric["max"].Exists;
         if ((needsValue || hasBounds) && !metric["value"].Exists)
@@ -90,18 +95,15 @@ internal static class MetricParser
         }
     }
 
-    private static IReadOnlyList<string> ListedKeys(Setting setting)
+    private static NumberBins? BinsOf(Setting metric)
     {
-        HashSet<string> seen = [];
-        return setting.List(item =>
-        {
-            var key = item.RequiredText();
-            if (!seen.Add(KeyText.Canonical(key)))
-                throw item.Error($"\"{key}\" is listed twice, perhaps in another spelling.");
+        var setting = metric["bins"];
+        var edges = setting.List(edge => edge.RequiredNumber("Give a number."));
+        if (edges.Count == 0)
+            return null;
 
-            setting.Require(seen.Count <= Limits.Keys, "lists more than the limit of 1,000,000 keys.");
-            return key;
-        });
+        setting.Require(!metric["keys"].Exists, "gives the keys, so leave \"keys\" out.");
+        return setting.Blaming(() => new NumberBins(edges, "bins"));
     }
 
     private static Mechanism MechanismOf(Setting metric)
@@ -144,22 +146,28 @@ internal static class MetricParser
     }
 
     // What the metric reads from an event. Stored state holds these texts, so their form must not change.
-    private static Dictionary<string, string> IdentityOf(
-        string? valueField, string? keyField, IReadOnlyList<string> keys, List<Condition> where)
+    private static Dictionary<string, string> IdentityOf(MetricDefinition metric)
     {
-        var conditions = where.Select(condition => condition.Identity).Order(StringComparer.Ordinal);
-        return new()
+        var conditions = metric.Where.Select(condition => condition.Identity).Order(StringComparer.Ordinal);
+        var listsKeys = metric.Keys.Count > 0 && metric.Bins is null;
+        var identity = new Dictionary<string, string>
         {
-            ["value"] = valueField ?? "",
-            ["key"] = keyField ?? "",
-            ["keys"] = keys.Count == 0 ? "" : DigestOf(keys),
+            ["value"] = metric.ValueField ?? "",
+            ["key"] = metric.KeyField ?? "",
+            ["keys"] = listsKeys ? ListedTexts.DigestOf(metric.Keys) : "",
             ["where"] = string.Join("; ", conditions),
         };
-    }
 
-    private static string DigestOf(IReadOnlyList<string> keys)
-    {
-        var json = JsonSerializer.SerializeToUtf8Bytes(keys.Select(KeyText.Canonical));
-        return Convert.ToHexStringLower(SHA256.HashData(json));
+        // Even an empty entry for one of these would differ from what format 1 stored.
+        if (metric.Bins is not null)
+            identity["bins"] = ListedTexts.DigestOf(metric.Keys);
+
+        if (metric.Spec.Groups is { } groups)
+        {
+            identity["by"] = JsonSerializer.Serialize(metric.GroupFields);
+            identity["groups"] = string.Join(' ', groups.Listed.Select(ListedTexts.DigestOf));
+        }
+
+        return identity;
     }
 }

@@ -124,6 +124,8 @@ internal sealed class Setting(IConfiguration node, string path)
         throw Error($"\"{text}\" is not one of {string.Join(", ", choices)}. The nearest is \"{nearest}\".");
     }
 
+    public bool? Flag() => OneOf(["true", "false"]) is { } text ? text == "true" : null;
+
     public double? Number()
     {
         if (Text() is not { } text)

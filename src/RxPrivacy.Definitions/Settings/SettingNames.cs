@@ -22,14 +22,20 @@ internal static class SettingNames
     [
         "name", "kind", "share", "value", "min", "max", "key", "keys", "top", "ranks", "resolution", "where",
         "window", "windows", "halfLife", "polynomial", "mechanism", "beta",
+        "by", "groups", "cap", "minUsers", "nonNegative", "bins", "scale",
     ];
 
-    public static IReadOnlyList<string> Condition { get; } = ["field", "equals", "in", "atLeast", "atMost"];
+    public static IReadOnlyList<string> Cap { get; } = ["maxEvents", "maxPerKey", "maxKeys", "maxTotal"];
+
+    public static IReadOnlyList<string> Condition { get; } =
+        ["field", "equals", "in", "notEquals", "notIn", "startsWith", "exists", "atLeast", "atMost"];
 
     public static IReadOnlyList<string> Kinds { get; } =
         ["count", "sum", "histogram", "distinct", "firstSeen", "mean", "variance", "quantiles"];
 
     public static IReadOnlyList<string> Mechanisms { get; } = ["auto", "dyadic"];
+
+    public static IReadOnlyList<string> Scales { get; } = ["linear", "log"];
 
     /// <summary>Where a name belongs, for one that is right but written in the wrong section.</summary>
     public static string? HomeOf(string name)
@@ -40,6 +46,7 @@ internal static class SettingNames
             (Input, "under \"input\""),
             (Metric, "in a metric"),
             (User, "under \"user\""),
+            (Cap, "under a metric's \"cap\""),
             (Kafka, "under \"kafka\""),
             (Cluster, "under \"cluster\""),
             (Condition, "in a condition of \"where\""),

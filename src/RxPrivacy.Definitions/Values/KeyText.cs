@@ -49,6 +49,13 @@ internal static class KeyText
         };
     }
 
+    /// <summary>A text trimmed and in form C, but otherwise as written. Empty if it has no such form.</summary>
+    public static ReadOnlySpan<byte> Composed(ReadOnlySpan<byte> text) =>
+        Ascii.IsValid(text) ? Trim(text) : Normalized(text, out _);
+
+    /// <inheritdoc cref="Composed(ReadOnlySpan{byte})"/>
+    public static string Composed(string text) => Encoding.UTF8.GetString(Composed(Encoding.UTF8.GetBytes(text)));
+
     /// <summary>Drops ASCII spaces and control characters from both ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<byte> Trim(ReadOnlySpan<byte> text)

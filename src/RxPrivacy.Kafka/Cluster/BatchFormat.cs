@@ -60,11 +60,9 @@ internal sealed class BatchFormat
     private static Carries CarriedFor(MetricSpec metric)
     {
         var value = metric.Bounds is null ? Carries.Nothing : Carries.Value;
-        return metric switch
-        {
-            { Kind: MetricKind.Distinct or MetricKind.FirstSeen, CountsUsers: false } => value | Carries.Item,
-            { Kind: MetricKind.Histogram, KeyCount: null } => value | Carries.Key,
-            _ => value,
-        };
+        var hasItem = metric is { Kind: MetricKind.Distinct or MetricKind.FirstSeen, CountsUsers: false };
+        var item = hasItem ? Carries.Item : Carries.Nothing;
+        var key = metric.Selects ? Carries.Key : Carries.Nothing;
+        return value | item | key;
     }
 }

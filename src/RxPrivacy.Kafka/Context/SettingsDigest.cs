@@ -79,6 +79,10 @@ internal static class SettingsDigest
         var bounds = Invariant($"{metric.Bounds?.Min} {metric.Bounds?.Max}");
         var decay = Invariant($"{metric.Decay.Kind} {metric.Decay.Parameter} {string.Join(',', metric.Decay.Durations)}");
         var ranks = string.Join(',', metric.Ranks.Select(rank => Invariant($"{rank}")));
-        return Invariant($"{metric.Share} {bounds} {decay} {metric.Mechanism} {ranks} {metric.Resolution}");
+        var measure = Invariant($"{metric.Share} {bounds} {decay} {metric.Mechanism} {ranks} {metric.Resolution}");
+
+        // Only a metric that has one of these settings has any text for them.
+        var hasMore = metric.Cap.IsStated || metric.MinUsers is not null || metric.IsLogScale;
+        return hasMore ? Invariant($"{measure} {metric.Cap} {metric.MinUsers} {metric.IsLogScale}") : measure;
     }
 }

@@ -42,7 +42,7 @@ internal sealed class PipelineCounters
         Counter("records.read", () => RecordsRead, "Input records read");
         Counter("records.lost", () => RecordsLost, "Input offsets that were deleted before they were read");
         Counter("events.accepted", () => EventsAccepted, "Events that were in time for their tick");
-        Counter("events.over_cap", () => EventsOverCap, "Events past their user's cap");
+        Counter("events.over_cap", () => EventsOverCap, "Events past their user's cap, in the metric that has left out the most");
         Counter("ticks.published", () => TicksPublished, "Ticks published");
         Counter("releases.published", () => ReleasesPublished, "Records sent to the output topic");
         Counter("batches.refused", () => BatchesRefused, "Batches that were damaged, or made under other settings");

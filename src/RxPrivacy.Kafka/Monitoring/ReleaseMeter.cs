@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using System.Globalization;
 using RxPrivacy.Reactive.Outputs;
 
 namespace RxPrivacy.Kafka.Monitoring;
@@ -42,14 +41,8 @@ internal sealed class ReleaseMeter : IDisposable
 
     private static TaggedValue Tagged(PublishedRelease release)
     {
-        KeyValuePair<string, object?>[] tags =
-        [
-            new("pipeline", release.Pipeline),
-            new("metric", release.Metric),
-            new("key", release.Key),
-            new("window", release.Window),
-            new("rank", release.Rank?.ToString(CultureInfo.InvariantCulture)),
-        ];
-        return new(new PrivateValue(release.Time, release.Figure), Array.FindAll(tags, tag => tag.Value is not null));
+        var labels = release.Series.Labels().Prepend((Name: "pipeline", Value: release.Pipeline));
+        var tags = labels.Select(label => new KeyValuePair<string, object?>(label.Name, label.Value));
+        return new(new PrivateValue(release.Time, release.Figure), [.. tags]);
     }
 }

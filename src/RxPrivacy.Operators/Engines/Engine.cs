@@ -65,6 +65,9 @@ internal sealed class Engine
         bool isIncremental = true) =>
         new(pipeline, metrics, noise, newMetricsFrom, (store, isIncremental));
 
+    /// <inheritdoc cref="Aggregator.EventsLeftOutOf"/>
+    public long EventsLeftOutOf(int metric) => _core.EventsLeftOutOf(metric);
+
     /// <inheritdoc cref="Aggregator.Add"/>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers) => _core.Add(tick, time, user, offers);

@@ -6,10 +6,16 @@ namespace RxPrivacy.Guards;
 /// </summary>
 internal static class Limits
 {
-    /// <summary>The keys of one histogram, listed or selected.</summary>
+    /// <summary>The groups and keys of one metric, listed or selected. Each key in each group counts.</summary>
     public const int Keys = 1_000_000;
 
-    /// <summary>The characters of an unlisted key. An event with a longer one is a bad event.</summary>
+    /// <summary>The fields that one metric is broken down by.</summary>
+    public const int GroupFields = 8;
+
+    /// <summary>The numbers that one metric measures in a tick: groups × bins.</summary>
+    public const int Lanes = 1 << 24;
+
+    /// <summary>The characters of an unlisted key, or of one field of an unlisted group. An event with a longer one is a bad event.</summary>
     public const int KeyLength = 1024;
 
     /// <summary>The ticks of a window.</summary>

@@ -1,5 +1,6 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Privacy.Metrics;
 
 namespace RxPrivacy.Planning;
@@ -20,7 +21,7 @@ internal sealed class DistinctWindowPlan
         SinceAnchor = new TotalWeights(Math.Max(1, length - 1));
 
         var anchorPart = planner.Layouts.Get(name, () => length == 1 ? Whole : BestAnchorPart(metric, planner));
-        var terms = metric.OfWindow(anchorPart);
+        var terms = metric.OfWindow(length, anchorPart);
         Anchors = planner.Plan($"{name} anchors", new(Latest), terms.Anchors);
         Changes = length == 1 ? null : planner.Plan($"{name} changes", new(SinceAnchor), terms.Changes);
         Counters = new WindowCounters(anchorPart, Anchors, Changes);
@@ -39,9 +40,8 @@ internal sealed class DistinctWindowPlan
 
     public WindowCounters Counters { get; }
 
-    public NoiseSum ErrorAt(long steps)
+    public NoiseSum ErrorAt(long anchors, long sinceAnchor)
     {
-        var (anchors, sinceAnchor) = Math.DivRem(steps, _length);
         var ofChanges = Changes?.ErrorAt(sinceAnchor, SinceAnchor) ?? default;
         return Anchors.ErrorAt(anchors, Latest) + ofChanges;
     }
@@ -57,7 +57,7 @@ internal sealed class DistinctWindowPlan
     private long BestAnchorPart(MetricTerms metric, CounterPlanner planner)
     {
         var trial = planner with { Layouts = new() };
-        var halves = metric.OfWindow(Whole / 2);
+        var halves = metric.OfWindow(_length, Whole / 2);
         var ofChanges = trial.Plan("changes", new(SinceAnchor), halves.Changes).MeanError(SinceAnchor);
         var ofAnchors = trial.Plan("anchors", new(Latest), halves.Anchors).MeanError(Latest);
         var ratio = ofChanges.SmoothVariance / ofAnchors.SmoothVariance;

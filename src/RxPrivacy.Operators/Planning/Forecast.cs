@@ -28,6 +28,8 @@ public sealed class Forecast
         _stdDevWithoutDelta = new(() => Under(plan.Pipeline with { Delta = 0 })?.StdDev);
     }
 
+    internal MetricPlan Plan => _plan;
+
     /// <summary>The mechanism, in a few words.</summary>
     public string Method => _plan.Method;
 
@@ -95,7 +97,7 @@ public sealed class Forecast
     }
 
     /// <summary>
-    /// For keys that nobody listed: how many events, or users under a cap, give a key an even chance of being selected.
+    /// For keys or groups that nobody listed: how many events, or users under a cap, give one an even chance of being selected.
     /// </summary>
     public double? SelectionThreshold => _plan.Selection?.EvenChance;
 

@@ -3,6 +3,7 @@ using RxPrivacy.Estimation;
 using RxPrivacy.Guards;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Specs;
@@ -38,18 +39,17 @@ internal sealed class MetricPlan : IMetricPlan
         var needsShortKernel = Selection is not null || Spec.AnyWindow;
         var longestKernel = needsShortKernel ? ShortKernel : Math.Min(LongestKernel, MostKernelCells / Lanes);
         var planner = new CounterPlanner(Spec.Mechanism, longestKernel, layouts);
-        if (terms.CountsDistinctInWindows)
-        {
+        if (Spec.CountsDistinctInWindows)
             DistinctWindows = [.. Views.Select((view, i) => new DistinctWindowPlan($"window {i}", view.Reach, terms, planner))];
-            return;
-        }
+        else
+            _counter = planner.Plan("sums", Spec.AnyWindow ? WindowsOfEverySize(Views.LongestReach) : Views, terms.Sums);
 
-        _counter = planner.Plan("sums", Spec.AnyWindow ? WindowsOfEverySize(Views.LongestReach) : Views, terms.Sums);
+        var remembered = _counter?.Remembered ?? DistinctWindows.Max(window => window.Counters.Remembered);
         Require.That(
-            _counter.Remembered * Lanes <= Limits.Cells,
-            Spec.Kind == MetricKind.Histogram ? "keys" : "window",
-            $"This metric would remember {_counter.Remembered} ticks for each of {Lanes} keys or bins, " +
-            $"and the limit is {Limits.Cells} in all. Use fewer keys, a longer tick or a half-life.");
+            remembered * Lanes <= Limits.Cells,
+            Spec switch { { Groups: not null } => "groups", { Kind: MetricKind.Histogram } => "keys", _ => "window" },
+            $"This metric would remember {remembered} ticks for each of {Lanes} keys or bins, " +
+            $"and the limit is {Limits.Cells} in all. Use fewer keys or groups, a longer tick or a half-life.");
     }
 
     public PipelineSpec Pipeline => _terms.Pipeline;
@@ -66,6 +66,14 @@ internal sealed class MetricPlan : IMetricPlan
 
     /// <inheritdoc cref="MetricTerms.Lanes"/>
     public int Lanes => _terms.Lanes;
+
+    /// <inheritdoc cref="MetricTerms.LanesPerCell"/>
+    public int LanesPerCell => _terms.LanesPerCell;
+
+    /// <inheritdoc cref="MetricTerms.Bins"/>
+    public QuantileBins? Bins => _terms.Bins;
+
+    public UserLimits UserLimits => _terms.UserLimits;
 
     /// <summary>The integer that stands for a value of 1, or for one event.</summary>
     public double UnitsPerOne { get; }
@@ -95,22 +103,21 @@ internal sealed class MetricPlan : IMetricPlan
             {
                 MetricKind.Mean => max - min,
                 MetricKind.Variance => (max - min) * (max - min),
-                MetricKind.Quantiles => Math.Sqrt(Lanes) * Spec.Ranks.Max(rank => Math.Max(rank, 1 - rank)),
+                MetricKind.Quantiles => Math.Sqrt(Spec.Ranks.Max(LargestVarianceOfRank)),
                 _ => 1,
             };
             return scale / UnitsPerOne;
         }
     }
 
-    /// <summary>How much one protected unit can add to one tick of the statistic.</summary>
+    /// <summary>How much one protected unit can add to one tick of one cell.</summary>
     public double LargestEffect
     {
         get
         {
             var grid = _terms.Grid;
-            var largestValue = Math.Max(Math.Abs(grid.Low), Math.Abs(grid.High)) / grid.UnitsPerOne;
-            var events = Spec.CountsUsers ? 1 : Pipeline.MaxEventsPerUser ?? 1;
-            return largestValue * events;
+            var largestValue = Math.Max(Math.Abs(grid.Low), Math.Abs(grid.High));
+            return Spec.CountsUsers ? 1 : UserLimits.Reach(largestValue).InCell / grid.UnitsPerOne;
         }
     }
 
@@ -126,6 +133,10 @@ internal sealed class MetricPlan : IMetricPlan
     }
 
     public NoiseSum MeanError(int view) => _counter?.MeanError(Views[view]) ?? DistinctWindows[view].MeanError();
+
+    // Of the count up to a point less rank × the count of all. Point −1 has no count up to it.
+    private double LargestVarianceOfRank(double rank) =>
+        Enumerable.Range(-1, Bins!.Points + 1).Max(point => Bins.VarianceOfSum(point, upToIt: 1 - rank, afterIt: -rank));
 
     // Any window may be asked for, so the plan serves the longest, a quarter of it, and so on down to one tick.
     private static ViewSet WindowsOfEverySize(long longest)

@@ -1,128 +1,132 @@
-using RxPrivacy.Decays;
-using RxPrivacy.Estimation;
 using RxPrivacy.Planning;
-using RxPrivacy.Privacy.Measurement;
-using RxPrivacy.Privacy.Metrics;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Readouts;
 
-/// <summary>Turns what the privacy core hands out into a release. It sees noised values and public facts only.</summary>
-internal static class Readout
+/// <summary>
+/// Turns what the privacy core hands out into a release. It sees noised values and public facts only. A figure of a sum is
+/// made when it is asked for, so that a tick costs no object for each key or group.
+/// </summary>
+internal sealed class Readout
 {
-    /// <summary>The release of one tick. A metric that has not yet begun has measured nothing.</summary>
-    public static MetricRelease Of(MetricPlan plan, Measured? measured) => measured switch
-    {
-        Measured.Sums sums when plan.Spec.AnyWindow => OfAnyWindow(plan, sums.Estimate),
-        Measured.Sums sums => OfSums(plan, sums.Estimate),
-        Measured.SelectedKeys keys => Join([.. plan.Views.Select(view => OfSelectedKeys(plan, keys, view))]),
-        Measured.DistinctWindows windows => OfDistinctWindows(plan, windows),
-        _ => MetricRelease.Empty,
-    };
+    private readonly MetricPlan _plan;
+    private readonly MetricSpec _spec;
+    private readonly ReleasedCells _cells;
 
-    private static MetricRelease OfSums(MetricPlan plan, Estimate estimate)
+    // By cohort, and then by window.
+    private readonly Reading[][] _readings;
+
+    private Readout(MetricPlan plan, ReleasedCells cells, Reading[][] readings)
     {
-        var views = new MetricRelease[plan.Views.Count];
-        for (var i = 0; i < views.Length; i++)
+        _plan = plan;
+        _spec = plan.Spec;
+        _cells = cells;
+        _readings = readings;
+    }
+
+    /// <summary>The release of one tick. A metric that has not yet begun has measured nothing.</summary>
+    public static MetricRelease Of(MetricPlan plan, Measured? measured)
+    {
+        if (measured is null)
+            return MetricRelease.Empty;
+
+        var selected = measured as Measured.Selected;
+        var cohorts = selected?.Cohorts ?? [measured];
+        var cells = ReleasedCells.Of(plan.Spec, selected?.Keys);
+        if (plan.Spec.AnyWindow)
+            return OfAnyWindow(plan, cells, cohorts);
+
+        var readings = new Reading[cohorts.Length][];
+        for (var cohort = 0; cohort < cohorts.Length; cohort++)
         {
-            var units = Read(estimate, plan.Views[i]);
-            var error = plan.Counter.ErrorAt(estimate.Steps, plan.Views[i]);
-            views[i] = plan.Forecast.ShrinksWithCount
-                ? new MetricRelease(new Shape(plan, units, error).Figures())
-                : OfLanes(plan, units, new Spread(plan, error));
+            readings[cohort] = new Reading[plan.Views.Count];
+            for (var view = 0; view < plan.Views.Count; view++)
+                readings[cohort][view] = Reading.Of(plan, cohorts[cohort], view);
         }
 
-        return Join(views);
+        return new Readout(plan, cells, readings).Release();
     }
 
-    private static MetricRelease OfLanes(MetricPlan plan, double[] units, Spread spread) =>
-        Largest(plan, units.Length, lane => units[lane], lane => spread.Around(units[lane]) with { Index = lane });
-
-    private static MetricRelease OfSelectedKeys(MetricPlan plan, Measured.SelectedKeys measured, Weights view)
+    // Such a metric is a sum, so each group is one cell.
+    private static MetricRelease OfAnyWindow(MetricPlan plan, ReleasedCells cells, Measured[] cohorts)
     {
-        var keys = measured.Keys;
-        var units = Array.ConvertAll(measured.Cohorts, cohort => Read(cohort, view));
-        var spreads = Array.ConvertAll(measured.Cohorts, cohort => new Spread(plan, plan.Counter.ErrorAt(cohort.Steps, view)));
-        double UnitsOf(int i) => units[keys[i].Cohort][keys[i].Lane];
-        Figure FigureOf(int i) => spreads[keys[i].Cohort].Around(UnitsOf(i)) with { Key = keys[i].Key };
-        return Largest(plan, keys.Length, UnitsOf, FigureOf);
-    }
+        var readers = Array.ConvertAll(cohorts, cohort => Reading.OverAnyWindow(plan, cohort));
+        return new(cells.Groups, group => Over(group, (int)plan.Views.LongestReach)) { AnyWindow = Over };
 
-    private static MetricRelease OfDistinctWindows(MetricPlan plan, Measured.DistinctWindows measured)
-    {
-        var figures = new Figure[measured.Windows.Length];
-        Span<double> count = [0];
-        for (var view = 0; view < figures.Length; view++)
+        Figure Over(int group, int length)
         {
-            var window = plan.DistinctWindows[view];
-            var (anchors, changes) = measured.Windows[view];
-            count.Clear();
-            anchors.Read(DistinctWindowPlan.Latest, count);
-            changes?.Read(window.SinceAnchor, count);
-            figures[view] = new Spread(plan, window.ErrorAt(measured.Steps)).Around(count[0]) with { View = view };
+            var cell = cells.At(group, 0);
+            var figure = readers[cell.Cohort](length).SumOf(cell.Place);
+            return Shown(plan.Spec, figure) with { Group = cells.NameOf(group) };
+        }
+    }
+
+    // Math.Max leaves NaN as it is.
+    private static Figure Shown(MetricSpec spec, Figure figure) => spec.NonNegative
+        ? figure with { Value = Math.Max(0, figure.Value), Low = Math.Max(0, figure.Low), High = Math.Max(0, figure.High) }
+        : figure;
+
+    private MetricRelease Release()
+    {
+        if (_plan.Forecast.ShrinksWithCount)
+            return Listing(Shapes);
+
+        if (_spec.Top is not null)
+            return Listing(Largest);
+
+        return new(_cells.Count * _plan.Views.Count, SumAt);
+    }
+
+    private MetricRelease Listing(Func<int, int, IEnumerable<Figure>> ofGroupAndView)
+    {
+        List<Figure> figures = [];
+        for (var group = 0; group < _cells.Groups; group++)
+        {
+            for (var view = 0; view < _plan.Views.Count; view++)
+                figures.AddRange(ofGroupAndView(group, view));
         }
 
         return new(figures);
     }
 
-    private static MetricRelease OfAnyWindow(MetricPlan plan, Estimate estimate)
+    // Figures come group by group, within a group window by window, and within a window cell by cell.
+    private Figure SumAt(int index)
     {
-        var read = estimate.Snapshot();
-        var steps = estimate.Steps;
-        Figure Over(int length)
+        var views = _plan.Views.Count;
+        var group = _cells.GroupOf(index / views);
+        var inGroup = index - (_cells.FirstOf(group) * views);
+        var (view, cell) = Math.DivRem(inGroup, _cells.CountIn(group));
+        return Sum(group, view, _cells.At(group, cell));
+    }
+
+    private Figure Sum(int group, int view, ReleasedCell cell)
+    {
+        var figure = Shown(_spec, _readings[cell.Cohort][view].SumOf(cell.Place));
+        return figure with { Group = _cells.NameOf(group), View = view, Index = cell.Index, Key = cell.Key };
+    }
+
+    // The largest keys of a group stay in their declared or sorted order.
+    private IEnumerable<Figure> Largest(int group, int view)
+    {
+        var largest = Enumerable.Range(0, _cells.CountIn(group)).OrderByDescending(UnitsOf).Take(_spec.Top!.Value);
+        return largest.Order().Select(index => Sum(group, view, _cells.At(group, index)));
+
+        double UnitsOf(int index)
         {
-            var window = new WindowWeights(length);
-            Span<double> units = [0];
-            read(window, units);
-            return new Spread(plan, plan.Counter.ErrorAt(steps, window)).Around(units[0]);
+            var cell = _cells.At(group, index);
+            return _readings[cell.Cohort][view].UnitsOf(cell.Place);
         }
-
-        return new(1, _ => Over((int)plan.Views.LongestReach)) { AnyWindow = Over };
     }
 
-    private static double[] Read(Estimate estimate, Weights view)
+    private Figure[] Shapes(int group, int view)
     {
-        var units = new double[estimate.Lanes];
-        estimate.Read(view, units);
-        return units;
-    }
+        var cell = _cells.At(group, 0);
+        var figures = _readings[cell.Cohort][view].ShapeOf(cell.Place);
+        foreach (ref var figure in figures.AsSpan())
+            figure = Shown(_spec, figure) with { Group = _cells.NameOf(group), View = view };
 
-    // The largest keys stay in their declared or sorted order.
-    private static MetricRelease Largest(MetricPlan plan, int count, Func<int, double> value, Func<int, Figure> figure)
-    {
-        if (plan.Spec.Top is not { } top || top >= count)
-            return new(count, figure);
-
-        var largest = Enumerable.Range(0, count).OrderByDescending(value).Take(top);
-        return new([.. largest.Order().Select(figure)]);
-    }
-
-    private static MetricRelease Join(MetricRelease[] views) => views is [var only] ? only : JoinSeveral(views);
-
-    // Every window has the same number of figures.
-    private static MetricRelease JoinSeveral(MetricRelease[] views)
-    {
-        var perView = views[0].Count;
-        return new(views.Length * perView, index =>
-        {
-            var (view, place) = Math.DivRem(index, perView);
-            return views[view][place] with { View = view };
-        });
-    }
-
-    /// <summary>The error of an estimate, in the units of the lanes.</summary>
-    private readonly record struct Spread(double UnitsPerOne, double StdDev, double Margin)
-    {
-        public Spread(MetricPlan plan, NoiseSum error)
-            : this(plan.UnitsPerOne, Math.Sqrt(error.Variance), error.Margin(plan.Confidence))
-        {
-        }
-
-        // Adding 0 turns −0 into 0.
-        public Figure Around(double units) => new(
-            Value: (units / UnitsPerOne) + 0.0,
-            StdDev: StdDev / UnitsPerOne,
-            Low: (units - Margin) / UnitsPerOne,
-            High: (units + Margin) / UnitsPerOne);
+        return figures;
     }
 }

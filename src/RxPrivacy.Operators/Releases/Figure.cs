@@ -9,6 +9,9 @@ internal readonly record struct Figure(double Value, double StdDev, double Low, 
 {
     public static Figure TooLittleData { get; } = new(double.NaN, double.NaN, double.NaN, double.NaN);
 
+    /// <summary>Its group, if the metric has any.</summary>
+    public PrivateGroup? Group { get; init; }
+
     /// <summary>Which of the decay's windows this is; 0 when there is only one.</summary>
     public int View { get; init; }
 

@@ -3,8 +3,8 @@ using RxPrivacy.Specs;
 namespace RxPrivacy.Releases;
 
 /// <summary>
-/// All that one metric publishes for one tick: window by window, and within each in the declared or sorted order.
-/// It is immutable and holds noised values only.
+/// All that one metric publishes for one tick: group by group, window by window, and within each in the declared or sorted
+/// order. It is immutable and holds noised values only.
 /// </summary>
 internal sealed class MetricRelease(int count, Func<int, Figure> figure)
 {
@@ -18,8 +18,25 @@ internal sealed class MetricRelease(int count, Func<int, Figure> figure)
 
     public int Count => count;
 
-    /// <summary>For <see cref="MetricSpec.AnyWindow"/>: the sum over any number of latest ticks, as of this one.</summary>
-    public Func<int, Figure>? AnyWindow { get; init; }
+    /// <summary>For <see cref="MetricSpec.AnyWindow"/>: a figure, by its index, over any number of latest ticks.</summary>
+    public Func<int, int, Figure>? AnyWindow { get; init; }
 
     public Figure this[int index] => figure(index);
+
+    /// <summary>Each group that has figures, with those alone.</summary>
+    public IEnumerable<(PrivateGroup? Group, MetricRelease Figures)> ByGroup()
+    {
+        for (var first = 0; first < count;)
+        {
+            var group = figure(first).Group;
+            var end = first + 1;
+            while (end < count && figure(end).Group == group)
+                end++;
+
+            yield return (group, Part(first, end - first));
+            first = end;
+        }
+    }
+
+    private MetricRelease Part(int first, int length) => new(length, index => figure(first + index));
 }

@@ -14,9 +14,11 @@ public sealed class PrivateHistory
     private readonly long _longest;
     private readonly Func<int, Figure> _over;
 
-    internal PrivateHistory(DateTimeOffset time, PipelineSpec pipeline, long longest, Func<int, Figure> over)
+    internal PrivateHistory(
+        DateTimeOffset time, PrivateGroup? group, PipelineSpec pipeline, long longest, Func<int, Figure> over)
     {
         Time = time;
+        Group = group;
         _pipeline = pipeline;
         _longest = longest;
         _over = over;
@@ -24,6 +26,9 @@ public sealed class PrivateHistory
 
     /// <summary>The end of the tick; with one step per event, the time of the clock's scheduler, if it was given one.</summary>
     public DateTimeOffset Time { get; }
+
+    /// <inheritdoc cref="PrivateValue.Group"/>
+    public PrivateGroup? Group { get; }
 
     /// <summary>The sum over a window that ends at <see cref="Time"/>.</summary>
     /// <param name="window">The window's length. A part of a tick counts as a whole one.</param>

@@ -19,9 +19,11 @@ public readonly record struct PrivateValue(
     [property: JsonConverter(typeof(NullForNaNConverter))] double High)
 {
     internal PrivateValue(DateTimeOffset time, Figure figure)
-        : this(time, figure.Value, figure.StdDev, figure.Low, figure.High)
-    {
-    }
+        : this(time, figure.Value, figure.StdDev, figure.Low, figure.High) => Group = figure.Group;
+
+    /// <summary>Its group, if the metric's share has any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public PrivateGroup? Group { get; init; }
 
     /// <summary>
     /// False when a mean, a variance or a quantile has too little data. All four numbers are then NaN, and null in JSON.

@@ -16,15 +16,19 @@ public sealed class PrivateValues<TKey> : IReadOnlyDictionary<TKey, PrivateValue
     private readonly Func<Figure, TKey> _keyOf;
     private Dictionary<TKey, PrivateValue>? _byKey;
 
-    internal PrivateValues(DateTimeOffset time, MetricRelease release, Func<Figure, TKey> keyOf)
+    internal PrivateValues(DateTimeOffset time, PrivateGroup? group, MetricRelease release, Func<Figure, TKey> keyOf)
     {
         Time = time;
+        Group = group;
         _release = release;
         _keyOf = keyOf;
     }
 
     /// <summary>The end of the tick; with one step per event, the time of the clock's scheduler, if it was given one.</summary>
     public DateTimeOffset Time { get; }
+
+    /// <inheritdoc cref="PrivateValue.Group"/>
+    public PrivateGroup? Group { get; }
 
     /// <inheritdoc/>
     public int Count => _release.Count;

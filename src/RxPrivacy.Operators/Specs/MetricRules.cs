@@ -30,6 +30,12 @@ internal static class MetricRules
 
         if (metric.Kind == MetricKind.Quantiles)
             ValidateQuantiles(metric.Ranks, metric.Resolution);
+
+        Require.That(
+            !metric.IsLogScale || metric.Bounds?.Min >= 1e-100,
+            "min",
+            "On a log scale min must be above 0. Take the least value that you care to tell from 0, such as 1 ms.");
+        PeopleRules.Validate(pipeline, metric);
     }
 
     private static void ValidateDistinct(DecayKind decay)

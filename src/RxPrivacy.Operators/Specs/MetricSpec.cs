@@ -27,8 +27,22 @@ internal sealed record MetricSpec
     /// <summary>The ranks of the quantiles wanted.</summary>
     public IReadOnlyList<double> Ranks { get; init; } = [];
 
-    /// <summary>Into how many equal parts quantiles divide the bounds.</summary>
+    /// <summary>Into how many parts quantiles divide the bounds.</summary>
     public int Resolution { get; init; } = 100;
+
+    /// <summary>Whether those parts have equal ratios, and not equal widths.</summary>
+    public bool IsLogScale { get; init; }
+
+    /// <summary>What the metric is broken down by, if anything.</summary>
+    public Grouping? Groups { get; init; }
+
+    public MetricCap Cap { get; init; }
+
+    /// <summary>A key or a group with fewer different users than this is never selected.</summary>
+    public int? MinUsers { get; init; }
+
+    /// <summary>Whether released numbers below zero are raised to zero.</summary>
+    public bool NonNegative { get; init; }
 
     /// <summary>A distinct or first-seen count whose items are the capped users themselves.</summary>
     public bool CountsUsers { get; init; }
@@ -44,4 +58,17 @@ internal sealed record MetricSpec
     /// Saved state is refused, naming the setting, when one differs.
     /// </summary>
     public IReadOnlyDictionary<string, string> Identity { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Whether it has groups or a histogram's keys. A cell is a group, or a key within a group.</summary>
+    public bool HasCells => Groups is not null || Kind == MetricKind.Histogram;
+
+    public bool SelectsKeys => Kind == MetricKind.Histogram && KeyCount is null;
+
+    /// <summary>Whether its cells are selected privately. Keys are selected in each group by itself.</summary>
+    public bool Selects => SelectsKeys || Groups is { IsSelected: true };
+
+    /// <summary>How many cells it has in all or, if it selects, for each thing that is selected.</summary>
+    public int Bins => SelectsKeys ? 1 : (Groups?.Count ?? 1) * (KeyCount ?? 1);
+
+    public bool CountsDistinctInWindows => Kind == MetricKind.Distinct && Decay.Kind == DecayKind.Window;
 }

@@ -11,7 +11,7 @@ internal sealed class MemoryStore : IStateStore, IAtomicStore
 {
     // The bytes "RXPV".
     private const int Mark = 0x56505852;
-    private const int FormatVersion = 1;
+    private const int FormatVersion = 2;
     private const int HeaderLength = 2 * sizeof(int);
 
     // By section, and then by the key in Base64, because arrays do not compare by their content.
@@ -27,7 +27,8 @@ internal sealed class MemoryStore : IStateStore, IAtomicStore
         if (!checksum.SequenceEqual(SHA256.HashData(body)))
             throw Archive.Damaged("its checksum is wrong");
 
-        if (BitConverter.ToInt32(body[sizeof(int)..]) != FormatVersion)
+        // Each part of an older state says so itself, and is read in its own way.
+        if (BitConverter.ToInt32(body[sizeof(int)..]) is not (>= 1 and <= FormatVersion))
             throw new InvalidDataException("The state was saved by a newer version of RxPrivacy. Upgrade to open it.");
 
         var store = new MemoryStore();

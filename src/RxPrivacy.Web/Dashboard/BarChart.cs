@@ -1,33 +1,36 @@
-using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Web.Formatting;
 
 namespace RxPrivacy.Web.Dashboard;
 
-/// <summary>The largest keys of a histogram, as a table of bars with their intervals.</summary>
+/// <summary>The largest keys or groups of one tick, as a table of bars with their intervals.</summary>
 internal static class BarChart
 {
     private const int MostBars = 15;
 
-    /// <summary>The chart of one window's keys. The window's name is null if the metric has no list of them.</summary>
-    public static Markup Of(string? window, List<(Series Series, Point Point)> bars)
+    /// <param name="title">What the bars have in common; empty if there is nothing to say.</param>
+    /// <param name="noun">What a bar stands for.</param>
+    /// <param name="bars">The bars.</param>
+    public static Markup Of(string title, string noun, List<(string Label, Point Point)> bars)
     {
         var shown = bars.OrderByDescending(bar => bar.Point.Figure.Value).Take(MostBars).ToList();
         var axis = Axis.Covering(shown.Select(bar => bar.Point));
-        var rows = shown.Select(bar => Row(bar.Series.Key, bar.Point, axis));
-        var caption = window is null ? Markup.Empty : Markup.Of($"<caption>{window}</caption>");
-        var note = bars.Count > shown.Count
-            ? Markup.Of($"""<p class="note">The {shown.Count} largest of {Readable.Count(bars.Count, "key")}.</p>""")
-            : Markup.Empty;
+        var rows = shown.Select(bar => Row(bar.Label, bar.Point, axis));
+        var caption = title.Length == 0 ? Markup.Empty : Markup.Of($"<caption>{title}</caption>");
+        var note = bars.Count > shown.Count ? NoteOfLargest(shown.Count, bars.Count, noun) : Markup.Empty;
         return Markup.Of($"<table>{caption}{rows}</table>{note}");
     }
 
-    private static Markup Row(string? key, Point point, Axis axis)
+    public static Markup NoteOfLargest(int shown, int all, string noun) =>
+        Markup.Of($"""<p class="note">The {shown} largest of {Readable.Count(all, noun)}.</p>""");
+
+    private static Markup Row(string key, Point point, Axis axis)
     {
         var figure = point.Figure;
         var bar = axis.Span("bar", 0, figure.Value);
         var interval = axis.Span("interval", figure.Low, figure.High);
         var truth = double.IsNaN(point.Truth) ? Markup.Empty : axis.Span("truth", point.Truth, point.Truth);
-        var track = Markup.Of($"""<td class="track">{bar}{interval}{truth}</td>""");
+        var marks = figure.HasValue ? Markup.Of($"{bar}{interval}") : Markup.Empty;
+        var track = Markup.Of($"""<td class="track">{marks}{truth}</td>""");
         return Markup.Of($"""<tr><th title="{key}"><bdi>{key}</bdi></th>{track}<td>{FigureText.Of(figure)}</td></tr>""");
     }
 

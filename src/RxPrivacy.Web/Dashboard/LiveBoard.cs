@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Topics;
 using RxPrivacy.Web.Endpoints;
@@ -75,10 +74,7 @@ internal sealed partial class LiveBoard : BackgroundService
         lock (_gate)
         {
             foreach (var release in releases)
-            {
-                var series = new Series(release.Metric, release.Key, release.Window, release.Rank);
-                _board.Add(series, new Point(release.Time.UtcDateTime, release.Figure));
-            }
+                _board.Add(release.Series, new Point(release.Time.UtcDateTime, release.Figure));
 
             var presentShare = _pipeline.Definition.MetricSpecs.Sum(metric => metric.Share.ToDouble());
             _board.RetiredShare = _pipeline.Spent - presentShare;

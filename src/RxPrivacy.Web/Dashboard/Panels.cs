@@ -20,36 +20,9 @@ internal static class Panels
     {
         var metric = history.Metric;
         var asOf = history.Time is { } time ? $" · {ReleaseRecord.TimeText(time)}" : "";
-        var note = Markup.Of($"""<p class="note">{metric.KindName}, {metric.DecayName}{asOf}</p>""");
-        return Markup.Of($"<section><h2><bdi>{metric.Name}</bdi></h2>{note}{Charts(history, tick)}</section>");
-    }
-
-    private static IEnumerable<Markup> Charts(MetricHistory history, TimeSpan tick)
-    {
-        if (history.Time is null)
-            return [Markup.Of($"""<p class="note">Nothing has been released yet.</p>""")];
-        if (!history.IsHistogram)
-            return history.Lines.Chunk(LineChart.MostSeries).Select(lines => LinesWithLegend(lines, tick));
-
-        var windows = history.Latest.GroupBy(bar => bar.Series.Window);
-        return windows.Select(window => BarChart.Of(window.Key, [.. window]));
-    }
-
-    private static Markup LinesWithLegend((Series Series, IList<Point> Points)[] lines, TimeSpan tick)
-    {
-        var legend = lines.Select((line, ink) => LegendEntry(line.Series, line.Points[^1], ink));
-        var points = lines.Select(line => line.Points).ToList();
-        var hasValues = points.SelectMany(line => line).Any(point => point.Figure.HasValue);
-        var chart = hasValues ? LineChart.Of(points, tick) : Markup.Empty;
-        return Markup.Of($"""<ul class="legend">{legend}</ul>{chart}""");
-    }
-
-    private static Markup LegendEntry(Series series, Point latest, int ink)
-    {
-        var rank = series.Rank is null ? "" : FormattableString.Invariant($"rank {series.Rank}");
-        var name = $"{series.Window} {rank}".Trim();
-        var label = name.Length > 0 ? $"{name}:" : "";
-        return Markup.Of($"""<li><i style="background:var(--ink{ink})"></i>{label} {FigureText.Of(latest.Figure)}</li>""");
+        var by = metric.GroupFields.Count > 0 ? $" by {string.Join(" and ", metric.GroupFields)}" : "";
+        var note = Markup.Of($"""<p class="note">{metric.KindName}{by}, {metric.DecayName}{asOf}</p>""");
+        return Markup.Of($"<section><h2><bdi>{metric.Name}</bdi></h2>{note}{MetricCharts.Of(history, tick)}</section>");
     }
 
     private static Markup BudgetPanel(Board board)

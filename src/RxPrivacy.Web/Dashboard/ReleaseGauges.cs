@@ -28,12 +28,6 @@ internal static class ReleaseGauges
         return text.ToString();
     }
 
-    private static (string Name, object? Value)[] Labels(string pipeline, Series series) =>
-    [
-        ("pipeline", pipeline),
-        ("metric", series.Metric),
-        ("key", series.Key),
-        ("window", series.Window),
-        ("rank", series.Rank),
-    ];
+    private static IEnumerable<(string Name, object? Value)> Labels(string pipeline, Series series) =>
+        series.Labels().Select(label => (label.Name, (object?)label.Value)).Prepend(("pipeline", pipeline));
 }

@@ -1,9 +1,11 @@
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Web.Formatting;
 
-/// <summary>Puts a pipeline's privacy guarantee into words.</summary>
+/// <summary>Puts a pipeline's privacy guarantee, and the limits that it rests on, into words.</summary>
 internal static class Guarantee
 {
     /// <summary>What is protected, in a sentence.</summary>
@@ -13,6 +15,27 @@ internal static class Guarantee
             return "Protected: each single event.";
 
         var span = spec.CapPeriod is { } period ? $"in each period of {Durations.Format(period)}" : "for ever";
-        return $"Protected: all of a user's events {span}, of which the first {Readable.Count(cap, "event")} count.";
+        return $"Protected: all of a user's events {span}. A metric counts the first {Readable.Count(cap, "event")} that it "
+            + "can use, unless it has limits of its own.";
+    }
+
+    /// <summary>What a metric takes from one user, in a few words; null if that is just the pipeline's cap.</summary>
+    public static string? LimitsOf(MetricPlan plan)
+    {
+        var limits = plan.UserLimits;
+        var metric = plan.Spec;
+        if (limits.Events != UserLimits.NoLimit && !metric.Cap.IsStated)
+            return null;
+
+        var cell = metric.Kind == MetricKind.Histogram ? "key" : "group";
+        var limitsEachCell = limits.HasCells && limits.PerCell < limits.Events;
+        string?[] parts =
+        [
+            limits.Events == UserLimits.NoLimit ? "all events" : Readable.Count(limits.Events, "event"),
+            limits.HasCells && limits.Cells < limits.Events ? $"in at most {Readable.Count(limits.Cells, cell)}" : null,
+            limitsEachCell ? $"at most {Readable.Number(limits.PerCell)} for each {cell}" : null,
+            metric.Cap.MaxTotal is { } total ? $"up to a total of {Readable.Number(total)}" : null,
+        ];
+        return string.Join(", ", parts.OfType<string>());
     }
 }

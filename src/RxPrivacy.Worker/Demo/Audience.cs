@@ -9,7 +9,7 @@ namespace RxPrivacy.Worker.Demo;
 /// <summary>The demo's made-up viewers, whose viewings go to the input topic of its pipeline.</summary>
 internal sealed class Audience
 {
-    private const int People = 20_000;
+    private const int People = 100_000;
 
     // Each tick's viewings are written so many ticks before it starts, so that a busy machine makes none late.
     private const int LeadTicks = 2;
@@ -59,16 +59,23 @@ internal sealed class Audience
     private List<Viewing> MakeViewings(long tick)
     {
         // The audience swells and ebbs, so that the charts have something to show.
-        var wave = 60 * Math.Sin(tick / 3.0);
-        var count = (int)(110 + wave + _random.Next(20));
+        var wave = 180 * Math.Sin(tick / 3.0);
+        var count = (int)(330 + wave + _random.Next(60));
         List<Viewing> viewings = [.. Enumerable.Range(0, count).Select(_ => MakeViewing(tick))];
         Truth.Add(tick, viewings);
         return viewings;
     }
 
-    private Viewing MakeViewing(long tick) => new(
-        Time: Timeline.StartOf(tick).AddMilliseconds(_random.Next(1000)),
-        User: _random.Next(People),
-        Genre: Lots[_random.Next(Lots.Length)],
-        Minutes: _random.Next(5, 121));
+    private Viewing MakeViewing(long tick)
+    {
+        // Each person keeps to one device. Half have the first, a third the second.
+        var user = _random.Next(People);
+        var device = (user % 6) switch { < 3 => 0, < 5 => 1, _ => 2 };
+        return new(
+            Time: Timeline.StartOf(tick).AddMilliseconds(_random.Next(1000)),
+            User: user,
+            Device: DemoPipeline.Devices[device],
+            Genre: Lots[_random.Next(Lots.Length)],
+            Minutes: _random.Next(5, 121));
+    }
 }

@@ -1,5 +1,6 @@
 using RxPrivacy.Kafka;
 using RxPrivacy.Specs;
+using RxPrivacy.Web.Formatting;
 using static System.FormattableString;
 
 namespace RxPrivacy.Worker.Demo;
@@ -9,9 +10,9 @@ internal sealed class DemoTable(Audience audience, int ticks, TextWriter output)
 {
     private static readonly string CellHeading = $"{"private",17}{"true",9}";
 
-    private readonly int _releasesPerTick = audience.Pipeline.Metrics.Sum(metric => Math.Max(1, metric.Keys.Count));
+    private readonly int _releasesPerTick = audience.Pipeline.Metrics.Sum(metric => metric.Spec.Bins);
 
-    // The rows that are not yet printed, by tick. A row holds each release under its key, or else its metric.
+    // The rows that are not yet printed, by tick. A row holds each release under its key, its group, or else its metric.
     private readonly Dictionary<long, Dictionary<string, PublishedRelease>> _arriving = [];
     private Dictionary<string, PublishedRelease> _lastRow = [];
     private long _rowsShown;
@@ -39,7 +40,7 @@ internal sealed class DemoTable(Audience audience, int ticks, TextWriter output)
         if (tick >= _rowsShown)
         {
             _arriving.TryAdd(tick, []);
-            _arriving[tick][release.Key ?? release.Metric] = release;
+            _arriving[tick][release.Key ?? release.Group?[0] ?? release.Metric] = release;
         }
 
         while (_rowsShown < ticks && _arriving.TryGetValue(_rowsShown, out var row) && row.Count == _releasesPerTick)
@@ -56,6 +57,7 @@ internal sealed class DemoTable(Audience audience, int ticks, TextWriter output)
     public void Conclude()
     {
         WriteGenres();
+        WriteDevices();
         WriteBudget();
     }
 
@@ -86,6 +88,14 @@ internal sealed class DemoTable(Audience audience, int ticks, TextWriter output)
             output.WriteLine($"{genre,-12}{Cell(_lastRow[genre], truth?.Genres[genre])}");
     }
 
+    private void WriteDevices()
+    {
+        output.WriteLine($"\nActive users of the last minute, by device. Each counts for one device.\n{"",12}{CellHeading}");
+        var truth = audience.Truth.At(_rowsShown - 1);
+        foreach (var device in DemoPipeline.Devices)
+            output.WriteLine($"{device,-12}{Cell(_lastRow[device], truth?.ActiveByDevice.GetValueOrDefault(device))}");
+    }
+
     private void WriteBudget()
     {
         var epsilon = audience.Pipeline.Spec.Epsilon;
@@ -95,7 +105,7 @@ internal sealed class DemoTable(Audience audience, int ticks, TextWriter output)
         var releases = _rowsShown * _releasesPerTick;
         output.WriteLine(Invariant($"\nBudget spent: ε = {spent:0.##} of {epsilon} ({string.Join(", ", parts)})."));
         output.WriteLine($"That covers all {releases} releases, and would cover every later one: it does not grow with time.");
-        output.WriteLine("It protects each single viewing. A cap per user protects all of a person's viewings together.");
+        output.WriteLine(Guarantee.Describe(audience.Pipeline.Spec));
 
         double EpsilonOf(MetricSpec metric) => metric.Share.ToDouble() * epsilon;
     }

@@ -2,10 +2,11 @@ using RxPrivacy.Releases;
 
 namespace RxPrivacy.Worker.Evaluation;
 
-/// <summary>The errors of a metric's figures, each as a root mean square over all ticks, keys and ranks.</summary>
+/// <summary>The errors of a metric's figures, each as a root mean square over all ticks, groups, keys and ranks.</summary>
 internal sealed class ErrorTally
 {
-    private readonly HashSet<string> _keys = [];
+    private readonly HashSet<(PrivateGroup?, string)> _keys = [];
+    private readonly HashSet<PrivateGroup> _groups = [];
     private RootMeanSquare _size;
     private RootMeanSquare _noise;
     private RootMeanSquare _clamping;
@@ -20,6 +21,8 @@ internal sealed class ErrorTally
 
     /// <summary>How many different privately selected keys were ever released.</summary>
     public int KeysShown => _keys.Count;
+
+    public int GroupsShown => _groups.Count;
 
     /// <summary>The size of the exact values themselves.</summary>
     public double Size => _size.Root;
@@ -41,7 +44,9 @@ internal sealed class ErrorTally
         if (!figure.HasValue)
             Withheld++;
         if (figure.Key is not null)
-            _keys.Add(figure.Key);
+            _keys.Add((figure.Group, figure.Key));
+        if (figure.Group is not null)
+            _groups.Add(figure.Group);
 
         _size.Add(truth.Exact);
         _noise.Add(figure.Value - truth.Bounded);

@@ -57,6 +57,8 @@ internal static class EvaluationTable
             yield return Invariant($"too little data in {errors.Withheld:N0} of {Count(errors.Figures, "release")}");
         if (events.UnlistedKeys > 0)
             yield return Invariant($"{errors.KeysShown:N0} of {Count(events.UnlistedKeys, "key")} ever shown");
+        if (events.UnlistedGroups > 0)
+            yield return Invariant($"{errors.GroupsShown:N0} of {Count(events.UnlistedGroups, "group")} ever shown");
         if (metric.Spec is { Mechanism.IsDyadic: true, Decay.Kind: DecayKind.Polynomial })
             yield return "its noise includes the paper's bias of up to beta";
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 
@@ -9,21 +10,37 @@ internal delegate double ExactValue(long tick, Figure figure);
 /// <summary>Works a metric out straight from its definition, sharing no code with the mechanisms.</summary>
 internal static class ExactMetric
 {
-    public static ExactValue Of(MetricSpec metric, ExactWeights weights, IReadOnlyList<MetricEvent> events) => metric.Kind switch
+    public static ExactValue Of(MetricSpec metric, ExactWeights weights, IReadOnlyList<MetricEvent> events)
     {
-        MetricKind.Distinct when weights.Kind == DecayKind.Window => DistinctInWindows(weights, events),
-        MetricKind.Distinct or MetricKind.FirstSeen => ValueOf(FirstAppearances(weights, events)),
-        MetricKind.Mean or MetricKind.Variance => MeanOrVariance(metric.Kind, weights, events),
-        MetricKind.Quantiles => new ExactQuantiles(metric.Ranks, weights, events).At,
-        MetricKind.Histogram => Histogram(metric, weights, events),
-        _ => ValueOf(Amounts(metric, weights, events)),
-    };
+        if (metric.Groups is null)
+            return OfGroup(metric, weights, events);
+
+        var byGroup = events.ToLookup(e => e.Group);
+        Dictionary<PrivateGroup, ExactValue> released = [];
+        return (tick, figure) =>
+        {
+            ref var exact = ref CollectionsMarshal.GetValueRefOrAddDefault(released, figure.Group!, out _);
+            exact ??= OfGroup(metric, weights, [.. byGroup[figure.Group]]);
+            return exact(tick, figure);
+        };
+    }
+
+    private static ExactValue OfGroup(MetricSpec metric, ExactWeights weights, IReadOnlyList<MetricEvent> events) =>
+        metric.Kind switch
+        {
+            MetricKind.Distinct when weights.Kind == DecayKind.Window => DistinctInWindows(weights, events),
+            MetricKind.Distinct or MetricKind.FirstSeen => ValueOf(FirstAppearances(weights, events)),
+            MetricKind.Mean or MetricKind.Variance => MeanOrVariance(metric.Kind, weights, events),
+            MetricKind.Quantiles => new ExactQuantiles(metric.Ranks, weights, events).At,
+            MetricKind.Histogram => Histogram(metric, weights, events),
+            _ => ValueOf(Amounts(metric, weights, events)),
+        };
 
     private static ExactValue ValueOf(ExactSeries series) => (tick, figure) => series.At(tick, figure.View);
 
     // A metric without bounds counts its events.
     private static ExactSeries Amounts(MetricSpec metric, ExactWeights weights, IEnumerable<MetricEvent> events) =>
-        new(weights, events.Select(e => (e.Tick, metric.Bounds is null ? 1 : e.Offer.Value)));
+        new(weights, events.Select(e => (e.Tick, e.CutTo ?? (metric.Bounds is null ? 1 : e.Offer.Value))));
 
     private static ExactSeries FirstAppearances(ExactWeights weights, IReadOnlyList<MetricEvent> events)
     {

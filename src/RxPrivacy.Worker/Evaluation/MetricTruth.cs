@@ -12,24 +12,25 @@ internal sealed class MetricTruth
     private readonly ExactValue? _capped;
     private readonly ExactValue? _bounded;
 
-    public MetricTruth(MetricDefinition metric, TimeSpan tick, List<MetricEvent> all, List<MetricEvent> admitted)
+    public MetricTruth(MetricDefinition metric, TimeSpan tick, List<MetricEvent> all, List<MetricEvent> admitted, long overCap)
     {
         var (min, max) = metric.Spec.Bounds ?? (0, 0);
-        var unlistedKeys = all.Select(e => e.Offer.Payload).OfType<string>();
+        var unlistedKeys = all.Where(e => e.Offer.Key is not null).Select(e => (e.Group, e.Offer.Key));
         Tally = new(
             Events: all.Count,
-            OverCap: all.Count - admitted.Count,
-            Clamped: admitted.Count(e => e.Offer.Value < min || e.Offer.Value > max),
-            UnlistedKeys: unlistedKeys.Distinct().Count());
+            OverCap: overCap,
+            Clamped: admitted.Count(e => e.CutTo is null && (e.Offer.Value < min || e.Offer.Value > max)),
+            UnlistedKeys: unlistedKeys.Distinct().Count(),
+            UnlistedGroups: metric.Spec.Groups is { IsSelected: true } ? all.DistinctBy(e => e.Group).Count() : 0);
 
         var weights = new ExactWeights(metric, tick);
         _exact = ExactMetric.Of(metric.Spec, weights, all);
-        if (Tally.OverCap > 0)
+        if (overCap > 0 || admitted.Exists(e => e.CutTo is not null))
             _capped = ExactMetric.Of(metric.Spec, weights, admitted);
         if (Tally.Clamped > 0)
             _bounded = ExactMetric.Of(metric.Spec, weights, admitted.ConvertAll(Clamp));
 
-        MetricEvent Clamp(MetricEvent e) => new(e.Tick, e.Offer with { Value = Math.Clamp(e.Offer.Value, min, max) });
+        MetricEvent Clamp(MetricEvent e) => e with { Offer = e.Offer with { Value = Math.Clamp(e.Offer.Value, min, max) } };
     }
 
     public EventTally Tally { get; }

@@ -1,7 +1,9 @@
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Worker.Evaluation;
 
@@ -12,52 +14,57 @@ internal sealed class Truth(PipelineDefinition pipeline)
     public const string Warning = "NOT PRIVATE: this evaluation is made from the exact data. Do not publish it. "
         + "Settings tuned on these events reveal something of them too.";
 
-    private readonly List<MetricEvent>[] _events = ListForEachMetric(pipeline);
-
-    // The core's own cap, so that events of the same instant are chosen as they are for the releases.
-    private readonly ContributionCap? _cap =
-        pipeline.Spec.MaxEventsPerUser is { } most ? new(most, pipeline.Spec.CapPeriodTicks) : null;
+    private readonly List<(long Tick, ItemId User, HeldEvent Held)>[] _events =
+        [.. pipeline.Metrics.Select(_ => new List<(long, ItemId, HeldEvent)>())];
 
     private MetricTruth[]? _metrics;
 
-    private MetricTruth[] Metrics => _metrics ??= WorkOut();
+    private MetricTruth[] Metrics => _metrics ??= [.. pipeline.Metrics.Select(WorkOut)];
 
     /// <summary>Takes an event. All events come before the first question.</summary>
     public void Add(long tick, DecodedEvent read)
     {
-        (int Metric, Contribution Offer)[] offers = [.. read.Contributions.Index().Where(pair => pair.Item.Present)];
-        AddTo(_events, tick, read.User, offers);
-        _cap?.Hold(tick, read.User, new HeldEvent(read.Time, offers));
+        foreach (var (metric, offer) in read.Contributions.Index())
+        {
+            if (offer.Present)
+                _events[metric].Add((tick, read.User, new HeldEvent(read.Time, Metric: 0, offer)));
+        }
     }
 
     public TrueValue Of(int metric, long tick, in Figure figure) => Metrics[metric].At(tick, figure);
 
     public EventTally TallyOf(int metric) => Metrics[metric].Tally;
 
-    private static List<MetricEvent>[] ListForEachMetric(PipelineDefinition pipeline) =>
-        [.. pipeline.Metrics.Select(_ => new List<MetricEvent>())];
+    private static MetricEvent EventOf(MetricSpec metric, long tick, ItemId user, Contribution offer) =>
+        MetricEvent.Of(metric, tick, metric.CountsUsers ? offer with { Item = user } : offer);
 
-    private void AddTo(List<MetricEvent>[] events, long tick, ItemId user, (int Metric, Contribution Offer)[] offers)
+    private MetricTruth WorkOut(MetricDefinition metric, int place)
     {
-        foreach (var (metric, offer) in offers)
-        {
-            var countsUsers = pipeline.Metrics[metric].Spec.CountsUsers;
-            events[metric].Add(new(tick, countsUsers ? offer with { Item = user } : offer));
-        }
+        var all = _events[place].ConvertAll(each => EventOf(metric.Spec, each.Tick, each.User, each.Held.Offer));
+        var (admitted, overCap) = pipeline.Spec.MaxEventsPerUser is null ? (all, 0) : Admitted(metric.Spec, _events[place]);
+        _events[place] = [];
+        return new(metric, pipeline.Tick, all, admitted, overCap);
     }
 
-    private MetricTruth[] WorkOut()
+    // By the core's own cap, so that events of the same instant are chosen as they are for the releases.
+    private (List<MetricEvent> Events, long LeftOut) Admitted(
+        MetricSpec metric, List<(long Tick, ItemId User, HeldEvent Held)> events)
     {
-        var admitted = _cap is null ? _events : Admitted(_cap);
-        return [.. pipeline.Metrics.Select((metric, i) => new MetricTruth(metric, pipeline.Tick, _events[i], admitted[i]))];
-    }
-
-    private List<MetricEvent>[] Admitted(ContributionCap cap)
-    {
-        var admitted = ListForEachMetric(pipeline);
+        var terms = new MetricTerms(pipeline.Spec, metric, new Layouts());
+        var quota = terms.NewQuota();
+        var cap = new ContributionCap([quota], pipeline.Spec.CapPeriodTicks);
+        var byTick = events.ToLookup(each => each.Tick);
+        List<MetricEvent> admitted = [];
         for (var tick = 0L; tick < pipeline.Spec.TickCount; tick++)
-            cap.Close(tick, (user, held) => AddTo(admitted, tick, user, held.Offers));
+        {
+            foreach (var (_, user, held) in byTick[tick])
+                cap.Hold(tick, user, held);
 
-        return admitted;
+            cap.Close(tick, (user, held, verdict) => admitted.Add(Cut(EventOf(metric, tick, user, held.Offer), verdict)));
+        }
+
+        return (admitted, quota.LeftOut);
+
+        MetricEvent Cut(MetricEvent whole, Verdict verdict) => whole with { CutTo = verdict.CutTo / terms.Grid.UnitsPerOne };
     }
 }

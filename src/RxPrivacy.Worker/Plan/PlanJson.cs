@@ -1,6 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Worker.Plan;
 
@@ -20,6 +22,21 @@ internal sealed class PlanJson(Forecasts forecasts)
         output.WriteLine(JsonSerializer.Serialize(plan, Options));
     }
 
+    // The limits that are enforced. A count of users may have none.
+    private static object CapOf(MetricPlan plan)
+    {
+        var limits = plan.UserLimits;
+        return new
+        {
+            MaxEvents = IfAny(limits.Events),
+            MaxPerKey = limits.HasCells ? IfAny(limits.PerCell) : null,
+            MaxKeys = limits.HasCells ? IfAny(limits.Cells) : null,
+            plan.Spec.Cap.MaxTotal,
+        };
+
+        static int? IfAny(int limit) => limit == UserLimits.NoLimit ? null : limit;
+    }
+
     private object Describe(MetricDefinition metric, Forecast forecast)
     {
         var windows = metric.WindowNames.Zip(forecast.StdDevs, (window, stdDev) => new { window, stdDev });
@@ -28,6 +45,10 @@ internal sealed class PlanJson(Forecasts forecasts)
         {
             metric.Name,
             Kind = metric.KindName,
+            By = metric.GroupFields.Count > 0 ? metric.GroupFields : null,
+            Groups = metric.Spec.Groups is { IsSelected: false } groups ? groups.Count : (int?)null,
+            Cap = forecasts.Pipeline.UserField is null ? null : CapOf(forecast.Plan),
+            metric.Spec.MinUsers,
             Share = metric.Spec.Share.ToDouble(),
             forecast.Epsilon,
             Delta = forecasts.Pipeline.Spec.Delta > 0 ? forecast.Delta : (double?)null,

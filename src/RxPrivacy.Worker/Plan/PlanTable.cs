@@ -21,7 +21,7 @@ internal sealed class PlanTable(Forecasts forecasts)
         Table().WriteTo(output);
         output.WriteLine();
         foreach (var (metric, forecast) in forecasts.Metrics)
-            WriteNotes(output, metric.Name, forecast);
+            WriteNotes(output, metric, forecast);
 
         output.WriteLine();
         WriteLegend(output);
@@ -63,13 +63,24 @@ internal sealed class PlanTable(Forecasts forecasts)
         return table;
     }
 
-    private void WriteNotes(TextWriter output, string metric, Forecast forecast)
+    private void WriteNotes(TextWriter output, MetricDefinition definition, Forecast forecast)
     {
+        var metric = definition.Name;
         output.WriteLine($"{metric}: {forecast.Method.TrimEnd('.')}.");
+        if (definition.Spec.Groups is { } groups)
+        {
+            var which = groups.IsSelected ? "each group that is selected" : $"each of its {Count(groups.Count, "group")}";
+            output.WriteLine($"{metric} is by {string.Join(" and ", definition.GroupFields)}, and has this error in {which}.");
+        }
+
+        if (Guarantee.LimitsOf(forecast.Plan) is { } limits)
+            output.WriteLine($"{metric} takes from each user {limits}.");
+
         if (forecast.SelectionThreshold is { } threshold)
         {
             var units = _pipeline.UserField is null ? "events" : "users";
-            output.WriteLine($"{metric} gives a key an even chance of being shown at {Number(threshold)} {units}.");
+            var selected = definition.Spec.SelectsKeys ? "key" : "group";
+            output.WriteLine($"{metric} gives a {selected} an even chance of being shown at {Number(threshold)} {units}.");
         }
 
         if (forecast.StdDevWithoutDelta is { } better)
@@ -82,7 +93,7 @@ internal sealed class PlanTable(Forecasts forecasts)
     private void WriteLegend(TextWriter output)
     {
         output.WriteLine(
-            $"error: {Confidence} of releases are this close to the true value, for each key of a histogram. "
+            $"error: {Confidence} of releases are this close to the true value, for each group and key. "
             + "Clamping and the cap add to it: see replay --evaluate.");
         output.WriteLine("lower bound: the error that no private mechanism can stay below, by the paper's packing argument.");
         if (forecasts.Metrics.Any(entry => entry.Forecast.ShrinksWithCount))

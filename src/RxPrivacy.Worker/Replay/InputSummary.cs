@@ -1,5 +1,6 @@
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Engines;
 using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Files;
 using RxPrivacy.Worker.Shell;
@@ -10,7 +11,7 @@ namespace RxPrivacy.Worker.Replay;
 /// <summary>Tells the operator what was read and what was passed over. These are exact facts about the data.</summary>
 internal static class InputSummary
 {
-    public static void Write(Terminal terminal, EventFiles files, EventReader events, long overCap)
+    public static void Write(Terminal terminal, EventFiles files, EventReader events, Engine engine)
     {
         var rejections = events.Rejections.All.ToList();
         var ofRows = rejections.FindAll(rejection => rejection.Cause.RejectsEvent());
@@ -27,9 +28,7 @@ internal static class InputSummary
             List(output, ofFields);
         }
 
-        if (overCap > 0)
-            output.WriteLine($"Past their user's cap, and so left out: {Readable.Count(overCap, "row")}.");
-
+        ListOverCap(output, engine);
         if (events.RepeatedLocalTimes > 0)
         {
             terminal.Warn(
@@ -39,6 +38,16 @@ internal static class InputSummary
 
         if (events.ExplainSilence() is { } silence)
             terminal.Warn(string.Join(' ', [silence, .. files.Hints]));
+    }
+
+    private static void ListOverCap(TextWriter output, Engine engine)
+    {
+        var metrics = engine.Plans.Select((plan, place) => (plan.Spec.Name, Rows: engine.EventsLeftOutOf(place)));
+        foreach (var alike in metrics.Where(metric => metric.Rows > 0).GroupBy(metric => metric.Rows, metric => metric.Name))
+        {
+            var ofWhich = alike.Count() == engine.Plans.Count ? "" : $" of {string.Join(", ", alike)}";
+            output.WriteLine($"Past their user's cap, and so left out{ofWhich}: {Readable.Count(alike.Key, "row")}.");
+        }
     }
 
     private static void List(TextWriter output, List<Rejection> rejections)

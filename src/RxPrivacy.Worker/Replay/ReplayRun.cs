@@ -48,7 +48,7 @@ internal static class ReplayRun
         foreach (var sink in sinks)
             sink.Complete();
 
-        InputSummary.Write(terminal, files, events, engine.EventsOverCap);
+        InputSummary.Write(terminal, files, events, engine);
     }
 
     private static void ShowReading(ProgressLine progress, string file, long rows, double? part)

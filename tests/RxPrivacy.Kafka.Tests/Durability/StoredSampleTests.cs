@@ -1,3 +1,4 @@
+using RxPrivacy.Soak.Harness;
 using RxPrivacy.Soak.Runs;
 using RxPrivacy.Storage;
 
@@ -35,9 +36,26 @@ public sealed class StoredSampleTests
         foreach (var (series, release) in expected)
         {
             var actual = releases.Find(series, release.Time.UtcDateTime);
+
+            // This metric has a filter, and so took other events while its cap was shared.
+            var hadSharedCap = (version, name, release.Metric) is (1, "gaussian", "genres");
+            var value = hadSharedCap ? GenreAfterTheSharedCap(resumed, release) : release.Value;
             var tolerance = 0.02 + (20 * (release.High - release.Low));
-            var distance = Math.Abs((actual?.Value - release.Value) ?? double.NaN);
-            Assert.True(actual?.Value == release.Value || distance <= tolerance, $"{actual} should be {release}");
+            var distance = Math.Abs((actual?.Value - value) ?? double.NaN);
+            Assert.True(actual?.Value == value || distance <= tolerance, $"{actual} should be {value}");
         }
+    }
+
+    // Until the sample was taken, every event used up the cap of two. From then on, only those of a listed genre do.
+    private static double GenreAfterTheSharedCap(Rig rig, PublishedRelease release)
+    {
+        var sampled = rig.Timeline.StartOf(StateSample.StoredTicks);
+        var admitted = rig.Fed
+            .Where(viewing => viewing.Time < sampled || Viewing.Genres.Contains(viewing.Genre))
+            .GroupBy(viewing => (viewing.User, Period: rig.Timeline.TickOf(viewing.Time.Ticks) / 4))
+            .SelectMany(period => period.OrderBy(viewing => viewing.Time).Take(2));
+        var end = release.Time.UtcDateTime;
+        var inWindow = admitted.Where(viewing => viewing.Time < end && viewing.Time >= end.AddMinutes(-8));
+        return inWindow.Count(viewing => viewing.Genre == release.Key);
     }
 }

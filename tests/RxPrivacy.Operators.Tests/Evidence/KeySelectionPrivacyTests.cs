@@ -1,7 +1,7 @@
 using RxPrivacy.Engines;
 using RxPrivacy.Numerics;
 using RxPrivacy.Planning;
-using RxPrivacy.Privacy.Metrics;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
 

@@ -53,9 +53,10 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
 
             var (key, value) = Offers[e.Symbol];
             object payload = Metric.Kind == MetricKind.Holistic
-                ? new Func<double>(() => seen.Add(key) ? 1 : -1)
+                ? new HolisticTerm(() => seen.Add(key) ? 1 : -1)
                 : KeyText(key);
-            return new() { Present = true, Bin = key, Value = value, Item = new((ulong)key, 0), Payload = payload };
+            var bin = Metric.KeyCount is null ? 0 : key;
+            return new() { Present = true, Bin = bin, Value = value, Item = new((ulong)key, 0), Payload = payload };
         };
     }
 

@@ -36,7 +36,8 @@ internal static class Oracle
         PipelineDefinition pipeline, IEnumerable<Viewing> input, ReleaseLog releases, long firstTick, long endTick)
     {
         var timeline = pipeline.TimelineFrom(default);
-        var events = Capped(pipeline, timeline, input).ToLookup(viewing => timeline.TickOf(viewing.Time.Ticks));
+        var events = ByTick(input);
+        var ofListedGenres = ByTick(input.Where(viewing => Viewing.Genres.Contains(viewing.Genre)));
         List<string> faults = [.. releases.Conflicts];
         var total = 0;
         HashSet<string> films = [];
@@ -53,7 +54,7 @@ internal static class Oracle
             Expect("films", films.Count);
             Expect("noisy", null);
             foreach (var genre in Viewing.Genres)
-                Expect($"genres/{genre}", window.Count(viewing => viewing.Genre == genre));
+                Expect($"genres/{genre}", ages.Sum(age => ofListedGenres[tick - age].Count(viewing => viewing.Genre == genre)));
 
             // A key is exact from the tick after the one in which it was selected.
             foreach (var genre in found)
@@ -75,6 +76,10 @@ internal static class Oracle
             faults.Add($"the selected keys are [{string.Join(", ", found)}]");
 
         return faults;
+
+        // Each metric counts its cap among the events that it can use.
+        ILookup<long, Viewing> ByTick(IEnumerable<Viewing> usable) =>
+            Capped(pipeline, timeline, usable).ToLookup(viewing => timeline.TickOf(viewing.Time.Ticks));
     }
 
     private static IEnumerable<Viewing> Capped(PipelineDefinition pipeline, Timeline timeline, IEnumerable<Viewing> input) =>

@@ -14,8 +14,8 @@ namespace RxPrivacy.Soak.Runs;
 internal static class StateSample
 {
     public const int PublishedTicks = 21;
+    public const int StoredTicks = 22;
 
-    private const int StoredTicks = 22;
     private const int Ticks = 40;
     private const string MetricsFile = "metrics.json";
     private const string LedgerFile = "ledger.jsonl";
@@ -53,6 +53,19 @@ internal static class StateSample
         { "name": "trending", "kind": "histogram", "key": "genre", "top": 2, "halfLife": "5m" }
         """;
 
+    private const string People = """
+        { "name": "active", "kind": "distinct", "key": "user", "window": "8m" },
+        { "name": "active_by", "kind": "distinct", "key": "user", "windows": ["4m", "8m"], "by": "genre",
+          "groups": ["Drama", "Comedy"], "cap": { "maxKeys": 1 } },
+        { "name": "films_by", "kind": "distinct", "key": "film", "window": "8m", "by": "genre", "minUsers": 3 },
+        { "name": "capped", "kind": "sum", "value": "stars", "min": 0, "max": 6, "cap": { "maxEvents": 4, "maxTotal": 7 } },
+        { "name": "stars_by", "kind": "histogram", "key": "stars", "bins": [2, 4], "by": ["genre", "stars"], "window": "3m",
+          "cap": { "maxEvents": 3, "maxPerKey": 1 } },
+        { "name": "mean_by", "kind": "mean", "value": "stars", "min": 0, "max": 6, "by": "genre" },
+        { "name": "tail", "kind": "quantiles", "value": "stars", "min": 0.5, "max": 8, "scale": "log",
+          "ranks": [0.5], "resolution": 50, "halfLife": "5m" }
+        """;
+
     /// <summary>Single events under δ = 0, and a cap per user under δ above 0.</summary>
     public static IReadOnlyList<string> Names => ["laplace", "gaussian"];
 
@@ -60,7 +73,7 @@ internal static class StateSample
     public static Rig Prepare(string name)
     {
         var rig = new Rig(Ticks, capped: name == "gaussian", faults: true, name: $"sample-{name}");
-        rig.Settings["metrics"] = JsonNode.Parse($"[{Common}, {(name == "gaussian" ? Unlisted : Dyadic)}]");
+        rig.Settings["metrics"] = JsonNode.Parse($"[{Common}, {(name == "gaussian" ? $"{Unlisted}, {People}" : Dyadic)}]");
         rig.Feed(0, 26, count: 900);
         return rig;
     }

@@ -18,7 +18,12 @@ public sealed class SchemaCommandTests
          "metrics":[
           {"name":"a","kind":"histogram","key":"k","keys":["x",1],"top":1,"value":"v","min":0,"max":1,
            "share":"1/3","halfLife":"1.5h"},
-          {"name":"b","kind":"quantiles","value":"v","min":0,"max":1,"ranks":[0.5],"resolution":10,"windows":["1h","1d"]},
+          {"name":"b","kind":"quantiles","value":"v","min":0,"max":1,"ranks":[0.5],"resolution":10,"windows":["1h","1d"],
+           "scale":"linear","by":["g","h"],"groups":[["x"],[1,2]],"nonNegative":true},
+          {"name":"e","kind":"histogram","key":"k","bins":[18,30],"by":"g","minUsers":5,
+           "cap":{"maxEvents":2,"maxPerKey":1,"maxKeys":2,"maxTotal":2},
+           "where":[{"field":"f","notEquals":1},{"field":"f","notIn":[2]},{"field":"f","startsWith":"/"},
+            {"field":"f","exists":false}]},
           {"name":"c","kind":"count","polynomial":1.2,"mechanism":"dyadic","beta":0.25,
            "where":[{"field":"f","equals":true},{"field":"f","in":[1]},{"field":"f","atLeast":1,"atMost":2}]},
           {"name":"d","kind":"distinct","key":"k","window":"7d"}]}
@@ -41,6 +46,7 @@ public sealed class SchemaCommandTests
             (sections["kafka"], SettingNames.Kafka),
             (sections["cluster"], SettingNames.Cluster),
             (metric, SettingNames.Metric),
+            (metric["properties"]["cap"], SettingNames.Cap),
             (root["$defs"]["condition"], SettingNames.Condition),
         ];
 
@@ -69,6 +75,13 @@ public sealed class SchemaCommandTests
     [InlineData("\"window\":\"7d\"", "\"halfLife\":\"7d\"", false)]
     [InlineData("\"polynomial\":1.2", "\"polynomial\":1.2,\"window\":\"1h\"", false)]
     [InlineData("\"in\":[1]", "\"in\":[1],\"equals\":1", false)]
+    [InlineData("\"exists\":false", "\"exists\":false,\"notIn\":[1]", false)]
+    [InlineData("\"exists\":false", "\"exists\":\"maybe\"", false)]
+    [InlineData("\"by\":[\"g\",\"h\"],", "", false)]
+    [InlineData("\"by\":\"g\",\"minUsers\":5", "\"by\":\"g\",\"groups\":[\"x\",2]", true)]
+    [InlineData("\"bins\":[18,30]", "\"bins\":[18,30],\"keys\":[1]", false)]
+    [InlineData("\"minUsers\":5", "\"scale\":\"log\"", false)]
+    [InlineData("\"maxPerKey\":1", "\"maxPerKey\":0", false)]
     public void SchemaAndReader_Agree(string good, string changed, bool isValid)
     {
         var json = Everything.Replace(good, changed);

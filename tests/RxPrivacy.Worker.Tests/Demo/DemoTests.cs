@@ -15,10 +15,12 @@ public sealed class DemoTests
 
         Assert.Equal(0, demo.ExitCode());
         Assert.Contains("Budget spent: ε = 1 of 1", demo.Out);
+        Assert.Contains("Active users of the last minute, by device.", demo.Out);
+        Assert.Contains("Protected: all of a user's events in each period of 1m.", demo.Out);
         var cells = Regex.Matches(demo.Out, @"(-?[\d,]+) ± ([\d,]+) +([\d,]+)")
             .Select(cell => (Value: Number(cell.Groups[1]), Margin: Number(cell.Groups[2]), Truth: Number(cell.Groups[3])))
             .ToList();
-        Assert.Equal((10 * 3) + 6, cells.Count);
+        Assert.Equal((10 * 3) + 6 + 3, cells.Count);
 
         // Laplace noise passes eight 95% margins once in 10^10 draws.
         Assert.All(cells, cell => Assert.InRange(cell.Value, cell.Truth - (8 * cell.Margin), cell.Truth + (8 * cell.Margin)));

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
@@ -12,8 +13,8 @@ namespace RxPrivacy.Privacy.Aggregation;
 /// <summary>
 /// The way into the privacy core: events go in, and estimates come out. It knows no clock, and is not safe to share between
 /// threads.
-/// <para>Guarantees: the shares of all its metrics add up to at most 1, and no event reaches a metric before the cap has
-/// admitted it. So all that it ever returns is, together, as private as the pipeline states.</para>
+/// <para>Guarantees: the shares of all its metrics add up to at most 1, and no event reaches a metric before that metric's
+/// limits have admitted it. So all that it ever returns is, together, as private as the pipeline states.</para>
 /// <para>The caller must: close ticks by a public clock, give each event once, make an event's tick, user and offers from that
 /// event alone, and never run on from the same saved state twice.</para>
 /// </summary>
@@ -63,17 +64,22 @@ internal sealed class Aggregator
             var entry = _roster.Entries[place];
             var terms = new MetricTerms(pipeline, metrics[index] with { Share = entry.Share }, entry.Layouts);
             var metric = terms.Start(plan(terms, entry.Layouts), noise);
-            _members[index] = new Member(place, entry.FirstTick, terms.Spec.CountsUsers, metric);
+            var quota = pipeline.MaxEventsPerUser is null ? null : terms.NewQuota();
+            _members[index] = new Member(place, entry.FirstTick, terms.Spec.CountsUsers, metric, quota);
             _memberAt[place] = _members[index];
         }
 
-        if (pipeline.MaxEventsPerUser is { } maxEvents)
-            _cap = new ContributionCap(maxEvents, pipeline.CapPeriodTicks);
+        if (pipeline.MaxEventsPerUser is not null)
+            _cap = new ContributionCap(Array.ConvertAll(_memberAt, member => member?.Quota), pipeline.CapPeriodTicks);
 
         NextTick = firstTick;
         Load(StateSection, Persist);
         foreach (var member in _members.Where(member => member.Place < known))
+        {
             Load(SectionOf(member.Place), member.Metric.Persist);
+            if (member.Quota is { } quota && !_roster.Entries[member.Place].Layouts.WasSavedInFormat1)
+                Load(QuotaSectionOf(member.Place), quota.Persist);
+        }
 
         AddedMetrics = saved is null ? [] : [.. _roster.Entries.Skip(known).Select(entry => entry.Name)];
     }
@@ -87,13 +93,16 @@ internal sealed class Aggregator
     /// <summary>The shares of all metrics there have ever been.</summary>
     public Fraction Spent => _roster.Spent;
 
-    /// <summary>An exact fact about the data, for the operator alone.</summary>
+    /// <inheritdoc cref="ContributionCap.EventsOverCap"/>
     public long EventsOverCap => _cap?.EventsOverCap ?? 0;
 
     /// <summary>Under a cap, the greatest time of any event so far. It is exact, and must not be published.</summary>
     public long LatestTime => _cap?.LatestTime ?? 0;
 
-    /// <summary>Takes one event, for any tick that is not closed. Under a cap, give every event of a user.</summary>
+    /// <inheritdoc cref="Quota.LeftOut"/>
+    public long EventsLeftOutOf(int metric) => _members[metric].Quota?.LeftOut ?? 0;
+
+    /// <summary>Takes one event, for any tick that is not closed.</summary>
     /// <param name="tick">The event's tick.</param>
     /// <param name="time">Orders a user's events within the tick.</param>
     /// <param name="user">Whose event it is. Without a cap it is not read.</param>
@@ -104,7 +113,7 @@ internal sealed class Aggregator
         ArgumentOutOfRangeException.ThrowIfLessThan(tick, NextTick);
         if (_cap is not null)
         {
-            _cap.Hold(tick, user, new HeldEvent(time, PresentByPlace(offers)));
+            AddUnderCap(_cap, tick, time, user, offers);
             return;
         }
 
@@ -120,19 +129,22 @@ internal sealed class Aggregator
     public Measured?[] Close()
     {
         var tick = NextTick++;
-        _cap?.Close(tick, (user, held) => Admit(tick, user, held));
+        _cap?.Close(tick, (user, held, verdict) => Admit(tick, user, held, verdict));
         var measured = new Measured?[_members.Length];
         for (var i = 0; i < measured.Length; i++)
         {
-            if (tick >= _members[i].FirstTick)
-                measured[i] = _members[i].Metric.Close(tick);
+            if (tick < _members[i].FirstTick)
+                continue;
+
+            _members[i].Metric.Close(tick);
+            measured[i] = _members[i].Metric.Latest();
         }
 
         return measured;
     }
 
-    /// <inheritdoc cref="Metric.Recall"/>
-    public Measured Recall(int metric) => _members[metric].Metric.Recall();
+    /// <inheritdoc cref="Metric.Latest"/>
+    public Measured Recall(int metric) => _members[metric].Metric.Latest();
 
     /// <summary>
     /// Writes the state, open ticks included; the caller makes the writes atomic. If saves are incremental, each writes
@@ -153,10 +165,16 @@ internal sealed class Aggregator
         _isRosterSaved = isIncremental;
         Archive.Save(store, StateSection, isIncremental, Persist);
         foreach (var member in _members)
+        {
             Archive.Save(store, SectionOf(member.Place), isIncremental, member.Metric.Persist);
+            if (member.Quota is { } quota)
+                Archive.Save(store, QuotaSectionOf(member.Place), isIncremental, quota.Persist);
+        }
     }
 
     private static string SectionOf(int place) => FormattableString.Invariant($"metric/{place}/");
+
+    private static string QuotaSectionOf(int place) => SectionOf(place) + "quota/";
 
     private void Persist(Archive archive)
     {
@@ -164,35 +182,38 @@ internal sealed class Aggregator
         _cap?.Persist(archive);
     }
 
-    // A held event names its metrics by their places in the roster, which a restart does not change.
-    private (int Metric, Contribution Offer)[] PresentByPlace(ReadOnlySpan<Contribution> offers)
+    private void AddUnderCap(ContributionCap cap, long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers)
     {
-        var count = 0;
-        foreach (ref readonly var offer in offers)
-            count += offer.Present ? 1 : 0;
-
-        var present = new (int, Contribution)[count];
-        var filled = 0;
+        cap.LatestTime = Math.Max(cap.LatestTime, time);
         for (var i = 0; i < offers.Length; i++)
         {
-            if (offers[i].Present)
-                present[filled++] = (_members[i].Place, offers[i]);
-        }
-
-        return present;
-    }
-
-    private void Admit(long tick, ItemId user, HeldEvent held)
-    {
-        foreach (var (place, offer) in held.Offers)
-        {
-            if (_memberAt[place] is not { } member || tick < member.FirstTick)
+            var member = _members[i];
+            if (!offers[i].Present || tick < member.FirstTick)
                 continue;
 
-            // The sensitivity of a count of users rests on its item being the user, so that is not left to the caller.
-            member.Metric.Add(tick, held.Time, user, member.CountsUsers ? offer with { Item = user } : offer);
+            // A held event names its metric by its place in the roster, which a restart does not change.
+            var held = new HeldEvent(time, member.Place, offers[i]);
+            if (member.Quota!.Limits.AdmitAll)
+                Admit(tick, user, held, new Verdict(IsAdmitted: true));
+            else
+                cap.Hold(tick, user, held);
         }
     }
 
-    private sealed record Member(int Place, long FirstTick, bool CountsUsers, Metric Metric);
+    private void Admit(long tick, ItemId user, in HeldEvent held, Verdict verdict)
+    {
+        // Format 1 held offers for ticks before a metric's first as well.
+        var member = _memberAt[held.Metric]!;
+        if (tick < member.FirstTick)
+            return;
+
+        // The sensitivity of a count of users rests on its item being the user, so that is not left to the caller.
+        var offer = member.CountsUsers ? held.Offer with { Item = user } : held.Offer;
+        if (verdict.CutTo is { } units)
+            member.Metric.AddCut(tick, user, offer, units);
+        else
+            member.Metric.Add(tick, held.Time, user, offer);
+    }
+
+    private sealed record Member(int Place, long FirstTick, bool CountsUsers, Metric Metric, Quota? Quota);
 }

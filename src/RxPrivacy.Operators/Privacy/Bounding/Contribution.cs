@@ -11,7 +11,7 @@ internal struct Contribution
     /// <summary>Whether the event takes part in the metric.</summary>
     public bool Present;
 
-    /// <summary>For a histogram over listed keys: the key's place in the list.</summary>
+    /// <summary>Its place among the listed cells, which are the listed keys of each listed group in turn.</summary>
     public int Bin;
 
     /// <summary>For a metric with bounds: the number as read. One that is not finite contributes nothing.</summary>
@@ -21,8 +21,15 @@ internal struct Contribution
     public ItemId Item;
 
     /// <summary>
-    /// For a histogram over unlisted keys: the key, a string. For a holistic sum: a <see cref="Func{TResult}"/> of
-    /// double, which runs only once the event has passed the cap.
+    /// For unlisted keys or groups: the text that is to be selected. For a holistic sum: a <see cref="HolisticTerm"/>.
     /// </summary>
     public object? Payload;
+
+    /// <summary>The text that is to be selected, if there is one.</summary>
+    public readonly string? Key => Payload as string ?? (Payload as HolisticTerm)?.Key;
 }
+
+/// <summary>An event's term in a holistic sum.</summary>
+/// <param name="Evaluate">Runs only once the event has passed the cap.</param>
+/// <param name="Key">The event's group, if that is unlisted.</param>
+internal sealed record HolisticTerm(Func<double> Evaluate, string? Key = null);

@@ -1,87 +1,120 @@
+using System.Runtime.InteropServices;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Bounding;
 
 /// <summary>
-/// Admits each user's earliest events in each period, up to the cap.
-/// <para>Guarantees: no user has more than the cap admitted in a period. The choice is made when a tick closes, from that user's
-/// own events alone, and not from the order in which they arrived. Only a holistic sum's events of one instant, which have no
-/// content to tell them apart, keep that order.</para>
-/// <para>The caller must: hold every event here before any metric sees it, and close ticks in order, each once.</para>
+/// Holds events until their tick closes, and then brings each user's to the metrics' quotas in order of time.
+/// <para>Guarantees: which events a metric is given follows from that user's own offers to it in that period, and not from the
+/// order in which they arrived. Only a holistic sum's events of one instant, which have no value yet, keep that order.</para>
+/// <para>The caller must: hold here every offer to a metric whose limits do not admit all, and close ticks in order, each once.
+/// It saves the quotas itself.</para>
 /// </summary>
-internal sealed class ContributionCap(int maxEvents, long periodTicks) : IPersistent
+/// <param name="quotas">Each metric's quota, by its number. A metric that is no longer measured has none.</param>
+/// <param name="periodTicks">The length of a period.</param>
+internal sealed class ContributionCap(Quota?[] quotas, long periodTicks) : IPersistent
 {
+    private const int FewestWorthThinning = 16;
+
     private readonly OpenTicks<Table<ItemId, List<HeldEvent>>> _waiting =
-        new(_ => new("users waiting in one tick", (archive, user) => archive.Pass(user), PersistEvents));
+        new(_ => new("users waiting in one tick", (archive, user) => archive.Pass(user), HeldEvent.Pass));
 
-    // How many events each user has had admitted in this period.
-    private Table<ItemId, int> _used = NoUsers();
+    private readonly int _firstCapacity = Math.Min(quotas.Count(quota => quota?.Limits.AdmitAll == false), 4);
 
-    /// <summary>An exact fact about the data, for the operator alone.</summary>
-    public long EventsOverCap { get; private set; }
+    // Format 1 had one count for all metrics: of each user's admitted events in this period, and of all that it left out.
+    private Table<ItemId, int> _sharedCounts = NoSharedCounts();
+    private long _sharedLeftOut;
 
-    /// <summary>The greatest time of any event that it was given.</summary>
-    public long LatestTime { get; private set; }
+    /// <summary>The most events that any one metric has left out. An exact fact about the data, for the operator alone.</summary>
+    public long EventsOverCap => _sharedLeftOut + (quotas.Max(quota => quota?.LeftOut) ?? 0);
 
-    public void Hold(long tick, ItemId user, HeldEvent held)
+    /// <summary>The greatest time of any event so far, which the caller keeps here.</summary>
+    public long LatestTime { get; set; }
+
+    public void Hold(long tick, ItemId user, in HeldEvent held)
     {
-        LatestTime = Math.Max(LatestTime, held.Time);
-        var events = _waiting[tick].Edit(user) ??= new(1);
-        events.Add(held);
+        var events = _waiting[tick].Edit(user) ??= new(_firstCapacity);
+        if (events.Count == events.Capacity && events.Count >= FewestWorthThinning)
+            Thin(user, events);
 
-        // Only the earliest can ever be admitted, so the rest need no memory.
-        if (events.Count >= 2 * maxEvents)
-            KeepEarliest(user, events, maxEvents);
+        events.Add(held);
     }
 
-    /// <summary>Hands over the tick's admitted events.</summary>
-    public void Close(long tick, Action<ItemId, HeldEvent> admit)
+    /// <summary>Hands over the tick's admitted offers.</summary>
+    public void Close(long tick, Action<ItemId, HeldEvent, Verdict> admit)
     {
         foreach (var (user, events) in _waiting.Take(tick)?.Entries ?? [])
         {
-            var left = maxEvents - _used.Entries.GetValueOrDefault(user);
-            KeepEarliest(user, events, left);
-            if (events.Count > 0)
-                _used.Edit(user) += events.Count;
+            var sharedCount = _sharedCounts.Entries.GetValueOrDefault(user);
+            foreach (var held in InOrder(user, events))
+            {
+                if (quotas[held.Metric] is not { } quota)
+                    continue;
 
-            foreach (var held in events)
-                admit(user, held);
+                var verdict = quota.Take(user, held.Offer, quota.HasSharedCount ? sharedCount : 0);
+                if (verdict.IsAdmitted)
+                    admit(user, held, verdict);
+            }
         }
 
         var periodEnds = (tick + 1) % periodTicks == 0;
-        if (periodEnds)
-            _used = NoUsers();
+        if (!periodEnds)
+            return;
+
+        _sharedCounts = NoSharedCounts();
+        foreach (var quota in quotas)
+            quota?.Renew();
     }
 
     public void Persist(Archive archive)
     {
-        EventsOverCap = archive.Pass(EventsOverCap);
+        archive.Value(ref _sharedLeftOut);
         LatestTime = archive.Pass(LatestTime);
         _waiting.Persist(archive.Within("waiting"));
-        _used.Persist(archive.Within("used"));
+        _sharedCounts.Persist(archive.Within("used"));
     }
 
-    private static Table<ItemId, int> NoUsers() => Table.Of<ItemId, int>("users under the cap");
+    private static Table<ItemId, int> NoSharedCounts() => Table.Of<ItemId, int>("users under the cap");
 
-    private static List<HeldEvent> PersistEvents(Archive archive, List<HeldEvent>? events)
+    private static List<HeldEvent> InOrder(ItemId user, List<HeldEvent> events)
     {
-        events ??= [];
-        archive.List(events, held => held.Pass(archive));
+        var all = CollectionsMarshal.AsSpan(events);
+        for (var i = 1; i < all.Length; i++)
+        {
+            if (HeldEvent.Compare(user, all[i - 1], all[i]) > 0)
+                return Sorted(user, events);
+        }
+
         return events;
     }
 
-    // Apart from KeepEarliest, so that its usual case allocates no closure.
-    private static HeldEvent[] Earliest(ItemId user, List<HeldEvent> events, int count) =>
-        [.. events.OrderBy(held => (held.Time, held.TieBreak(user))).Take(count)];
+    // Apart from InOrder, so that its usual case allocates no closure. The sort keeps the order of events that tie.
+    private static List<HeldEvent> Sorted(ItemId user, List<HeldEvent> events) =>
+        [.. events.Order(Comparer<HeldEvent>.Create((one, other) => HeldEvent.Compare(user, one, other)))];
 
-    private void KeepEarliest(ItemId user, List<HeldEvent> events, int count)
+    // Drops the offers that can never be admitted, so that a user with very many events takes little memory.
+    private void Thin(ItemId user, List<HeldEvent> events)
     {
-        if (events.Count <= count)
-            return;
-
-        EventsOverCap += events.Count - count;
-        HeldEvent[] kept = count == 0 ? [] : Earliest(user, events, count);
+        Dictionary<int, Quota> trials = [];
+        var kept = InOrder(user, events).FindAll(MayBeAdmitted);
         events.Clear();
         events.AddRange(kept);
+
+        // With as much room again, the work is in proportion to the events however few are dropped.
+        events.EnsureCapacity(2 * kept.Count);
+        foreach (var (metric, trial) in trials)
+        {
+            var wereRepeats = quotas[metric]!.Limits.Events == UserLimits.NoLimit;
+            quotas[metric]!.LeftOut += wereRepeats ? 0 : trial.LeftOut;
+        }
+
+        bool MayBeAdmitted(HeldEvent held)
+        {
+            if (quotas[held.Metric] is not { } quota)
+                return false;
+
+            var trial = CollectionsMarshal.GetValueRefOrAddDefault(trials, held.Metric, out _) ??= quota.Trial();
+            return trial.Take(user, held.Offer).IsAdmitted;
+        }
     }
 }

@@ -4,43 +4,43 @@ using RxPrivacy.State;
 namespace RxPrivacy.Privacy.Bounding;
 
 /// <summary>
-/// An event that waits for its tick to close, when the cap decides on it.
-/// <para>Guarantees: its place among its user's events follows from the event and the user alone. A holistic sum's
-/// events show no content, so those of one instant tie.</para>
+/// An event's offer to one metric, which waits for its tick to close, when the cap decides on it.
+/// <para>Guarantees: its place among its user's offers to that metric follows from the offer and the user alone. A holistic sum's
+/// offers show no value, so those of one instant and cell tie.</para>
 /// <para>The caller must: name each metric by a number that a restart does not change.</para>
 /// </summary>
 /// <param name="Time">Orders a user's events.</param>
-/// <param name="Offers">What it offers, to the metrics in which it takes part.</param>
-internal readonly record struct HeldEvent(long Time, (int Metric, Contribution Offer)[] Offers)
+/// <param name="Metric">The metric.</param>
+/// <param name="Offer">What the event offers to it.</param>
+internal readonly record struct HeldEvent(long Time, int Metric, Contribution Offer)
 {
-    /// <summary>
-    /// Orders events of the same instant, by a hash of their content. The user salts it, so that no key or value is favoured
-    /// across users.
-    /// </summary>
-    public ulong TieBreak(ItemId user)
+    /// <summary>Which of two offers of one user comes first.</summary>
+    public static int Compare(ItemId user, in HeldEvent one, in HeldEvent other)
     {
-        var hash = user.High ^ (ulong)Time;
-        foreach (var (metric, offer) in Offers)
-        {
-            var valueBits = BitConverter.DoubleToUInt64Bits(offer.Value);
-            ReadOnlySpan<ulong> words = [(ulong)metric, (ulong)offer.Bin, valueBits, offer.Item.Low];
-            foreach (var word in words)
-                hash = RandomBits.Scramble(hash + word + 1);
-
-            foreach (var letter in offer.Payload as string ?? "")
-                hash = RandomBits.Scramble(hash + letter);
-        }
-
-        return hash;
+        var order = (one.Time, one.Metric).CompareTo((other.Time, other.Metric));
+        return order != 0 ? order : one.TieBreak(user).CompareTo(other.TieBreak(user));
     }
 
-    /// <summary>Saves this event and returns it, or returns the loaded one.</summary>
-    public HeldEvent Pass(Archive archive)
+    /// <summary>Saves a user's offers and returns them, or returns the loaded ones.</summary>
+    public static List<HeldEvent> Pass(Archive archive, List<HeldEvent>? saved)
     {
-        var time = archive.Pass(Time);
-        List<(int Metric, Contribution Offer)> offers = [.. Offers ?? []];
-        archive.List(offers, pair => (archive.Pass(pair.Metric), Pass(archive, pair.Offer)));
-        return new(time, [.. offers]);
+        // Each entry has a time and a number of offers. Format 1 wrote all of an event's offers in one; now there is one each.
+        var events = saved ?? [];
+        var entries = archive.Count(events.Count);
+        for (var entry = 0; entry < entries; entry++)
+        {
+            var held = archive.IsLoading ? default : events[entry];
+            var time = archive.Pass(held.Time);
+            for (var offers = archive.Count(1); offers > 0; offers--)
+            {
+                var metric = archive.Pass(held.Metric);
+                var offer = Pass(archive, held.Offer);
+                if (archive.IsLoading)
+                    events.Add(new(time, metric, offer));
+            }
+        }
+
+        return events;
     }
 
     // Of the payloads, only a key can be saved.
@@ -52,5 +52,19 @@ internal readonly record struct HeldEvent(long Time, (int Metric, Contribution O
         var hasKey = archive.Pass(offer.Payload is string);
         var key = hasKey ? archive.Text(offer.Payload as string) : null;
         return new() { Present = true, Bin = bin, Value = value, Item = item, Payload = key };
+    }
+
+    // A hash of the content. The user salts it, so that no key or value is favoured across users.
+    private ulong TieBreak(ItemId user)
+    {
+        var hash = user.High ^ (ulong)Time;
+        ReadOnlySpan<ulong> words = [(ulong)Offer.Bin, BitConverter.DoubleToUInt64Bits(Offer.Value), Offer.Item.Low];
+        foreach (var word in words)
+            hash = RandomBits.Scramble(hash + word + 1);
+
+        foreach (var letter in Offer.Key ?? "")
+            hash = RandomBits.Scramble(hash + letter);
+
+        return hash;
     }
 }

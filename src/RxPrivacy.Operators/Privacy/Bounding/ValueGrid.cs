@@ -54,6 +54,14 @@ internal sealed class ValueGrid
         return double.ConvertToIntegerNative<long>(Math.Round(clamped * UnitsPerOne));
     }
 
+    /// <summary>A positive total in whole units, or the largest <see cref="long"/>. A part of a unit is dropped.</summary>
+    public long UnitsWithin(double total)
+    {
+        // The product of two doubles can fall just short of the whole number that was meant.
+        const double Slack = 1 + 1e-15;
+        return double.ConvertToInteger<long>(total * UnitsPerOne * Slack);
+    }
+
     // Read from the decimal form, which unlike a logarithm is the same on every machine.
     private static int DecimalExponent(double number)
     {

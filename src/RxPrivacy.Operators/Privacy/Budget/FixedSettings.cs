@@ -43,6 +43,11 @@ internal static class FixedSettings
             ["key"] = metric.CountsUsers ? "users" : "",
             ["resolution"] = metric.Kind == MetricKind.Quantiles ? Text(metric.Resolution) : "",
             ["sensitivity"] = metric.Kind == MetricKind.Holistic ? Text(metric.HolisticSensitivity) : "",
+            ["scale"] = metric.IsLogScale ? "log" : "",
+            ["by"] = Text(metric.Groups?.Fields),
+            ["groups"] = metric.Groups is { IsSelected: false } groups ? Text(groups.Count) : "",
+            ["cap"] = metric.Cap.ToString(),
+            ["minUsers"] = Text(metric.MinUsers),
         };
         foreach (var (setting, text) in metric.Identity)
             settings[setting] = $"{settings.GetValueOrDefault(setting)}|{text}";

@@ -1,6 +1,6 @@
 using RxPrivacy.Guards;
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Metrics;
@@ -8,18 +8,38 @@ namespace RxPrivacy.Privacy.Metrics;
 /// <summary>
 /// Sums a predicate that may look at earlier events.
 /// <para>Guarantees: each term is within the grid's bounds, or 0. The predicate runs when a tick closes, in order of time, and
-/// only on events that passed the cap: one that it had seen past the cap could still change its later answers.</para>
-/// <para>The caller must: give a counter with the sensitivity of <see cref="Sensitivity.OfHolistic"/>. How many terms one
+/// only on events that passed the cap: one that it had seen past the cap could still change its later answers. It has no say in
+/// an event's cell, or in which cells are selected.</para>
+/// <para>The caller must: have it measured with the sensitivity of <see cref="Sensitivities.OfHolistic"/>. How many terms one
 /// event can change is the user's claim, which nothing can check.</para>
 /// </summary>
-internal sealed class HolisticMetric(Counter counter, ValueGrid grid) : TalliedMetric(counter, lanes: 1)
+internal sealed class HolisticMetric(CellSpace space, CellSums sums, ValueGrid grid) : Metric(space, sums)
 {
-    private readonly Dictionary<long, List<(long Time, Func<double> Evaluate)>> _waiting = [];
+    private readonly Dictionary<long, List<(long Time, Cell Cell, Func<double> Evaluate)>> _waiting = [];
     private long _waitingCount;
 
-    public override void Add(long tick, long time, ItemId user, in Contribution offer)
+    public override void Close(long tick)
     {
-        if (offer.Payload is not Func<double> evaluate)
+        if (_waiting.Remove(tick, out var events))
+        {
+            _waitingCount -= events.Count;
+            foreach (var waiting in events.OrderBy(waiting => waiting.Time))
+            {
+                var value = waiting.Evaluate();
+                if (double.IsFinite(value))
+                    Sums.Add(tick, waiting.Cell, lane: 0, grid.ToUnits(value));
+            }
+        }
+
+        base.Close(tick);
+    }
+
+    public override void Persist(Archive archive) =>
+        throw new NotSupportedException("A holistic sum cannot be saved, because its predicate keeps state of its own.");
+
+    protected override void Take(long tick, long time, Cell cell, in Contribution offer)
+    {
+        if (offer.Payload is not HolisticTerm term)
             return;
 
         _waitingCount++;
@@ -27,25 +47,6 @@ internal sealed class HolisticMetric(Counter counter, ValueGrid grid) : TalliedM
         if (!_waiting.TryGetValue(tick, out var events))
             _waiting[tick] = events = [];
 
-        events.Add((time, evaluate));
+        events.Add((time, cell, term.Evaluate));
     }
-
-    public override Measured Close(long tick)
-    {
-        if (!_waiting.Remove(tick, out var events))
-            return base.Close(tick);
-
-        _waitingCount -= events.Count;
-        foreach (var waiting in events.OrderBy(waiting => waiting.Time))
-        {
-            var value = waiting.Evaluate();
-            if (double.IsFinite(value))
-                Open[tick].Add(0, grid.ToUnits(value));
-        }
-
-        return base.Close(tick);
-    }
-
-    public override void Persist(Archive archive) =>
-        throw new NotSupportedException("A holistic sum cannot be saved, because its predicate keeps state of its own.");
 }

@@ -1,46 +1,55 @@
+using System.Runtime.CompilerServices;
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Metrics;
 
 /// <summary>
-/// A running metric: it turns events into exact integers for each tick, and has them measured.
-/// <para>Guarantees: whatever an event offers, it moves those integers by no more than the sensitivity that
-/// <see cref="MetricTerms"/> states for its kind.</para>
+/// A running metric: it turns events into exact integers for each tick and cell, and has them measured.
+/// <para>Guarantees: whatever an event offers, it lies in one cell and counts once toward that cell's selection. It moves the
+/// integers by no more than the sensitivity that <see cref="MetricTerms"/> states for its kind.</para>
 /// <para>The caller must: apply the cap first, give each event once, and close every tick, in order.</para>
 /// </summary>
-internal abstract class Metric : IPersistent
+internal abstract class Metric(CellSpace space, CellSums sums) : IPersistent
 {
+    protected CellSums Sums => sums;
+
     /// <summary>Takes an event that has passed the cap, for any tick that is not yet closed.</summary>
-    public abstract void Add(long tick, long time, ItemId user, in Contribution offer);
-
-    /// <summary>Closes the next tick, with or without events.</summary>
-    public abstract Measured Close(long tick);
-
-    /// <summary>What the last close handed out, also after a restore. It draws no noise. Only tallied metrics can.</summary>
-    public virtual Measured Recall() => throw new NotSupportedException();
-
-    public abstract void Persist(Archive archive);
-}
-
-/// <summary>A metric with a fixed number of lanes, measured by one counter.</summary>
-internal abstract class TalliedMetric(Counter counter, int lanes) : Metric
-{
-    private readonly Int128[] _row = new Int128[lanes];
-
-    /// <summary>The exact sum in each lane, for each open tick.</summary>
-    protected OpenTicks<Tally> Open { get; } = Tally.ByTick(lanes);
-
-    public override Measured Close(long tick)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(long tick, long time, ItemId user, in Contribution offer)
     {
-        Array.Clear(_row);
-        Open.Take(tick)?.CopyTo(_row);
-        counter.Step(_row);
-        return Recall();
+        if (TryNote(tick, user, offer, out var cell))
+            Take(tick, time, cell, offer);
     }
 
-    public override Measured Recall() => new Measured.Sums(counter.Estimate);
+    /// <summary>Takes an event of a count or a sum that the cap has cut down to some units.</summary>
+    public void AddCut(long tick, ItemId user, in Contribution offer, long units)
+    {
+        if (TryNote(tick, user, offer, out var cell))
+            sums.Add(tick, cell, lane: 0, units);
+    }
 
-    public override void Persist(Archive archive) => archive.Each([Open, counter]);
+    /// <summary>Closes the next tick, with or without events.</summary>
+    public virtual void Close(long tick) => sums.Close(tick);
+
+    /// <inheritdoc cref="CellSums.Latest"/>
+    public Measured Latest() => sums.Latest();
+
+    public virtual void Persist(Archive archive) => sums.Persist(archive);
+
+    /// <summary>Takes an event whose value is finite.</summary>
+    protected abstract void Take(long tick, long time, Cell cell, in Contribution offer);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryNote(long tick, ItemId user, in Contribution offer, out Cell cell)
+    {
+        if (!space.TryFind(offer, out cell))
+            return false;
+
+        if (cell.Key is { } key)
+            sums.Note(tick, user, key);
+
+        return true;
+    }
 }

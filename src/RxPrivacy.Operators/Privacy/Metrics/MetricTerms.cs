@@ -1,6 +1,8 @@
+using RxPrivacy.Guards;
 using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
+using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
@@ -11,10 +13,12 @@ namespace RxPrivacy.Privacy.Metrics;
 /// A metric's allowance and sensitivity, and how it divides them among its measurements.
 /// <para>Guarantees: the metric that <see cref="Start"/> returns spends no more than its share, under any plan. Each kind
 /// of metric is paired here with the sensitivity that its class keeps to.</para>
-/// <para>The caller must: charge the share first, and start the metric once.</para>
+/// <para>The caller must: charge the share first, start the metric once, and put its quota in front of it.</para>
 /// </summary>
 internal sealed class MetricTerms
 {
+    private readonly Sensitivities _sensitivities;
+
     /// <summary>Validates the settings. An <see cref="ArgumentException"/> has the one at fault as its parameter name.</summary>
     public MetricTerms(PipelineSpec pipeline, MetricSpec spec, Layouts layouts)
     {
@@ -26,13 +30,23 @@ internal sealed class MetricTerms
         var horizon = layouts.Get("horizon", () => ViewSet.HorizonOf(spec.Decay, pipeline));
         Views = ViewSet.Of(spec.Decay, pipeline, horizon);
 
-        var selectsKeys = spec is { Kind: MetricKind.Histogram, KeyCount: null };
-        Allowance = Allowance.Of(pipeline, spec.Share, selectsKeys);
-        Sensitivity = SensitivityOfKind();
-        if (selectsKeys)
-            Selection = new SelectionPlan(pipeline, spec.Share, Views, Allowance * SelectionPlan.Part, layouts);
+        BeganInFormat1 = layouts.BeganInFormat1;
+        Bins = spec.Kind == MetricKind.Quantiles ? new QuantileBins(spec) : null;
+        Require.That(
+            (long)spec.Bins * LanesPerCell <= Limits.Lanes,
+            "groups",
+            $"Groups × bins can be at most {Limits.Lanes}. Use fewer groups, fewer windows or a lower resolution.");
 
-        Sums = new Terms(selectsKeys ? Allowance * (1 - SelectionPlan.Part) : Allowance, Sensitivity);
+        _sensitivities = new Sensitivities(pipeline, spec, Grid, Views, BeganInFormat1);
+        Allowance = Allowance.Of(pipeline, spec.Share, spec.Selects);
+        Sensitivity = SensitivityOfKind();
+        Sums = new Terms(spec.Selects ? Allowance * (1 - SelectionPlan.Part) : Allowance, Sensitivity);
+        if (!spec.Selects)
+            return;
+
+        var ofTests = Allowance * SelectionPlan.Part;
+        var events = _sensitivities.EventsPerUnit;
+        Selection = new SelectionPlan(pipeline, spec, Views, ofTests, events, layouts) { LanesPerKey = Lanes };
     }
 
     public PipelineSpec Pipeline { get; }
@@ -43,62 +57,85 @@ internal sealed class MetricTerms
 
     public ViewSet Views { get; }
 
+    /// <summary>For quantiles.</summary>
+    public QuantileBins? Bins { get; }
+
+    /// <inheritdoc cref="Layouts.BeganInFormat1"/>
+    public bool BeganInFormat1 { get; }
+
     /// <summary>All that the metric may spend.</summary>
     public Allowance Allowance { get; }
 
+    public UserLimits UserLimits => _sensitivities.Limits;
+
     public Sensitivity Sensitivity { get; }
 
-    /// <summary>The test that selects keys, if they are not listed.</summary>
+    /// <summary>The test that selects keys or groups, if they are not listed.</summary>
     public SelectionPlan? Selection { get; }
 
-    /// <summary>The terms of the lanes' counter. A distinct count in windows has <see cref="OfWindow"/> instead.</summary>
+    /// <summary>The terms of the lanes' counter. A distinct count in windows divides them, in <see cref="OfWindow"/>.</summary>
     public Terms Sums { get; }
 
-    public bool CountsDistinctInWindows => Spec is { Kind: MetricKind.Distinct, Decay.Kind: DecayKind.Window };
-
-    /// <summary>How many streams of integers it measures side by side.</summary>
-    public int Lanes => Spec.Kind switch
+    /// <summary>How many streams of integers it measures for each cell.</summary>
+    public int LanesPerCell => Spec.Kind switch
     {
         MetricKind.Mean => 2,
         MetricKind.Variance => 3,
-        MetricKind.Quantiles => Spec.Resolution + 1,
-        MetricKind.Histogram => Spec.KeyCount ?? 1,
-        _ => 1,
+        MetricKind.Quantiles => Bins!.Points + Bins.Blocks,
+        _ => Spec.CountsDistinctInWindows ? Views.Count : 1,
     };
 
-    /// <summary>The terms of each window of a distinct count. The windows divide the allowance evenly.</summary>
-    public WindowTerms OfWindow(long anchorPart) =>
-        WindowTerms.Split(Allowance * new Fraction(1, Views.Count), Sensitivity.EventsPerUnit(Pipeline), anchorPart);
+    /// <summary>How many it measures in all or, if it selects, for each thing that is selected.</summary>
+    public int Lanes => Spec.Bins * LanesPerCell;
+
+    /// <summary>The terms of one window of a distinct count. The windows divide the allowance evenly.</summary>
+    public WindowTerms OfWindow(long length, long anchorPart) =>
+        WindowTerms.Split(Sums.Allowance * new Fraction(1, Views.Count), _sensitivities.OfWindow(length), anchorPart);
+
+    /// <summary>The quota that holds each user to the limits that the sensitivity rests on.</summary>
+    public Quota NewQuota() => new(UserLimits, new CellSpace(Spec), Grid) { HasSharedCount = BeganInFormat1 };
 
     public Metric Start(IMetricPlan plan, NoiseSource noise)
     {
-        if (CountsDistinctInWindows)
-            return new DistinctWindowMetric(this, plan.Windows, noise);
-
-        if (Selection is not null)
-            return new SelectedKeysMetric(this, Selection, plan.Sums, noise);
-
-        var counter = Sums.Start(plan.Sums, Lanes, noise);
+        var space = new CellSpace(Spec);
+        var counters = Spec.CountsDistinctInWindows ? WindowCounters(plan, noise) : PlainCounters(plan.Sums, noise);
+        CellSums sums = Selection is null
+            ? new ListedSums(counters.Start(Spec.Bins), Spec.Bins, LanesPerCell)
+            : new SelectedSums(Pipeline, Selection, counters, noise);
         return Spec.Kind switch
         {
-            MetricKind.Distinct or MetricKind.FirstSeen => new FirstSeenMetric(counter),
-            MetricKind.Mean or MetricKind.Variance or MetricKind.Quantiles => new ShapeMetric(counter, Lanes, Spec),
-            MetricKind.Holistic => new HolisticMetric(counter, Grid),
-            _ => new SumMetric(counter, Lanes, Grid),
+            MetricKind.Distinct when Spec.CountsDistinctInWindows => new DistinctWindowMetric(space, sums, this),
+            MetricKind.Distinct or MetricKind.FirstSeen => new FirstSeenMetric(space, sums),
+            MetricKind.Mean or MetricKind.Variance => new ShapeMetric(space, sums, Spec),
+            MetricKind.Quantiles => new QuantileMetric(space, sums, Bins!),
+            MetricKind.Holistic => new HolisticMetric(space, sums, Grid),
+            _ => new SumMetric(space, sums, Grid),
         };
     }
 
     private Sensitivity SensitivityOfKind() => Spec.Kind switch
     {
-        // This one is only for forecasts. The noise of a distinct count in windows is scaled in WindowTerms.
-        MetricKind.Distinct when CountsDistinctInWindows => Sensitivity.Move * Sensitivity.EventsPerUnit(Pipeline),
-        MetricKind.Distinct or MetricKind.FirstSeen => Sensitivity.OfFirstSeen(Pipeline, Spec.CountsUsers),
-        MetricKind.Mean or MetricKind.Variance => Sensitivity.OfSum(Pipeline, 0, ShapeMetric.Whole, hasLanes: true),
-        MetricKind.Quantiles => Sensitivity.OfSum(Pipeline, 0, 1, hasLanes: true),
-        MetricKind.Histogram => Sensitivity.OfSum(Pipeline, Grid.Low, Grid.High, hasLanes: true),
-        MetricKind.Holistic => Sensitivity.OfHolistic(Pipeline, Grid.Low, Grid.High, Spec.HolisticSensitivity),
-        _ => Sensitivity.OfSum(Pipeline, Grid.Low, Grid.High, hasLanes: false),
+        // This one is only for forecasts. The noise of a distinct count in windows is scaled in OfWindow.
+        MetricKind.Distinct when Spec.CountsDistinctInWindows => _sensitivities.OfWindow(Views.Min(view => view.Reach)).Changes,
+        MetricKind.Distinct or MetricKind.FirstSeen => _sensitivities.OfFirstSeen(),
+        MetricKind.Mean or MetricKind.Variance => _sensitivities.OfShape(ShapeMetric.Whole),
+        MetricKind.Quantiles => _sensitivities.OfShape(whole: 1).InEachOf(Bins!.Blocks > 0 ? 2 : 1),
+        MetricKind.Holistic => _sensitivities.OfHolistic(Grid.Low, Grid.High, Spec.HolisticSensitivity),
+        _ => _sensitivities.OfSum(Grid.Low, Grid.High),
     };
+
+    private RowCounters PlainCounters(ICounterPlan plan, NoiseSource noise) =>
+        new(LanesPerCell, plan.Remembered, cells => new PlainRows(Sums.Start(plan, cells * LanesPerCell, noise)));
+
+    private RowCounters WindowCounters(IMetricPlan plan, NoiseSource noise)
+    {
+        WindowTerms.Planned[] windows = [.. Views.Select(view => view.Reach).Zip(plan.Windows, Planned)];
+        var remembered = windows.Max(window => window.Counters.Remembered);
+        return new(LanesPerCell, remembered, cells => new WindowRows(windows, cells, noise));
+
+        WindowTerms.Planned Planned(long length, WindowCounters counters) =>
+            new(length, OfWindow(length, counters.AnchorPart), counters);
+    }
 }
 
 /// <summary>What planning gives the core for one metric. Each counter is checked against its terms when it starts.</summary>

@@ -1,21 +1,15 @@
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Privacy.Cells;
 
 namespace RxPrivacy.Privacy.Metrics;
 
 /// <summary>
-/// A count, a sum, or a histogram of either over listed keys.
-/// <para>Guarantees: an event adds one integer within the grid's bounds to one lane of one tick, or nothing.</para>
-/// <para>The caller must: give a counter with the sensitivity of <see cref="Sensitivity.OfSum"/> for that grid.</para>
+/// A count, a sum, or a histogram of either.
+/// <para>Guarantees: an event adds one integer within the grid's bounds to one cell of one tick.</para>
+/// <para>The caller must: have it measured with the sensitivity of <see cref="Sensitivities.OfSum"/> for that grid.</para>
 /// </summary>
-internal sealed class SumMetric(Counter counter, int lanes, ValueGrid grid) : TalliedMetric(counter, lanes)
+internal sealed class SumMetric(CellSpace space, CellSums sums, ValueGrid grid) : Metric(space, sums)
 {
-    private readonly uint _lanes = (uint)lanes;
-
-    public override void Add(long tick, long time, ItemId user, in Contribution offer)
-    {
-        // As unsigned, a negative bin is too large.
-        if ((uint)offer.Bin < _lanes && double.IsFinite(offer.Value))
-            Open[tick].Add(offer.Bin, grid.ToUnits(offer.Value));
-    }
+    protected override void Take(long tick, long time, Cell cell, in Contribution offer) =>
+        Sums.Add(tick, cell, lane: 0, grid.ToUnits(offer.Value));
 }

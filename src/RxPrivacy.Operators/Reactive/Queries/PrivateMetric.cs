@@ -17,7 +17,10 @@ public interface IPrivateMetric
     internal Query Query { get; }
 }
 
-/// <summary>What every private operator returns: a release for each step, with or without events.</summary>
+/// <summary>
+/// What every private operator returns: a release for each step, with or without events. If its share has groups, each step
+/// gives a release for each group.
+/// </summary>
 /// <remarks>
 /// <para>Each subscription is a new measurement, and is charged its share before it touches the source. Past the budget it
 /// gets a <see cref="PrivacyBudgetException"/>. <c>Publish()</c> shares one measurement among subscribers for free.</para>
@@ -53,7 +56,7 @@ public sealed class PrivateMetric<TRelease> : ObservableBase<TRelease>, IPrivate
     public new IDisposable Subscribe(IObserver<TRelease> observer) => base.Subscribe(observer);
 
     /// <summary>Checks and plans a query.</summary>
-    internal static PrivateMetric<TRelease> Of<T>(Query<T> query, Func<MetricPlan, ClosedTick, TRelease> present)
+    internal static PrivateMetric<TRelease> Of<T>(Query<T> query, Func<MetricPlan, ClosedTick, IEnumerable<TRelease>> present)
     {
         ArgumentNullException.ThrowIfNull(query.Source, "source");
         var plan = MetricPlan.Create(query.Pipeline.Spec, query.Spec);

@@ -27,8 +27,8 @@ public static partial class PrivateObservable
         Measure(source, share, Spec(share, MetricKind.Distinct, decay ?? Decay.None), Items(key), predicate);
 
     /// <summary>
-    /// The number of distinct users of a pipeline that has a <see cref="PrivacyPipeline{T}.User"/>. As a running total its noise
-    /// does not grow with the cap, as that of <see cref="PrivateDistinctCount"/> does.
+    /// The number of distinct users of a pipeline that has a <see cref="PrivacyPipeline{T}.User"/>. As a running total, or in a
+    /// window at least as long as the cap's period, no event is left out and the noise does not depend on the cap.
     /// </summary>
     /// <inheritdoc cref="PrivateDistinctCount"/>
     public static PrivateMetric<PrivateValue> PrivateDistinctUsers<T>(

@@ -1,7 +1,5 @@
 using System.Collections.Frozen;
 using System.Globalization;
-using System.Security.Cryptography;
-using System.Text;
 using RxPrivacy.Guards;
 using RxPrivacy.Reactive.Subscriptions;
 using RxPrivacy.Specs;
@@ -113,20 +111,11 @@ public static partial class PrivateObservable
         Require.That(listed.All(one => one is not null), nameof(keys), "keys holds a null.");
         Require.That(listed.Distinct().Count() == listed.Length, nameof(keys), "keys holds the same key twice.");
 
-        var texts = listed.Select(one => Convert.ToString(one, CultureInfo.InvariantCulture) ?? "");
-        var identity = new Dictionary<string, string> { ["keys"] = DigestOf(texts) };
-        spec = spec with { KeyCount = listed.Length, Identity = identity };
+        var texts = Array.ConvertAll(listed, one => Convert.ToString(one, CultureInfo.InvariantCulture) ?? "");
         var bins = listed.Index().ToFrozenDictionary(pair => pair.Item, pair => pair.Index);
         var reader = new ListedKeyReader<T, TKey>(key, bins, value);
-        var query = new Query<T>(source, share, () => reader, predicate) { Spec = spec, Keys = texts };
+        var query = new Query<T>(source, share, () => reader, predicate) { Spec = Listing(spec, texts), Keys = texts };
         return ByKey(query, figure => listed[figure.Index]);
-    }
-
-    // Saved state keeps this, and is refused for keys that print differently or come in another order.
-    private static string DigestOf(IEnumerable<string> texts)
-    {
-        var bytes = Encoding.UTF8.GetBytes(string.Join('\0', texts));
-        return Convert.ToHexString(SHA256.HashData(bytes));
     }
 
     private static PrivateMetric<PrivateValues<string>> OverSelectedKeys<T>(

@@ -61,10 +61,42 @@ public static partial class PrivateObservable
         Func<T, bool>? predicate = null,
         int resolution = 100)
     {
+        var spec = Spec(share, MetricKind.Quantiles, decay, value, min, max) with { Resolution = resolution };
+        return AtRanks(source, share, spec, value, ranks, predicate);
+    }
+
+    /// <summary>
+    /// Quantiles of a value with a long tail, such as a latency. The bounds are cut into <paramref name="resolution"/> parts of
+    /// equal ratio, so <paramref name="min"/> must be above 0.
+    /// </summary>
+    /// <inheritdoc cref="PrivateQuantiles"/>
+    public static PrivateMetric<PrivateValues<double>> PrivateLogQuantiles<T>(
+        this IObservable<T> source,
+        BudgetShare<T> share,
+        Decay decay,
+        Func<T, double> value,
+        double min,
+        double max,
+        IEnumerable<double> ranks,
+        Func<T, bool>? predicate = null,
+        int resolution = 100)
+    {
+        var spec = Spec(share, MetricKind.Quantiles, decay, value, min, max) with { Resolution = resolution, IsLogScale = true };
+        return AtRanks(source, share, spec, value, ranks, predicate);
+    }
+
+    private static PrivateMetric<PrivateValues<double>> AtRanks<T>(
+        IObservable<T> source,
+        BudgetShare<T> share,
+        MetricSpec spec,
+        Func<T, double> value,
+        IEnumerable<double> ranks,
+        Func<T, bool>? predicate)
+    {
         ArgumentNullException.ThrowIfNull(ranks);
         double[] listed = [.. ranks.Take(Limits.Views + 1)];
-        var spec = Spec(share, MetricKind.Quantiles, decay, value, min, max) with { Ranks = listed, Resolution = resolution };
-        var query = new Query<T>(source, share, () => new ValueReader<T>(value), predicate) { Spec = spec };
+        var reader = new ValueReader<T>(value);
+        var query = new Query<T>(source, share, () => reader, predicate) { Spec = spec with { Ranks = listed } };
         return ByKey(query, figure => listed[figure.Index]);
     }
 }

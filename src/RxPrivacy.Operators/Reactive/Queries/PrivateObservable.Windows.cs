@@ -62,6 +62,6 @@ public static partial class PrivateObservable
         Require.That(longest?.Kind == DecayKind.Window, nameof(longest), "longest must be a Decay.Window.");
         var spec = Spec(share, MetricKind.Sum, longest, value, min, max) with { AnyWindow = true };
         var query = new Query<T>(source, share, () => new ValueReader<T>(value), predicate) { Spec = spec };
-        return PrivateMetric<PrivateHistory>.Of(query, History);
+        return PrivateMetric<PrivateHistory>.Of(query, Histories);
     }
 }

@@ -16,7 +16,7 @@ public static partial class PrivateObservable
     {
         ArgumentNullException.ThrowIfNull(share);
         ArgumentNullException.ThrowIfNull(decay);
-        return new() { Name = share.Name, Share = share.Fraction, Mechanism = share.Mechanism, Kind = kind, Decay = decay };
+        return share.Spec with { Kind = kind, Decay = decay };
     }
 
     private static MetricSpec Spec<T>(
@@ -30,13 +30,38 @@ public static partial class PrivateObservable
         IObservable<T> source, BudgetShare<T> share, MetricSpec spec, Reader<T> reader, Func<T, bool>? predicate) =>
         OneValue(new Query<T>(source, share, () => reader, predicate) { Spec = spec });
 
+    private static MetricSpec Listing(MetricSpec spec, IReadOnlyList<string> keys)
+    {
+        var identity = new Dictionary<string, string>(spec.Identity) { ["keys"] = TextDigest.Of(keys) };
+        return spec with { KeyCount = keys.Count, Identity = identity };
+    }
+
     private static PrivateMetric<PrivateValue> OneValue<T>(Query<T> query) =>
-        PrivateMetric<PrivateValue>.Of(query, (_, tick) => new(tick.Time, tick.Releases[0][0]));
+        PrivateMetric<PrivateValue>.Of(query, (_, tick) => EachValue(tick));
+
+    private static IEnumerable<PrivateValue> EachValue(ClosedTick tick)
+    {
+        var release = tick.Releases[0];
+        for (var group = 0; group < release.Count; group++)
+            yield return new(tick.Time, release[group]);
+    }
 
     private static PrivateMetric<PrivateValues<TKey>> ByKey<T, TKey>(Query<T> query, Func<Figure, TKey> keyOf)
-        where TKey : notnull =>
-        PrivateMetric<PrivateValues<TKey>>.Of(query, (_, tick) => new(tick.Time, tick.Releases[0], keyOf));
+        where TKey : notnull
+    {
+        return PrivateMetric<PrivateValues<TKey>>.Of(query, Present);
 
-    private static PrivateHistory History(MetricPlan plan, ClosedTick tick) =>
-        new(tick.Time, plan.Pipeline, plan.Views.LongestReach, tick.Releases[0].AnyWindow!);
+        IEnumerable<PrivateValues<TKey>> Present(MetricPlan plan, ClosedTick tick) => plan.Spec.Groups is null
+            ? [new(tick.Time, group: null, tick.Releases[0], keyOf)]
+            : tick.Releases[0].ByGroup().Select(part => new PrivateValues<TKey>(tick.Time, part.Group, part.Figures, keyOf));
+    }
+
+    private static IEnumerable<PrivateHistory> Histories(MetricPlan plan, ClosedTick tick)
+    {
+        var release = tick.Releases[0];
+        return Enumerable.Range(0, release.Count).Select(Of);
+
+        PrivateHistory Of(int index) => new(
+            tick.Time, release[index].Group, plan.Pipeline, plan.Views.LongestReach, steps => release.AnyWindow!(index, steps));
+    }
 }

@@ -129,8 +129,14 @@ public sealed class PrivacyPipeline<T>
         var isValid = fraction is >= 1e-9 and <= 1;
         Require.That(isValid, nameof(fraction), "A share is a fraction of the whole budget: above 0 and at most 1.");
         var number = Interlocked.Increment(ref _shares);
-        var label = name ?? Succession.NameOfUnnamed(number);
-        return new(this, Fraction.FromDouble(fraction), label, isNamed: name is not null, mechanism ?? Mechanism.Auto);
+        var spec = new MetricSpec
+        {
+            Name = name ?? Succession.NameOfUnnamed(number),
+            Kind = default,
+            Share = Fraction.FromDouble(fraction),
+            Mechanism = mechanism ?? Mechanism.Auto,
+        };
+        return new(this, spec, isNamed: name is not null, groupFields: []);
     }
 
     /// <summary>

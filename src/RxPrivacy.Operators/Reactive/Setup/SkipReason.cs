@@ -21,7 +21,7 @@ public enum SkipReason
     /// <summary>The pipeline has a cap, and the event has no user.</summary>
     MissingUser,
 
-    /// <summary>Its user had reached the cap.</summary>
+    /// <summary>Its user had reached one of the metric's limits.</summary>
     OverCap,
 
     /// <summary>Its tick's grace period was over, or the tick lies before the subscription.</summary>
@@ -29,4 +29,13 @@ public enum SkipReason
 
     /// <summary>Its time is outside the declared range, or too far in the future.</summary>
     OutOfRange,
+
+    /// <summary>Its group is null.</summary>
+    MissingGroup,
+
+    /// <summary>Its group is not among the listed ones.</summary>
+    UnlistedGroup,
+
+    /// <summary>Its group is longer than 1,024 characters.</summary>
+    GroupTooLong,
 }

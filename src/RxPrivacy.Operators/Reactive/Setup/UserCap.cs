@@ -6,13 +6,16 @@ namespace RxPrivacy;
 public static class UserCap
 {
     /// <summary>
-    /// Protects all of a user's events together. Only each user's earliest events count, up to the cap, and the noise
-    /// grows in proportion to it. The cap comes before an operator's predicate. An event with no user is skipped.
+    /// Protects all of a user's events together. Of the events that a metric would use, only each user's earliest count, up
+    /// to the cap, and the noise grows in proportion to it. An event with no user is skipped.
     /// </summary>
     /// <typeparam name="T">The type of the events.</typeparam>
     /// <typeparam name="TUser">A string, a number, a <see cref="Guid"/>, a date, an enum or a tuple of those.</typeparam>
     /// <param name="user">Whose event it is, or null.</param>
-    /// <param name="maxEvents">How many of a user's events count, from 1 to 1,000,000.</param>
+    /// <param name="maxEvents">
+    /// How many of a user's events count in each metric, from 1 to 1,000,000. <see cref="BudgetShare{T}.Capped"/> gives a metric
+    /// limits of its own.
+    /// </param>
     /// <param name="per">
     /// A whole number of ticks, counted from the clock's start. The cap and the guarantee then hold for each such period
     /// on its own. Unless it is given, both hold for a user's whole life.
@@ -39,7 +42,7 @@ public sealed class UserCap<T>
         Per = per;
     }
 
-    /// <summary>How many of a user's events count.</summary>
+    /// <summary>How many of a user's events count in each metric that has no limit of its own.</summary>
     public int MaxEvents { get; }
 
     /// <summary>The period of the cap, or null for a user's whole life.</summary>

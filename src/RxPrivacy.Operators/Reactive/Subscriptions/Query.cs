@@ -49,9 +49,9 @@ internal sealed class Query<T>(IObservable<T> source, BudgetShare<T> share, Func
     private bool StepsPerEvent => Pipeline.Clock.Kind == StepKind.PerEvent;
 
     /// <summary>Charges the share and begins to measure, or throws the refusal.</summary>
-    public IDisposable Subscribe<TRelease>(Func<ClosedTick, TRelease> present, IObserver<TRelease> observer)
+    public IDisposable Subscribe<TRelease>(Func<ClosedTick, IEnumerable<TRelease>> present, IObserver<TRelease> observer)
     {
-        var reader = newReader();
+        var reader = NewReader();
         Grant? granted = null;
         var subscription = Account.Open(Spec, IsNamed, Pipeline.UnsafeNoise, grant =>
         {
@@ -70,7 +70,7 @@ internal sealed class Query<T>(IObservable<T> source, BudgetShare<T> share, Func
 
     public override IDisposable Tap(ItemHasher hasher, ISkipLog skips, Action<Contribution> onOffer, Action<Exception> onError)
     {
-        var selectors = new Selectors<T>(Pipeline, skips, hasher, newReader(), predicate);
+        var selectors = new Selectors<T>(Pipeline, skips, hasher, NewReader(), predicate);
         return source.Subscribe(Offer, onError);
 
         void Offer(T item)
@@ -80,6 +80,9 @@ internal sealed class Query<T>(IObservable<T> source, BudgetShare<T> share, Func
             onOffer(offer);
         }
     }
+
+    private Reader<T> NewReader() =>
+        share.GroupFields is [] ? newReader() : new GroupReader<T>(share.GroupFields, Spec, newReader());
 
     private (SharedEngine Engine, ITickSource Ticks) Begin(Grant grant)
     {

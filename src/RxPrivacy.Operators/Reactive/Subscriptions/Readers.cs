@@ -1,7 +1,9 @@
 using System.Collections.Frozen;
+using RxPrivacy.Engines;
 using RxPrivacy.Guards;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Reactive.Setup;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Reactive.Subscriptions;
 
@@ -56,6 +58,40 @@ internal sealed class UnlistedKeyReader<T>(Func<T, string?> key, Func<T, double>
     }
 }
 
+internal sealed class BinReader<T>(Func<T, double> number, NumberBins bins, Func<T, double>? value) : ValueReader<T>(value)
+{
+    public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer)
+    {
+        var found = number(item);
+        if (!double.IsFinite(found))
+            return skips.Skip(SkipReason.NotFinite);
+
+        offer.Bin = bins.IndexOf(found);
+        return base.Read(item, hasher, skips, ref offer);
+    }
+}
+
+/// <summary>Reads an event's group, and then whatever the metric's own reader does.</summary>
+internal sealed class GroupReader<T>(GroupField<T>[] fields, MetricSpec metric, Reader<T> own) : Reader<T>
+{
+    public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer)
+    {
+        var place = 0;
+        string? name = null;
+        foreach (var field in fields)
+        {
+            if (!field.Read(item, skips, ref place, ref name))
+                return false;
+        }
+
+        if (!own.Read(item, hasher, skips, ref offer))
+            return false;
+
+        GroupPlacement.Into(metric, place, name, ref offer);
+        return true;
+    }
+}
+
 internal sealed class ItemReader<T, TKey>(Func<T, TKey> key) : Reader<T>
 {
     public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer) =>
@@ -67,7 +103,7 @@ internal sealed class HolisticReader<T>(Func<T, double> value) : Reader<T>
 {
     public override bool Read(T item, ItemHasher hasher, ISkipLog skips, ref Contribution offer)
     {
-        offer.Payload = () => Evaluate(item, skips);
+        offer.Payload = new HolisticTerm(() => Evaluate(item, skips));
         return true;
     }
 

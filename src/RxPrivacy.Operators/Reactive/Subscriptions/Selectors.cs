@@ -20,7 +20,7 @@ internal sealed class Selectors<T>(
         return (_time is null && _cap is null) || TryPlace(item, ref time, ref user);
     }
 
-    /// <summary>An event that offers nothing is still a step, and still counts toward its user's cap.</summary>
+    /// <summary>With one step per event, an event that offers nothing is still a step.</summary>
     public void Offer(T item, ref Contribution offer)
     {
         try

@@ -13,10 +13,10 @@ namespace RxPrivacy.Reactive.Subscriptions;
 /// </summary>
 /// <param name="engine">Says what is due, and when the sequence ends.</param>
 /// <param name="ticks">Closes the engine's ticks.</param>
-/// <param name="present">Turns a tick into what the observer takes.</param>
+/// <param name="present">Turns a tick into what the observer takes: one release, or one for each group.</param>
 /// <param name="observer">The observer.</param>
 internal sealed class Subscription<TRelease>(
-    SharedEngine engine, ITickSource ticks, Func<ClosedTick, TRelease> present, IObserver<TRelease> observer)
+    SharedEngine engine, ITickSource ticks, Func<ClosedTick, IEnumerable<TRelease>> present, IObserver<TRelease> observer)
     : ISuspendable, IDisposable
 {
     private readonly CompositeDisposable _links = [];
@@ -115,7 +115,15 @@ internal sealed class Subscription<TRelease>(
         var isTaken = false;
         try
         {
-            target.OnNext(present(tick));
+            foreach (var release in present(tick))
+            {
+                // Disposed in the middle of a tick's groups, it has not taken that tick.
+                if (HasEnded)
+                    return;
+
+                target.OnNext(release);
+            }
+
             isTaken = true;
         }
         finally

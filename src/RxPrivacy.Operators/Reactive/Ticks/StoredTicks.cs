@@ -23,7 +23,7 @@ internal static class StoredTicks
     {
         var release = tick.Releases[0];
         List<Figure> figures = [.. Enumerable.Range(0, release.Count).Select(index => release[index])];
-        var bytes = Archive.Pack(store, archive => Pass(archive, tick.Time, figures, RanksOf(metric)));
+        var bytes = Archive.Pack(store, archive => Pass(archive, tick.Time, figures, RanksOf(metric), metric.Groups));
         store.Put(UnseenSection, BitConverter.GetBytes(tick.Number), bytes);
     }
 
@@ -41,7 +41,7 @@ internal static class StoredTicks
             var time = default(DateTimeOffset);
             List<Figure> figures = [];
             List<double>? ranks = metric.Kind == MetricKind.Quantiles ? [] : null;
-            Archive.Unpack(store, value, archive => time = Pass(archive, time, figures, ranks));
+            Archive.Unpack(store, value, archive => time = Pass(archive, time, figures, ranks, metric.Groups));
             if (ranks is not null)
                 figures = ForRanks(metric.Ranks, figures, ranks);
 
@@ -61,23 +61,30 @@ internal static class StoredTicks
     // Ranks may change between runs. One that was not asked for at the time has no value.
     private static List<Figure> ForRanks(IReadOnlyList<double> wanted, List<Figure> stored, List<double> storedRanks)
     {
-        var byRank = stored.ToDictionary(figure => storedRanks[figure.Index]);
-        return [.. wanted.Select((rank, place) => byRank.GetValueOrDefault(rank, Figure.TooLittleData) with { Index = place })];
+        return [.. stored.Chunk(storedRanks.Count).SelectMany(OfGroup)];
+
+        IEnumerable<Figure> OfGroup(Figure[] figures)
+        {
+            var byRank = figures.ToDictionary(figure => storedRanks[figure.Index]);
+            var missing = Figure.TooLittleData with { Group = figures[0].Group };
+            return wanted.Select((rank, place) => byRank.GetValueOrDefault(rank, missing) with { Index = place });
+        }
     }
 
     // Saves a tick, or fills the lists and returns the loaded time.
-    private static DateTimeOffset Pass(Archive archive, DateTimeOffset time, List<Figure> figures, List<double>? ranks)
+    private static DateTimeOffset Pass(
+        Archive archive, DateTimeOffset time, List<Figure> figures, List<double>? ranks, Grouping? groups)
     {
         var clockTime = archive.Pass(time.Ticks);
         var offset = archive.Pass(time.Offset);
-        archive.List(figures, figure => Pass(archive, figure));
+        archive.List(figures, figure => Pass(archive, figure, groups));
         if (ranks is not null)
             archive.List(ranks, archive.Pass);
 
         return new(clockTime, offset);
     }
 
-    private static Figure Pass(Archive archive, Figure figure)
+    private static Figure Pass(Archive archive, Figure figure, Grouping? groups)
     {
         Span<double> numbers = [figure.Value, figure.StdDev, figure.Low, figure.High];
         archive.Values(numbers);
@@ -85,6 +92,10 @@ internal static class StoredTicks
         var index = archive.Pass(figure.Index);
         var hasKey = archive.Pass(figure.Key is not null);
         var key = hasKey ? archive.Text(figure.Key) : null;
-        return new(numbers[0], numbers[1], numbers[2], numbers[3]) { View = view, Index = index, Key = key };
+        var group = groups is null ? null : Pass(archive, figure.Group, groups);
+        return new(numbers[0], numbers[1], numbers[2], numbers[3]) { Group = group, View = view, Index = index, Key = key };
     }
+
+    private static PrivateGroup Pass(Archive archive, PrivateGroup? group, Grouping groups) =>
+        groups.Of([.. Enumerable.Range(0, groups.Fields).Select(field => archive.Text(group?[field]))]);
 }

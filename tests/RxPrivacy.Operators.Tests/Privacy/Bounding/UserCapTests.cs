@@ -1,5 +1,7 @@
 using System.Reactive.Linq;
 using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Metrics;
+using RxPrivacy.Specs;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Operators.Tests.Privacy.Bounding;
@@ -7,7 +9,7 @@ namespace RxPrivacy.Operators.Tests.Privacy.Bounding;
 public sealed class UserCapTests
 {
     [Fact]
-    public void EarliestEventsCount_WhateverTheirArrival_AndBeforeThePredicate()
+    public void EarliestEventsCount_WhateverTheirArrival_AmongThoseThatPassThePredicate()
     {
         var privacy = Capped(3, maxEvents: 2);
         Sale[] sales =
@@ -16,8 +18,8 @@ public sealed class UserCapTests
         var sums = sales.ToObservable()
             .PrivateWindowSum(privacy.Share(1), 1, sale => sale.Amount, 0, 1000, sale => sale.Shop != "skip");
 
-        Assert.Equal([10, 5, 0], sums.Values());
-        var skipped = new Dictionary<SkipReason, long> { [SkipReason.MissingUser] = 1, [SkipReason.OverCap] = 2 };
+        Assert.Equal([1010, 5, 0], sums.Values());
+        var skipped = new Dictionary<SkipReason, long> { [SkipReason.MissingUser] = 1, [SkipReason.OverCap] = 1 };
         Assert.Equal(skipped, privacy.Skipped);
     }
 
@@ -43,26 +45,102 @@ public sealed class UserCapTests
     }
 
     [Fact]
+    public void EachLimit_LeavesOutWhatWouldBreakIt_AndThatUsesNoneOfTheOthers()
+    {
+        Sale[] sales = [new(0.1, 1, "a"), new(0.2, 2, "a"), new(0.3, 4, "b"), new(0.4, 8, "c"), new(1.5, 16, "b")];
+        double[] Totals(BudgetShare<Sale> share) => [.. sales.Reverse().ToObservable()
+            .PrivateDecayedHistogram(share, Decay.None, sale => sale.Shop, ["a", "b", "c"], sale => sale.Amount, 0, 20)
+            .Wait().Values.Select(total => Math.Round(total.Value, 6))];
+
+        Assert.Equal([3, 4, 0], Totals(Capped(2, maxEvents: 3).Share(1)));
+        Assert.Equal([3, 20, 8], Totals(Capped(2, maxEvents: 3).Share(1).Capped(maxEvents: 5)));
+        Assert.Equal([1, 4, 8], Totals(Capped(2, maxEvents: 3).Share(1).Capped(maxPerKey: 1)));
+        Assert.Equal([3, 20, 0], Totals(Capped(2, maxEvents: 4).Share(1).Capped(maxKeys: 2)));
+        Assert.Equal([3, 4, 2.5], Totals(Capped(2, maxEvents: 9).Share(1).Capped(maxTotal: 9.5)));
+    }
+
+    [Theory]
+    [InlineData(5, 10, 12, new[] { 7.0, 7, 7 }, 12)]
+    [InlineData(-10, 10, 12, new[] { 7.0, -9, 7 }, 2)]
+    [InlineData(0, 1, 0.3, new[] { 0, 0, 0.1, 99 }, 0.3)]
+    public void EventThatCrossesTheTotal_IsCutToWhatIsLeft_EvenBelowTheLowerBound(
+        double min, double max, double total, double[] amounts, double sum)
+    {
+        var sales = amounts.Select((amount, i) => new Sale(i / 10.0, amount)).ToObservable();
+        var share = Capped(1, maxEvents: 10).Share(1).Capped(maxTotal: total);
+
+        var sums = sales.PrivateWindowSum(share, 1, sale => sale.Amount, min, max);
+
+        Assert.Equal(total, sums.Forecast.Sensitivity);
+        Assert.Equal([sum], sums.Values());
+    }
+
+    [Theory]
+    [InlineData(3, null, null)]
+    [InlineData(5, 2, null)]
+    [InlineData(6, 2, 2)]
+    [InlineData(4, null, 1)]
+    public void UserWithVeryManyEvents_TakesLittleMemory_AndLosesNoneThatWouldCount(int events, int? perKey, int? keys)
+    {
+        var random = new Random(events);
+        for (var round = 0; round < 100; round++)
+        {
+            var (cap, quota) = CapOfHistogram(new(events, perKey, keys, null));
+            var times = Enumerable.Range(0, 300);
+            var held = times.Select(time => (Tick: time < 3 ? 0 : 1, Time: time, Key: random.Next(4))).ToArray();
+            Dictionary<int, int> used = [];
+            var expected = held.Where(e => IsAdmitted(used, e.Key)).Select(e => (long)e.Time).ToList();
+            random.Shuffle(held);
+            foreach (var (tick, time, key) in held)
+                cap.Hold(tick, default, new(time, Metric: 0, new() { Present = true, Bin = key }));
+
+            Assert.InRange(SizeOf(cap, quota), 0, 2500);
+            List<long> admitted = [];
+            cap.Close(0, (_, e, _) => admitted.Add(e.Time));
+            cap.Close(1, (_, e, _) => admitted.Add(e.Time));
+            Assert.Equal(expected, admitted);
+            Assert.Equal(held.Length - admitted.Count, cap.EventsOverCap);
+        }
+
+        bool IsAdmitted(Dictionary<int, int> used, int key)
+        {
+            var inKey = used.GetValueOrDefault(key);
+            if (used.Values.Sum() == events || inKey == perKey || (inKey == 0 && used.Count == keys))
+                return false;
+
+            used[key] = inKey + 1;
+            return true;
+        }
+    }
+
+    [Fact]
     public void ClosedPeriod_IsForgotten()
     {
-        var cap = new ContributionCap(maxEvents: 1, periodTicks: 2);
-        var empty = SizeOf(cap);
+        var (cap, quota) = CapOfHistogram(new(2, 1, null, null));
+        var empty = SizeOf(cap, quota);
         for (var user = 0ul; user < 100; user++)
-            cap.Hold(0, new(user, 0), new(0, []));
+            cap.Hold(0, new(user << 8, 0), new(0, Metric: 0, new() { Present = true }));
 
-        cap.Close(0, (_, _) => { });
-        Assert.True(SizeOf(cap) > empty + 1600);
-        cap.Close(1, (_, _) => { });
-        Assert.Equal(empty, SizeOf(cap));
+        cap.Close(0, (_, _, _) => { });
+        Assert.True(SizeOf(cap, quota) > empty + 3200);
+        cap.Close(1, (_, _, _) => { });
+        Assert.Equal(empty, SizeOf(cap, quota));
     }
 
     private static PrivacyPipeline<Sale> Capped(int ticks, int maxEvents, int? per = null) =>
         Sale.Recorded(ticks, user: UserCap.Of((Sale sale) => sale.User, maxEvents, Sale.Tick * per));
 
-    private static int SizeOf(ContributionCap cap)
+    private static (ContributionCap Cap, Quota Quota) CapOfHistogram(MetricCap limits)
+    {
+        var metric = new MetricSpec { Name = "m", Kind = MetricKind.Histogram, Share = 1, KeyCount = 4, Cap = limits };
+        var quota = new MetricTerms(Capped(2, maxEvents: 1).Spec, metric, new Layouts()).NewQuota();
+        return (new([quota], periodTicks: 2), quota);
+    }
+
+    private static int SizeOf(ContributionCap cap, Quota quota)
     {
         var store = new MemoryStore();
-        Archive.Save(store, "", isIncremental: false, cap.Persist);
+        Archive.Save(store, "", isIncremental: false, archive => archive.Each([cap, quota]));
         return store.ToBytes().Length;
     }
 }

@@ -45,7 +45,9 @@ public sealed class WrongPlanTests
             var running = terms.Start(MetricPlan.Create(pipeline, whole), NoiseSource.UnsafeNone());
             for (var i = 0; i < 1000; i++)
                 running.Add(tick: 0, time: 0, user: default, new() { Present = true, Payload = "key", Value = 1 });
-            return Enumerable.Range(0, 8).Select(tick => running.Close(tick)).ToList();
+            for (var tick = 0; tick < 8; tick++)
+                running.Close(tick);
+            return running;
         });
     }
 

@@ -1,18 +1,18 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Guards;
 using RxPrivacy.Numerics;
-using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
 
-namespace RxPrivacy.Privacy.Metrics;
+namespace RxPrivacy.Privacy.Cells;
 
 /// <summary>
 /// The test that selects keys. Time is cut into epochs of a few lengths. When an epoch ends, each key that occurred in it has
-/// its number of protected units noised and compared with a threshold.
-/// <para>Guarantees: a unit takes part in at most one test for each of its events and each length, and adds 1 to each. The noise
-/// covers that within the allowance. The chances that a test of that unit alone passes add up to half the metric's δ.</para>
+/// its number of users, or without a cap of events, noised and compared with a threshold.
+/// <para>Guarantees: a protected unit takes part in at most one test for each of its events and each length, and adds at most 1
+/// to each. The noise covers that within the allowance. The chances that a test which is run only because of that unit passes
+/// add up to half the metric's δ.</para>
 /// <para>The caller must: test each key once in each of its epochs, with fresh noise, and show nothing of a failed test.</para>
 /// </summary>
 internal sealed class SelectionPlan
@@ -20,16 +20,19 @@ internal sealed class SelectionPlan
     // Keeps the chance on the safe side of the rounding in the normal tail.
     private const double Margin = 1 - 1e-6;
 
-    public SelectionPlan(PipelineSpec pipeline, Fraction share, ViewSet views, Allowance allowance, Layouts layouts)
+    public SelectionPlan(
+        PipelineSpec pipeline, MetricSpec metric, ViewSet views, Allowance allowance, long eventsPerUnit, Layouts layouts)
     {
-        KeepsEverything = views[0] is TotalWeights;
+        MinUsers = metric.MinUsers ?? 1;
+        WasSavedInFormat1 = layouts.WasSavedInFormat1;
+        KeepsEverything = views[0] is TotalWeights || metric.CountsDistinctInWindows;
         Spans = layouts.Get("epochs", () => ChooseSpans(pipeline, views));
         History = layouts.Get("history", () => KeepsEverything ? 1 : Math.Min(views.LongestReach, Limits.WindowTicks));
 
-        var testsPerUnit = (long)Sensitivity.EventsPerUnit(pipeline) * Spans.Length;
+        var testsPerUnit = eventsPerUnit * Spans.Length;
         (Noise, Gain) = DiscreteGaussian.For(squaredSensitivity: testsPerUnit, allowance.Amount);
 
-        var chancePerTest = pipeline.Delta * share.ToDouble() / 2 / testsPerUnit * Margin;
+        var chancePerTest = pipeline.Delta * metric.Share.ToDouble() / 2 / testsPerUnit * Margin;
         var sigmas = Special.Bisect(0, 37, z => Special.NormalTail(z) <= chancePerTest);
 
         // A count of 1 stands at the gain. For a whole m ≥ 1, the discrete Gaussian reaches m no more often than the continuous
@@ -46,18 +49,30 @@ internal sealed class SelectionPlan
     /// <summary>Over how many of the latest ticks a newly selected key is counted.</summary>
     public long History { get; }
 
-    /// <summary>For a running total: all earlier events count, as if they fell in the tick of the selection.</summary>
+    /// <summary>
+    /// For a running total, and for the changes of a distinct count: all earlier sums count, as if they fell in the tick of
+    /// the selection.
+    /// </summary>
     public bool KeepsEverything { get; }
+
+    /// <summary>How many lanes a key brings with it.</summary>
+    public required int LanesPerKey { get; init; }
+
+    /// <summary>The least count that is tested. It stands as 1, and each further user adds 1.</summary>
+    public int MinUsers { get; }
+
+    /// <inheritdoc cref="Layouts.WasSavedInFormat1"/>
+    public bool WasSavedInFormat1 { get; }
 
     public DiscreteGaussian Noise { get; }
 
     public long Gain { get; }
 
-    /// <summary>A key is selected when gain × units + noise is at least this.</summary>
+    /// <summary>A key is selected when gain × that count + noise is at least this.</summary>
     public double Threshold { get; }
 
-    /// <summary>How many units give a key an even chance.</summary>
-    public double EvenChance => Threshold / Gain;
+    /// <summary>How many users or events give a key an even chance.</summary>
+    public double EvenChance => (Threshold / Gain) + MinUsers - 1;
 
     /// <summary>The first step of the epoch in which a step lies. Steps count from 1.</summary>
     public long EpochStart(int level, long step) => step - ((step - 1) % Spans[^1] % Spans[level]);

@@ -1,0 +1,59 @@
+using System.Text;
+using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Guards;
+
+namespace RxPrivacy.Definitions.Events;
+
+/// <summary>Reads one field as a histogram's key or as a part of a group. What is wrong with it is counted as a fault.</summary>
+internal sealed class KeyReader
+{
+    private readonly FieldSet _fields;
+    private readonly Field _field;
+    private readonly RejectionCause _ifUnlisted;
+
+    // It has one of these two, as the values are listed or not.
+    private readonly KeyTable? _listed;
+    private readonly RecentKeys? _recent;
+
+    /// <param name="fields">The pipeline's fields.</param>
+    /// <param name="field">The one to read.</param>
+    /// <param name="listed">Its public values; none if they are selected privately.</param>
+    /// <param name="ifUnlisted">The fault of any other value.</param>
+    public KeyReader(FieldSet fields, Field field, IReadOnlyList<string> listed, RejectionCause ifUnlisted)
+    {
+        _fields = fields;
+        _field = field;
+        _ifUnlisted = ifUnlisted;
+        ListedCount = listed.Count;
+        if (listed.Count > 0)
+            _listed = new(listed);
+        else
+            _recent = new();
+    }
+
+    public int ListedCount { get; }
+
+    /// <summary>Gives the place of a listed value, or the text of one that is to be selected.</summary>
+    public bool TryRead(out int place, out string? text)
+    {
+        place = 0;
+        text = null;
+        var key = _field.Key;
+        if (key.IsEmpty)
+            return _fields.Fault(_field, _field.Absence);
+
+        if (_listed is not null)
+        {
+            place = _listed.IndexOf(key);
+            return place >= 0 || _fields.Fault(_field, _ifUnlisted);
+        }
+
+        // A key has no more characters than bytes, so most need no counting.
+        if (key.Length > Limits.KeyLength && Encoding.UTF8.GetCharCount(key) > Limits.KeyLength)
+            return _fields.Fault(_field, RejectionCause.KeyTooLong);
+
+        text = _recent!.StringOf(key);
+        return true;
+    }
+}

@@ -1,0 +1,97 @@
+using System.Runtime.InteropServices;
+using RxPrivacy.State;
+
+namespace RxPrivacy.Privacy.Cells;
+
+/// <summary>A key's exact sum in one lane at one step.</summary>
+internal readonly record struct PastSum(long Step, int Lane, Int128 Sum);
+
+/// <summary>
+/// A key that is not yet selected.
+/// <para>Guarantees: a user counts once in each epoch. It holds every sum that would count if it were selected now.</para>
+/// <para>The caller must: bring steps in order, end each epoch, and publish nothing of it.</para>
+/// </summary>
+internal sealed class Candidate(SelectionPlan plan) : IPersistent
+{
+    // The last step of each user who produced it in the longest epoch.
+    private Dictionary<ulong, long>? _lastSteps;
+
+    /// <summary>By level, how many users produced the key in the current epoch; without a cap, how many events.</summary>
+    public long[] Counts { get; } = new long[plan.Spans.Length];
+
+    /// <summary>Its exact sums, oldest first. Where all earlier events count, there is one for each lane.</summary>
+    public List<PastSum> Sums { get; } = new(1);
+
+    public void Count(KeyTick events, long step)
+    {
+        var eventsWithoutUser = events.Events - events.Users.Count;
+        for (var level = 0; level < Counts.Length; level++)
+            Counts[level] += eventsWithoutUser;
+
+        foreach (var user in events.Users)
+            CountOnceInEachEpoch(user, step);
+    }
+
+    public void Remember(KeyTick events, long step)
+    {
+        if (!plan.KeepsEverything)
+            Sums.RemoveAll(old => old.Step <= step - plan.History);
+
+        foreach (var (lane, sum) in events.Sums)
+            Sums.Add(new(step, lane, sum));
+
+        if (plan.KeepsEverything)
+            MergeByLane(step);
+    }
+
+    public void EndEpoch(int level)
+    {
+        Counts[level] = 0;
+        if (level == Counts.Length - 1)
+            _lastSteps = null;
+    }
+
+    /// <summary>Whether none of its sums could count any more.</summary>
+    public bool HasExpired(long step) => Sums is [] || (!plan.KeepsEverything && Sums[^1].Step <= step - plan.History);
+
+    public void Persist(Archive archive)
+    {
+        archive.Values<long>(Counts);
+        if (archive.Pass(_lastSteps is not null))
+            archive.Map(_lastSteps ??= [], archive.Pass, archive.Pass);
+
+        archive.List(Sums, past => Pass(archive, past));
+    }
+
+    private PastSum Pass(Archive archive, PastSum past)
+    {
+        var step = archive.Pass(past.Step);
+        var sum = archive.Pass(past.Sum);
+        var lane = plan.LanesPerKey > 1 ? archive.Pass(past.Lane) : 0;
+        return new(step, lane, sum);
+    }
+
+    private void CountOnceInEachEpoch(ulong user, long step)
+    {
+        _lastSteps ??= [];
+        ref var last = ref CollectionsMarshal.GetValueRefOrAddDefault(_lastSteps, user, out _);
+        for (var level = 0; level < Counts.Length; level++)
+        {
+            if (last < plan.EpochStart(level, step))
+                Counts[level]++;
+        }
+
+        last = step;
+    }
+
+    private void MergeByLane(long step)
+    {
+        var merged = default(SparseSums<int>);
+        foreach (var past in Sums)
+            merged.Add(past.Lane, past.Sum);
+
+        Sums.Clear();
+        foreach (var (lane, sum) in merged.Entries)
+            Sums.Add(new(step, lane, sum));
+    }
+}

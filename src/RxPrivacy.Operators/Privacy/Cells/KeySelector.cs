@@ -1,0 +1,111 @@
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.State;
+
+namespace RxPrivacy.Privacy.Cells;
+
+/// <summary>
+/// Holds the keys that are not yet selected, and runs the test of <see cref="SelectionPlan"/> on them.
+/// <para>Guarantees: a key is tested once in each epoch in which it had enough users, and only keys that passed come out, in an
+/// order that the data does not decide.</para>
+/// <para>The caller must: select at every step, observe no key once it has passed, and release its sums only with noise.</para>
+/// </summary>
+internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPersistent
+{
+    private readonly int _levels = plan.Spans.Length;
+    private readonly NoisedRow _noised = new(lanes: 1);
+
+    private readonly Table<string, Candidate> _candidates =
+        Table.ByText("keys that are not yet selected", () => new Candidate(plan));
+
+    // By level, the keys that occurred in its current epoch. Only these are tested.
+    private readonly List<string>[] _active = [.. plan.Spans.Select(_ => new List<string>())];
+
+    /// <summary>Takes a key's step. It may have sums and no event, as when an item leaves a window.</summary>
+    public void Observe(string key, KeyTick events, long step)
+    {
+        var candidate = _candidates.Edit(key) ??= new Candidate(plan);
+        for (var level = 0; level < _levels; level++)
+        {
+            if (events.Events > 0 && candidate.Counts[level] == 0)
+                _active[level].Add(key);
+        }
+
+        candidate.Count(events, step);
+        candidate.Remember(events, step);
+    }
+
+    /// <summary>Tests the epochs that end with this step. Returns the keys that passed, with their exact sums.</summary>
+    public SortedDictionary<string, List<PastSum>> Select(long step)
+    {
+        SortedDictionary<string, List<PastSum>> selected = new(StringComparer.Ordinal);
+        for (var level = 0; level < _levels; level++)
+        {
+            var epochEnds = plan.EpochStart(level, step + 1) > step;
+            if (!epochEnds)
+                continue;
+
+            foreach (var key in _active[level])
+            {
+                // A key that has passed in a shorter epoch is no candidate any more.
+                if (!_candidates.Entries.ContainsKey(key))
+                    continue;
+
+                var candidate = _candidates.Edit(key)!;
+                var hasPassed = Test(candidate.Counts[level]);
+                candidate.EndEpoch(level);
+                if (!hasPassed)
+                    continue;
+
+                var sums = candidate.Sums;
+                selected[key] = plan.KeepsEverything ? sums.ConvertAll(past => past with { Step = step }) : sums;
+                _candidates.Remove(key);
+            }
+
+            _active[level].Clear();
+        }
+
+        ForgetNowAndThen(step);
+        return selected;
+    }
+
+    public void Persist(Archive archive)
+    {
+        _candidates.Persist(archive);
+        if (!archive.IsLoading)
+            return;
+
+        for (var level = 0; level < _levels; level++)
+        {
+            var counted = _candidates.Entries.Where(entry => entry.Value.Counts[level] > 0);
+            _active[level].AddRange(counted.Select(entry => entry.Key));
+        }
+    }
+
+    // The least count that is tested stands at 1, so a test that only one of two neighbours runs is always at 1.
+    private bool Test(long users)
+    {
+        var count = users - (plan.MinUsers - 1);
+        if (count < 1)
+            return false;
+
+        _noised.Measure([(Int128)count * plan.Gain], plan.Noise, noise);
+        return _noised.Values[0] >= plan.Threshold;
+    }
+
+    // Acts only when all epochs have just ended, so a key with no sum that could count has no effect on anything.
+    private void ForgetNowAndThen(long step)
+    {
+        var longestEpoch = plan.Spans[^1];
+        var epochsBetweenSweeps = 1 + (plan.History / 4 / longestEpoch);
+        if (step % (longestEpoch * epochsBetweenSweeps) != 0)
+            return;
+
+        foreach (var (key, candidate) in _candidates.Entries)
+        {
+            if (candidate.HasExpired(step))
+                _candidates.Remove(key);
+        }
+
+        _candidates.Trim();
+    }
+}

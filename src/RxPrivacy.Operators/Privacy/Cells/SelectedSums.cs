@@ -1,0 +1,171 @@
+using RxPrivacy.Guards;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Specs;
+using RxPrivacy.State;
+
+namespace RxPrivacy.Privacy.Cells;
+
+/// <summary>
+/// The sums of keys or groups that nobody listed. The keys selected in one tick form a cohort, with a counter of its own.
+/// <para>Guarantees: no key is in two cohorts. A cohort's counter starts a fixed number of ticks back and draws noise for each.
+/// So a key's error depends on when it was selected, which is public, and not on when it first occurred.</para>
+/// <para>The caller must: under a cap, note an event only while its tick is the next to close.</para>
+/// </summary>
+/// <param name="pipeline">The pipeline.</param>
+/// <param name="selection">The test.</param>
+/// <param name="cohorts">Starts the counters, on what the test leaves of the allowance.</param>
+/// <param name="noise">For the test.</param>
+internal sealed class SelectedSums(PipelineSpec pipeline, SelectionPlan selection, RowCounters cohorts, NoiseSource noise)
+    : CellSums
+{
+    private readonly OpenTicks<Table<string, KeyTick>> _open =
+        new(_ => Table.ByText("keys in one tick", () => new KeyTick(hasLanes: selection.LanesPerKey > 1)));
+
+    private readonly KeySelector _selector = new(selection, noise);
+    private readonly List<Cohort> _cohorts = [];
+    private readonly Dictionary<string, KeyPlace> _places = [];
+    private readonly int _lanesPerKey = selection.LanesPerKey;
+
+    // Replaced, never changed, because releases refer to it.
+    private KeyPlace[] _sorted = [];
+    private long _steps;
+
+    // Format 1 counted a user once in each period. Its epochs must end in that way: a user under two names would count twice.
+    private bool _countsPeriods;
+
+    public override void Note(long tick, ItemId user, string key)
+    {
+        var events = EventsOf(key, tick);
+        events.Events++;
+        if (pipeline.MaxEventsPerUser is not null)
+            events.Users.Add(NameOf(user, tick));
+    }
+
+    public override void Add(long tick, Cell cell, int lane, long amount) =>
+        EventsOf(cell.Key!, tick).Add((cell.Bin * cohorts.LanesPerCell) + lane, amount);
+
+    public override void Close(long tick)
+    {
+        _steps++;
+        foreach (var (key, events) in _open.Take(tick)?.Entries ?? [])
+        {
+            if (_places.TryGetValue(key, out var place))
+                Enter(place, events);
+            else
+                _selector.Observe(key, events, _steps);
+        }
+
+        foreach (var cohort in _cohorts)
+            cohort.Step(tick);
+
+        var selected = _selector.Select(_steps);
+        _countsPeriods &= IsWithinEpoch();
+
+        // The limits come before the new keys take their memory, which might not be there.
+        var keyCount = (long)_places.Count + selected.Count;
+        var lanes = keyCount * _lanesPerKey;
+        Limits.Enforce(keyCount, Limits.Keys, "selected keys");
+        Limits.Enforce(lanes, Limits.Lanes, "selected groups × bins");
+        Limits.Enforce(lanes * Math.Min(cohorts.Remembered, _steps), Limits.Cells, "selected keys × ticks remembered");
+        if (selected.Count == 0)
+            return;
+
+        var newest = Begin([.. selected.Keys]);
+        MeasureHistory(newest, selected.Values, tick);
+        _sorted = MergeSorted(newest.Keys);
+    }
+
+    public override Measured Latest() => new Measured.Selected([.. _cohorts.Select(cohort => cohort.Counter.Latest())], _sorted);
+
+    public override void Persist(Archive archive)
+    {
+        archive.Value(ref _steps);
+        archive.Each([_open, _selector]);
+        var count = archive.Count(_cohorts.Count);
+        for (var i = 0; i < count; i++)
+        {
+            List<string> keys = archive.IsLoading ? [] : [.. _cohorts[i].Keys];
+            archive.List(keys, archive.Text);
+            var cohort = archive.IsLoading ? Begin([.. keys]) : _cohorts[i];
+            cohort.Counter.Persist(archive.Within("cohorts").Within(i));
+        }
+
+        var isFormat1 = archive.IsLoading && selection.WasSavedInFormat1;
+        _countsPeriods = isFormat1 ? IsWithinEpoch() : archive.Pass(_countsPeriods);
+        if (archive.IsLoading)
+            _sorted = [.. _places.Values.OrderBy(place => place.Key, StringComparer.Ordinal)];
+    }
+
+    private bool IsWithinEpoch() => _steps % selection.Spans[^1] != 0;
+
+    private KeyTick EventsOf(string key, long tick) => _open[tick].Edit(key) ??= new KeyTick(hasLanes: _lanesPerKey > 1);
+
+    // Two users who share these 64 bits count as one, which only makes a key harder to select.
+    private ulong NameOf(ItemId user, long tick)
+    {
+        var period = tick / pipeline.CapPeriodTicks;
+        return _countsPeriods ? user.Low + RandomBits.Scramble((ulong)period) : user.Low;
+    }
+
+    private void Enter(KeyPlace place, KeyTick events)
+    {
+        var row = _cohorts[place.Cohort].Row;
+        foreach (var (lane, sum) in events.Sums)
+            row[(place.Index * _lanesPerKey) + lane] = sum;
+    }
+
+    private Cohort Begin(string[] keys)
+    {
+        foreach (var (index, key) in keys.Index())
+            _places[key] = new KeyPlace(key, _cohorts.Count, index);
+
+        var lanes = keys.Length * _lanesPerKey;
+        _cohorts.Add(new Cohort(keys, cohorts.Start(lanes / cohorts.LanesPerCell), new Int128[lanes]));
+        return _cohorts[^1];
+    }
+
+    // Every step of the history is measured, whether or not the keys had occurred by then.
+    private void MeasureHistory(Cohort cohort, IEnumerable<List<PastSum>> histories, long tick)
+    {
+        var entries = histories.SelectMany((history, index) => history.Select(past => (Index: index, Past: past)));
+        var byStep = entries.ToLookup(entry => entry.Past.Step);
+        for (var step = Math.Max(1, _steps - selection.History + 1); step <= _steps; step++)
+        {
+            foreach (var (index, past) in byStep[step])
+                cohort.Row[(index * _lanesPerKey) + past.Lane] = past.Sum;
+
+            cohort.Step(tick - (_steps - step));
+        }
+    }
+
+    // The old keys and the new are each in order already.
+    private KeyPlace[] MergeSorted(string[] newKeys)
+    {
+        var merged = new KeyPlace[_sorted.Length + newKeys.Length];
+        var oldTaken = 0;
+        var filled = 0;
+        foreach (var key in newKeys)
+        {
+            while (oldTaken < _sorted.Length && string.CompareOrdinal(_sorted[oldTaken].Key, key) < 0)
+                merged[filled++] = _sorted[oldTaken++];
+
+            merged[filled++] = _places[key];
+        }
+
+        _sorted.AsSpan(oldTaken).CopyTo(merged.AsSpan(filled));
+        return merged;
+    }
+
+    /// <param name="Keys">Its keys, in the order of their lanes.</param>
+    /// <param name="Counter">Measures them.</param>
+    /// <param name="Row">Their exact sums in the tick that is closing.</param>
+    private sealed record Cohort(string[] Keys, RowCounter Counter, Int128[] Row)
+    {
+        public void Step(long tick)
+        {
+            Counter.Step(tick, Row);
+            Array.Clear(Row);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+using RxPrivacy.Planning;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
+
+namespace RxPrivacy.Readouts;
+
+/// <summary>
+/// Reads quantiles from noisy bins. The excess at a point is the count up to it, less rank × the count of all, and the quantile
+/// is where that reaches 0. Noise can make it cross more than once, so what is measured is the length over which it falls
+/// short. That is the crossing of the same counts once they are sorted to rise.
+/// </summary>
+internal sealed class Quantiles
+{
+    private readonly MetricPlan _plan;
+    private readonly QuantileBins _bins;
+    private readonly NoisyCounts _noisy;
+
+    // The count up to each point.
+    private readonly double[] _cumulative;
+
+    // For the rank at hand: the margin of the excess at each point.
+    private readonly double[] _doubts;
+
+    public Quantiles(MetricPlan plan, QuantileBins bins, NoisyCounts noisy)
+    {
+        _plan = plan;
+        _bins = bins;
+        _noisy = noisy;
+        _doubts = new double[bins.Points];
+        _cumulative = noisy.Lanes[..bins.Points];
+        for (var block = 0; block < bins.Blocks; block++)
+            FitToCoarseBin(block);
+
+        for (var point = 1; point < bins.Points; point++)
+            _cumulative[point] += _cumulative[point - 1];
+    }
+
+    private double Count => _cumulative[^1];
+
+    private int Last => _bins.Points - 1;
+
+    /// <summary>A figure for each rank.</summary>
+    public Figure[] Read()
+    {
+        var isEnough = _noisy.IsEnough(Count, _bins.VarianceOfSum(Last, upToIt: 1, afterIt: 0));
+        var figures = _plan.Spec.Ranks.Select(rank => isEnough ? At(rank) : Figure.TooLittleData);
+        return [.. figures.Select((figure, place) => figure with { Index = place })];
+    }
+
+    // Least squares: the block's bins and the coarse bin each take an equal part of their disagreement.
+    private void FitToCoarseBin(int block)
+    {
+        var first = block * _bins.BlockLength;
+        var counts = _cumulative.AsSpan(first, Math.Min(_bins.BlockLength, _bins.Points - first));
+        var disagreement = _noisy.Lanes[_bins.Points + block];
+        foreach (var count in counts)
+            disagreement -= count;
+
+        foreach (ref var count in counts)
+            count += disagreement / (counts.Length + 1);
+    }
+
+    private Figure At(double rank)
+    {
+        // The excess weighs the bins up to a point by 1 − rank, and the others by −rank.
+        for (var point = 0; point <= Last; point++)
+            _doubts[point] = _noisy.Margin * Math.Sqrt(_bins.VarianceOfSum(point, upToIt: 1 - rank, afterIt: -rank));
+
+        var pointsShort = 0;
+        var firstPossible = Last;
+        var lastPossible = 0;
+        for (var point = 0; point < Last; point++)
+        {
+            var excess = Excess(point, rank);
+            var doubt = _doubts[point];
+            if (excess < 0)
+                pointsShort++;
+            if (excess >= -doubt)
+                firstPossible = Math.Min(firstPossible, point);
+            if (excess <= doubt)
+                lastPossible = point + 1;
+        }
+
+        // Values such as ratings lie on the points of an even grid. Those of a long tail lie anywhere between its points.
+        var estimate = _bins.IsLog ? Crossing(rank, doubts: 0) : pointsShort;
+        var (from, to) = _bins.IsLog ? (Crossing(rank, doubts: 1), Crossing(rank, doubts: -1)) : (firstPossible, lastPossible);
+        var halfWidth = Math.Max(0, _bins.ValueAt(to) - _bins.ValueAt(from)) / 2;
+        var stdDev = halfWidth / _plan.Confidence.Multiplier(kurtosis: 0);
+
+        // The interval holds every point that the noise leaves possible, and half a cell more for the rounding of values.
+        var low = Math.Min(estimate, Math.Min(firstPossible, pointsShort) - 0.5);
+        var high = Math.Max(estimate, Math.Max(lastPossible, pointsShort) + 0.5);
+        return new(_bins.ValueAt(estimate), stdDev, _bins.ValueAt(low), _bins.ValueAt(high));
+    }
+
+    // Where the excess, raised by some times its doubt, reaches 0 if each bin's values are spread evenly over its cell.
+    private double Crossing(double rank, int doubts)
+    {
+        var crossing = -0.5;
+        var before = -rank * Count;
+        for (var point = 0; point <= Last; point++)
+        {
+            var after = Excess(point, rank) + (doubts * _doubts[point]);
+            var (lower, upper) = before < after ? (before, after) : (after, before);
+            if (lower < 0)
+                crossing += upper <= 0 ? 1 : lower / (lower - upper);
+
+            before = after;
+        }
+
+        return crossing;
+    }
+
+    private double Excess(int point, double rank) => _cumulative[point] - (rank * Count);
+}

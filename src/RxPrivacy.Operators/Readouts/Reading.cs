@@ -1,0 +1,96 @@
+using RxPrivacy.Decays;
+using RxPrivacy.Estimation;
+using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Cells;
+using RxPrivacy.Privacy.Measurement;
+using RxPrivacy.Releases;
+
+namespace RxPrivacy.Readouts;
+
+/// <summary>One counter's estimates for one window or decay: a number for each lane, and the error that they all have.</summary>
+internal sealed class Reading
+{
+    private readonly MetricPlan _plan;
+    private readonly double[] _units;
+    private readonly NoiseSum _error;
+    private readonly double _stdDev;
+    private readonly double _margin;
+
+    private Reading(MetricPlan plan, double[] units, NoiseSum error)
+    {
+        _plan = plan;
+        _units = units;
+        _error = error;
+        _stdDev = Math.Sqrt(error.Variance);
+        _margin = plan.Forecast.ShrinksWithCount ? double.NaN : error.Margin(plan.Confidence);
+    }
+
+    public static Reading Of(MetricPlan plan, Measured measured, int view) => measured switch
+    {
+        Measured.Sums sums => OfSums(plan, sums.Estimate, plan.Views[view]),
+        Measured.DistinctWindows windows => OfDistinct(plan, plan.DistinctWindows[view], windows.Windows[view]),
+        _ => throw new ArgumentOutOfRangeException(nameof(measured)),
+    };
+
+    /// <summary>Reads a counter of sums as it is now, over any number of latest ticks, later and from any thread.</summary>
+    public static Func<int, Reading> OverAnyWindow(MetricPlan plan, Measured measured)
+    {
+        var estimate = ((Measured.Sums)measured).Estimate;
+        var read = estimate.Snapshot();
+
+        // All groups are mostly asked for the same window, so the last one is kept. A race works it out twice.
+        Tuple<int, Reading>? last = null;
+        return length =>
+        {
+            if (last is { } known && known.Item1 == length)
+                return known.Item2;
+
+            var window = new WindowWeights(length);
+            var units = new double[estimate.Lanes];
+            read(window, units);
+            var reading = new Reading(plan, units, plan.Counter.ErrorAt(estimate.Steps, window));
+            last = new(length, reading);
+            return reading;
+        };
+    }
+
+    /// <summary>The estimate of a cell that has one lane.</summary>
+    public double UnitsOf(int cell) => _units[cell];
+
+    /// <summary>The figure of a cell that has one lane.</summary>
+    public Figure SumOf(int cell)
+    {
+        var units = _units[cell];
+        var unitsPerOne = _plan.UnitsPerOne;
+
+        // Adding 0 turns −0 into 0.
+        return new(
+            Value: (units / unitsPerOne) + 0.0,
+            StdDev: _stdDev / unitsPerOne,
+            Low: (units - _margin) / unitsPerOne,
+            High: (units + _margin) / unitsPerOne);
+    }
+
+    /// <summary>A cell's mean, its variance, or a figure for each rank.</summary>
+    public Figure[] ShapeOf(int cell)
+    {
+        var lanes = new NoisyCounts(_plan, _units.AsSpan(cell * _plan.LanesPerCell, _plan.LanesPerCell), _error);
+        return _plan.Bins is { } bins ? new Quantiles(_plan, bins, lanes).Read() : [new Moments(_plan, lanes).Read()];
+    }
+
+    private static Reading OfSums(MetricPlan plan, Estimate estimate, Weights view)
+    {
+        var units = new double[estimate.Lanes];
+        estimate.Read(view, units);
+        return new(plan, units, plan.Counter.ErrorAt(estimate.Steps, view));
+    }
+
+    private static Reading OfDistinct(MetricPlan plan, DistinctWindowPlan window, (Estimate Anchors, Estimate? Changes) measured)
+    {
+        var (anchors, changes) = measured;
+        var counts = new double[anchors.Lanes];
+        anchors.Read(DistinctWindowPlan.Latest, counts);
+        changes?.Read(window.SinceAnchor, counts);
+        return new(plan, counts, window.ErrorAt(anchors.Steps, changes?.Steps ?? 0));
+    }
+}

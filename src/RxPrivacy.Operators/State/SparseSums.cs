@@ -1,0 +1,53 @@
+using System.Runtime.InteropServices;
+
+namespace RxPrivacy.State;
+
+/// <summary>
+/// Exact sums by key. Mostly only the default key is used, and that takes no memory beyond the struct. It is changed in place,
+/// so keep it in a field or reach it by reference.
+/// </summary>
+internal struct SparseSums<TKey>
+    where TKey : struct, IEquatable<TKey>
+{
+    private Int128 _ofDefault;
+    private Dictionary<TKey, Int128>? _others;
+
+    /// <summary>The sums that are not 0.</summary>
+    public readonly IEnumerable<(TKey Key, Int128 Sum)> Entries
+    {
+        get
+        {
+            if (_ofDefault != 0)
+                yield return (default, _ofDefault);
+
+            if (_others is null)
+                yield break;
+
+            foreach (var (key, sum) in _others)
+                yield return (key, sum);
+        }
+    }
+
+    public void Add(TKey key, Int128 amount)
+    {
+        if (key.Equals(default))
+        {
+            _ofDefault += amount;
+            return;
+        }
+
+        _others ??= [];
+        ref var sum = ref CollectionsMarshal.GetValueRefOrAddDefault(_others, key, out _);
+        sum += amount;
+        if (sum == 0)
+            _others.Remove(key);
+    }
+
+    /// <summary>Saves or loads the sums. Without a way to pass a key, there is only the default one.</summary>
+    public void Persist(Archive archive, Func<TKey, TKey>? passKey)
+    {
+        archive.Value(ref _ofDefault);
+        if (passKey is not null)
+            archive.Map(_others ??= [], passKey, archive.Pass);
+    }
+}
