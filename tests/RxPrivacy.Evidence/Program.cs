@@ -27,7 +27,7 @@ internal static class Program
             ["audit"] => AuditReport.Print(Console.Out, AuditReport.Trials),
             ["audit", var text] when int.TryParse(text, out var trials) && trials >= Auditor.QuickTrials =>
                 AuditReport.Print(Console.Out, trials),
-            ["accuracy"] => AccuracyReport.Print(Console.Out),
+            ["accuracy"] => AccuracyReport.Print(Console.Out) & Latencies.Print(Console.Out),
             ["sqlp"] => SqlpBenchmark.Print(Console.Out, SqlpBenchmark.Users),
             ["sqlp", var text] when int.TryParse(text, out var users) && users is > 0 and <= SqlpBenchmark.Users =>
                 SqlpBenchmark.Print(Console.Out, users),

@@ -64,6 +64,7 @@ public sealed class KeptStateTests : IDisposable
     [InlineData("count")]
     [InlineData("any window")]
     [InlineData("selected keys")]
+    [InlineData("groups")]
     [InlineData("quantiles")]
     [InlineData("distinct")]
     public void CrashWhileAnObserverIsTold_RepeatsThatReleaseUnchanged_AndLosesNone(string kind)
@@ -89,6 +90,25 @@ public sealed class KeptStateTests : IDisposable
             Assert.Equal(release, again[^(4 - place)]);
             Assert.Equal(first[(4 - again.Count)..(place + 1)].Select(seen => seen.Release), again[..^(3 - place)]);
         }
+    }
+
+    [Theory]
+    [InlineData(1, "a b c")]
+    [InlineData(3, "")]
+    public void StoppedByTheObserverAmongATicksGroups_GivesThatTickAgain(int taken, string again)
+    {
+        IObservable<PrivateValue> Counts() =>
+            _rig.Source.PrivateDecayedCount(_rig.Privacy.Share(1, "n").By(word => word, ["a", "b", "c"]), Decay.None);
+        _rig.Start(0);
+        Counts().Take(taken).Subscribe(_ => { }, _rig.Kept.Dispose);
+        _rig.Scheduler.AdvanceTo(100);
+
+        List<PrivateGroup> groups = [];
+        _rig.Start(150);
+        Counts().Subscribe(count => groups.Add(count.Group));
+        _rig.Scheduler.AdvanceTo(160);
+
+        Assert.Equal(again, string.Join(' ', groups));
     }
 
     [Fact]
@@ -264,10 +284,12 @@ public sealed class KeptStateTests : IDisposable
 
     // If this fails, kept folders can no longer be read: raise the format version and migrate them. The sample is a crash image,
     // taken as the observer was told of the first tick, in which "a", "a" and "b" had come.
-    [Fact]
-    public void SampleOfFormatVersion1_GoesOn()
+    [Theory]
+    [InlineData("v1")]
+    [InlineData("v2")]
+    public void SampleOfEachFormatVersion_GoesOn(string version)
     {
-        _rig.Folder = _rig.Copy(Path.Combine(AppContext.BaseDirectory, "Samples", "v1"));
+        _rig.Folder = _rig.Copy(Path.Combine(AppContext.BaseDirectory, "Samples", version));
 
         _rig.Start(250, cap: 2);
         _rig.Follow(_rig.Count());
@@ -292,6 +314,8 @@ public sealed class KeptStateTests : IDisposable
             "any window" => source.PrivateAnyWindowSum(share, Decay.Window(8), word => word.Length, 0, 9)
                 .Select(history => $"{history.Time:O} {history.Over(1)} {history.Over(3)}"),
             "selected keys" => source.PrivateDecayedHistogram(share, Decay.Window(2), word => word).Select(Text),
+            "groups" => source.PrivateQuantiles(share.By(word => word[..1]), Decay.Window(2), word => word.Length, 0, 9, [0.5])
+                .Select(release => $"{release.Group} {Text(release)}"),
             "quantiles" => source.PrivateQuantiles(share, Decay.Window(2), word => word.Length, 0, 9, [0.5, 0.9]).Select(Text),
             _ => source.PrivateDistinctCount(share, word => word, Decay.Window(2)).Select(count => $"{count.Time:O} {count}"),
         };

@@ -80,6 +80,25 @@ public sealed class SqliteStateStoreTests : IDisposable
         Assert.InRange(refused, 100, 400);
     }
 
+    [Fact]
+    public void OlderFormat_IsMarkedAsThePresentOne_ByTheFirstWriteAndNoSooner()
+    {
+        object Run(string sql)
+        {
+            using var database = new SqliteConnection($"Data Source={Database};Pooling=false");
+            database.Open();
+            return new SqliteCommand(sql, database).ExecuteScalar();
+        }
+
+        Write(store => store.Put("a", [], [1]));
+        Run("PRAGMA user_version = 1");
+
+        _folder.OpenStore().Dispose();
+        Assert.Equal(1L, Run("PRAGMA user_version"));
+        Write(store => store.Put("b", [], [2]));
+        Assert.Equal((long)SqliteStateStore.FormatVersion, Run("PRAGMA user_version"));
+    }
+
     [Theory]
     [InlineData("PRAGMA user_version = 3", "format version 3")]
     [InlineData("PRAGMA application_id = 5", "some other program's database")]

@@ -18,7 +18,7 @@ internal sealed class ConditionTest(Condition condition, Field tested, FieldSet 
     private readonly double[] _listedFractions = [.. FractionsAmong(condition.Values)];
 
     private readonly byte[] _prefix =
-        condition.Kind == ConditionKind.StartsWith ? Encoding.UTF8.GetBytes(KeyText.Composed(condition.Values[0])) : [];
+        condition.Kind == ConditionKind.StartsWith ? Encoding.UTF8.GetBytes(condition.Values[0]) : [];
 
     /// <summary>Tests the event being read. A field that is missing, or no number in a range, is counted as a fault.</summary>
     public bool Holds() => condition.Kind switch

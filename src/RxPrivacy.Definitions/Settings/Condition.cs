@@ -34,7 +34,7 @@ internal sealed record Condition(string Field, ConditionKind Kind)
     {
         ConditionKind.In => $"{Field} in {CanonicalValues}",
         ConditionKind.NotIn => $"{Field} not in {CanonicalValues}",
-        ConditionKind.StartsWith => $"{Field} starts with {JsonSerializer.Serialize(KeyText.Composed(Values[0]))}",
+        ConditionKind.StartsWith => $"{Field} starts with {JsonSerializer.Serialize(Values[0])}",
         ConditionKind.Range => FormattableString.Invariant($"{Field} from {AtLeast} to {AtMost}"),
         ConditionKind.Exists => $"{Field} exists",
         _ => $"{Field} is absent",
@@ -55,8 +55,7 @@ internal sealed record Condition(string Field, ConditionKind Kind)
             ["notEquals"] =>
                 new(field, ConditionKind.NotIn) { Values = OneValue(condition["notEquals"], "For several, write \"notIn\".") },
             ["notIn"] => new(field, ConditionKind.NotIn) { Values = condition["notIn"].List(ValueOf) },
-            ["startsWith"] =>
-                new(field, ConditionKind.StartsWith) { Values = OneValue(condition["startsWith"], "Give the text itself.") },
+            ["startsWith"] => new(field, ConditionKind.StartsWith) { Values = [PrefixOf(condition["startsWith"])] },
             ["exists"] => new(field, condition["exists"].Flag() == true ? ConditionKind.Exists : ConditionKind.IsAbsent),
             ["atLeast"] or ["atMost"] or ["atLeast", "atMost"] => RangeOf(field, condition),
             _ => throw condition.Error(
@@ -79,6 +78,14 @@ internal sealed record Condition(string Field, ConditionKind Kind)
         var most = condition["atMost"].Number() ?? double.PositiveInfinity;
         condition["atLeast"].Require(least <= most, "is above atMost, so no event could pass.");
         return new(field, ConditionKind.Range) { AtLeast = least, AtMost = most };
+    }
+
+    // A field is read without the spaces around it. But "New " must not match Newark, so those at the prefix's end stay.
+    private static string PrefixOf(Setting prefix)
+    {
+        var text = KeyText.Composed(ValueOf(prefix));
+        prefix.Require(text.Length > 0, "is empty.");
+        return text + prefix.TrailingSpaces();
     }
 
     private static string[] OneValue(Setting value, string advice)

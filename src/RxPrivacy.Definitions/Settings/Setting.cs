@@ -110,6 +110,9 @@ internal sealed class Setting(IConfiguration node, string path)
         return text.Trim();
     }
 
+    /// <summary>The spaces that <see cref="Text"/> drops from the value's end.</summary>
+    public string TrailingSpaces() => Scalar?[Scalar.TrimEnd().Length..] ?? "";
+
     public string RequiredText(string advice = "Give it a value.") => Text() ?? throw Missing(advice);
 
     /// <summary>The choice that the value names in any case, spelt as it is in the list.</summary>

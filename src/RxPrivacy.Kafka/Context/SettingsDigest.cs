@@ -82,7 +82,8 @@ internal static class SettingsDigest
         var measure = Invariant($"{metric.Share} {bounds} {decay} {metric.Mechanism} {ranks} {metric.Resolution}");
 
         // Only a metric that has one of these settings has any text for them.
-        var hasMore = metric.Cap.IsStated || metric.MinUsers is not null || metric.IsLogScale;
-        return hasMore ? Invariant($"{measure} {metric.Cap} {metric.MinUsers} {metric.IsLogScale}") : measure;
+        var hasMore = metric.Cap.IsStated || metric.MinUsers is not null || metric.IsLogScale || metric.Groups is not null;
+        var more = Invariant($" {metric.Cap} {metric.MinUsers} {metric.IsLogScale} {metric.Groups?.Fields}");
+        return hasMore ? measure + more : measure;
     }
 }

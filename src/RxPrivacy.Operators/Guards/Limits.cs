@@ -15,7 +15,7 @@ internal static class Limits
     /// <summary>The numbers that one metric measures in a tick: groups × bins.</summary>
     public const int Lanes = 1 << 24;
 
-    /// <summary>The characters of an unlisted key, or of one field of an unlisted group. An event with a longer one is a bad event.</summary>
+    /// <summary>The characters of an unlisted key or group. An event with a longer one is a bad event.</summary>
     public const int KeyLength = 1024;
 
     /// <summary>The ticks of a window.</summary>
@@ -38,6 +38,9 @@ internal static class Limits
 
     /// <summary>The largest cap per user.</summary>
     public const int EventsPerUser = 1_000_000;
+
+    /// <summary>One user's events in one open tick that wait for a limit on keys or groups to decide on them.</summary>
+    public const int UndecidedEvents = 1_000_000;
 
     /// <summary>Stops the pipeline when a count has passed its limit.</summary>
     public static void Enforce(long count, long limit, string what)

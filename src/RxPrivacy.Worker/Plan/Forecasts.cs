@@ -23,7 +23,9 @@ internal sealed class Forecasts(PipelineDefinition pipeline, double? wantedError
         // The search plans the metric anew for each ε that it tries, so its answer is kept.
         if (!_epsilonsNeeded.TryGetValue(forecast, out var epsilon))
         {
-            epsilon = forecast.EpsilonFor(wantedError ?? forecast.Margin / 2);
+            // Noise so small that it is nearly always 0 leaves no error to halve.
+            var margin = wantedError ?? forecast.Margin / 2;
+            epsilon = margin > 0 ? forecast.EpsilonFor(margin) : null;
             _epsilonsNeeded[forecast] = epsilon;
         }
 

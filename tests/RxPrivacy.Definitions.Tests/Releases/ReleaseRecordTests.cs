@@ -29,6 +29,17 @@ public sealed class ReleaseRecordTests
     }
 
     [Fact]
+    public void Group_IsATextOrAList_AndNoTwoSeriesShareAKey()
+    {
+        var ofTwo = Some with { Group = new("a/b", "<c%"), Key = "k/l" };
+
+        Assert.Contains(Json("'metric':'ranks','group':'/api/a','rank':0.5,"), Format(2, Time, Some with { Group = "/api/a" }));
+        Assert.Contains(Json(@"'group':['a/b','\u003Cc%'],'key':'k/l',"), Format(1, Time, ofTwo));
+        Assert.Equal("ranks//api/a/0.5", _record.SeriesKey(2, Some with { Group = "/api/a" }));
+        Assert.Equal("unlisted/a%2Fb/<c%25/k/l", _record.SeriesKey(1, ofTwo));
+    }
+
+    [Fact]
     public void TooLittleData_IsSaidPlainly() => Assert.Equal(
         Json("{'pipeline':'p','metric':'ranks','rank':0.95,'time':'2013-03-01T01:00:00.5Z',"
             + "'value':null,'stdDev':null,'low':null,'high':null,'note':'too little data'}"),

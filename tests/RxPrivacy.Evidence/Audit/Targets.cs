@@ -9,7 +9,7 @@ internal static class Targets
     public const int Crowd = 40;
 
     // An audit can see nothing that is rarer than its trials, so δ is far larger here than in use.
-    private const double Delta = 0.01;
+    public const double Delta = 0.01;
 
     private static readonly Visit[] First = [new(0)];
     private static readonly Visit[] Polarised = [.. Enumerable.Range(0, Crowd).Select(i => new Visit(0, Value: i < 22 ? 0 : 1))];
@@ -61,6 +61,7 @@ internal static class Targets
         new("mean", 1, Polarised, [.. Polarised, .. First], Mean()) { Faults = [Fault.HalfNoise, Fault.ExactVerdict] },
         new("variance", 1, Polarised, [.. Polarised, new(0, Value: 0)], Variance()) { Faults = [Fault.LessNoise(0.25)] },
         new("quantiles", 1, Polarised, [.. Polarised, .. First], Quantiles(0.48, 0.5, 0.52, 0.54)) { Width = 4 },
+        .. PeopleTargets.All,
     ];
 
     private static Measure One(Func<IObservable<Visit>, PrivacyPipeline<Visit>, IObservable<PrivateValue>> measure) =>

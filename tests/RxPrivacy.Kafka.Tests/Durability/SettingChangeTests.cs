@@ -24,6 +24,9 @@ public sealed class SettingChangeTests
             (metrics[1], "max", 9, "max"),
             (metrics[1], "window", "9m", "window"),
             (metrics[2], "keys", new JsonArray("Drama", "Opera", "Comedy"), "keys"),
+            (metrics[0], "cap", new JsonObject { ["maxEvents"] = 1 }, "cap"),
+            (metrics[0], "by", "genre", "by"),
+            (metrics[4], "minUsers", 5, "minUsers"),
             (metrics[0], "name", "renamed", "not refunded"),
         ];
         foreach (var (parent, setting, value, named) in changes)

@@ -23,7 +23,7 @@ public sealed class StoredSampleTests
         using var unbroken = StateSample.Prepare(name);
         unbroken.Settings["metrics"] = resumed.Settings["metrics"].DeepClone();
 
-        foreach (var host in new[] { resumed.Host(), unbroken.Host() })
+        foreach (var host in new[] { resumed.Host(options: StateSample.Options()), unbroken.Host() })
             host.Finish();
 
         var releases = resumed.Releases;

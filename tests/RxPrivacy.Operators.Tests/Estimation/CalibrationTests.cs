@@ -62,6 +62,21 @@ public sealed class CalibrationTests
     }
 
     [Theory]
+    [InlineData(0)]
+    [InlineData(1e-6)]
+    public void ActiveUsersInEachGroup_HaveTheStatedVarianceAndCoverage(double delta)
+    {
+        var user = UserCap.Of((Sale sale) => sale.User, maxEvents: 2, per: Sale.Tick * 6);
+        var privacy = Sale.Recorded(25, delta, UnsafeNoise.Seeded(3), epsilon: 0.1, user: user);
+        var share = privacy.Share(1).By(sale => (int)sale.Amount, Enumerable.Range(0, Runs));
+
+        var ticks = Observable.Empty<Sale>().PrivateDistinctUsers(share, Decay.Window(12)).Buffer(Runs).All();
+
+        foreach (var tick in (int[])[0, 9, 11, 12, 24])
+            AssertCalibrated([.. ticks[tick]], 0.95);
+    }
+
+    [Theory]
     [InlineData(0, 150)]
     [InlineData(0, 600)]
     [InlineData(1e-6, 600)]

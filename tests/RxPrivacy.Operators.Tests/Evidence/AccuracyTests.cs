@@ -15,6 +15,15 @@ public sealed class AccuracyTests
     }
 
     [Fact]
+    public void LatenciesOnALogScale_AreWithinATenth_AndWithinTheirIntervals()
+    {
+        var (median, p95, coverage) = Latencies.Measure(perRoute: 24_000, isLog: true, windows: 5, UnsafeNoise.Seeded(2));
+
+        Assert.InRange(Math.Max(median, p95), 0.001, 0.1);
+        Assert.InRange(coverage, 0.95, 1);
+    }
+
+    [Fact]
     public void GaussianWindowsOfOtherLengths_MeetTheTarget() =>
         AssertBetweenLimitAndTarget(((int[])[1, 2, 3, 5, 7, 24, 60, 168, 1440, 3001]).Select(Scenario.GaussianWindow));
 

@@ -11,5 +11,8 @@ internal readonly record struct Event(int Tick, int Symbol, int User = 0, int Ti
 {
     public const int Rejected = -1;
 
-    public ItemId UserId => new((ulong)User + 1, (ulong)User);
+    /// <summary>Its group, if the subject lists any.</summary>
+    public int Group { get; init; }
+
+    public ItemId UserId => new(((ulong)User + 1) << 32, (ulong)User);
 }

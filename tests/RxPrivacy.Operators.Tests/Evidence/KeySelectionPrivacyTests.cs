@@ -2,6 +2,7 @@ using RxPrivacy.Engines;
 using RxPrivacy.Numerics;
 using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Cells;
+using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
 
@@ -17,6 +18,41 @@ public sealed class KeySelectionPrivacyTests
     private const int Keys = 2;
 
     public static MatrixTheoryData<Unit, bool> UnitsAndDecays { get; } = new(Enum.GetValues<Unit>(), [false, true]);
+
+    public static MatrixTheoryData<string, Unit> KindsOfGroups { get; } =
+        new(["sum", "histogram", "first seen", "distinct", "distinct users", "variance", "holistic"], Enum.GetValues<Unit>());
+
+    [Theory]
+    [MemberData(nameof(KindsOfGroups))]
+    public void EveryShortStreamInSelectedGroups_StaysWithinRhoAndDelta(string kind, Unit unit)
+    {
+        var subject = Subject.All[kind].Under(Decay.Window(3), Mechanism.Auto).InSelectedGroups();
+        var pipeline = Neighbours.Pipeline(unit, Delta);
+        var pairs = Neighbours.AllShort(unit, events => new Run(pipeline, subject, events, ticks: 7, selectsAt: 1));
+        var losses = pairs.Select(pair => pair.Item1.Against(pair.Item2)).ToArray();
+        Assert.InRange(losses.Max(loss => loss.PartOfRho), 0.1, 1 + 1e-12);
+        Assert.InRange(losses.Max(loss => loss.PartOfDelta), 0.2, 1);
+    }
+
+    [Theory]
+    [InlineData(2, null, null)]
+    [InlineData(3, null, null)]
+    [InlineData(null, 1, 1)]
+    public void EveryShortStreamUnderMinUsersOrACap_StaysWithinRhoAndDelta(int? minUsers, int? perKey, int? keys)
+    {
+        var unlisted = Subject.Unlisted.Under(Decay.Window(3), Mechanism.Auto).Capped(new(null, perKey, keys, MaxTotal: 4));
+        var subject = unlisted with { Metric = unlisted.Metric with { MinUsers = minUsers } };
+        var pipeline = Neighbours.Pipeline(Unit.UserInPeriod, Delta);
+
+        // In every tick, each key has one user fewer than it needs to be tested.
+        Event[] crowd = [.. from tick in Enumerable.Range(0, Neighbours.ShortTicks)
+                            from user in Enumerable.Range(0, Keys * (minUsers - 1 ?? 0))
+                            select new Event(tick, user % Keys, User: 100 + user)];
+        Run RunOf(Event[] events) => new(pipeline, subject, [.. events, .. crowd], ticks: 9, selectsAt: 3);
+        var losses = Neighbours.AllShort(Unit.UserInPeriod, RunOf).Select(pair => pair.Item1.Against(pair.Item2)).ToArray();
+        Assert.InRange(losses.Max(loss => loss.PartOfRho), 0.4, 1 + 1e-12);
+        Assert.InRange(losses.Max(loss => loss.PartOfDelta), 0.99, 1);
+    }
 
     [Theory]
     [MemberData(nameof(UnitsAndDecays))]
@@ -147,10 +183,11 @@ public sealed class KeySelectionPrivacyTests
         {
             events = [.. events, .. Enumerable.Range(0, Keys).Select(key => new Event(selectsAt, key, User: 1000 + key))];
             _all = Transcript.Of(pipeline, subject, events, ticks, selectsAt);
+            var admitted = Admitted(pipeline, subject, events);
             for (var key = 0; key < Keys; key++)
             {
                 bool HasKey(Event e) => e.Symbol >= 0 && subject.Offers[e.Symbol].Key == key;
-                var alone = events.Select(e => HasKey(e) ? e : e with { Symbol = Event.Rejected });
+                var alone = admitted.Select(e => HasKey(e) ? e : e with { Symbol = Event.Rejected });
                 var tests = Transcript.Of(pipeline, subject, alone, ticks, selectsAt).KeyTests;
                 foreach (var tick in tests.GroupBy(test => test.Tick))
                 {
@@ -171,6 +208,24 @@ public sealed class KeySelectionPrivacyTests
             return (
                 _all.PartSpent(other._all) + (rho / _all.Plan.Allowance.Amount.ToDouble()),
                 Math.Max(ChanceAlone(other), other.ChanceAlone(this)) / DeltaOf(_all.Plan));
+        }
+
+        // A user's events of one key can use up the cap for another, so a key is run alone on what the cap has left of it.
+        private static List<Event> Admitted(PipelineSpec pipeline, Subject subject, Event[] events)
+        {
+            if (pipeline.MaxEventsPerUser is null)
+                return [.. events];
+
+            var quota = new MetricTerms(pipeline, subject.Metric, new Layouts()).NewQuota();
+            var periods = events.OrderBy(e => (e.Tick, e.Time)).GroupBy(e => e.Tick / pipeline.CapPeriodTicks);
+            List<Event> admitted = [];
+            foreach (var period in periods)
+            {
+                quota.Renew();
+                admitted.AddRange(period.Where(e => e.Symbol >= 0 && quota.Take(e.UserId, subject.Reader()(e)).IsAdmitted));
+            }
+
+            return admitted;
         }
 
         private double ChanceAlone(Run other)

@@ -101,7 +101,7 @@ internal static class Neighbours
         [.. Enumerable.Range(2 * from, 2 * (to - from)).Reverse().Select(i => new Event(i / 2, i % 2, user, Time: i))];
 
     // Every multiset of at most this size, the empty one first.
-    private static Event[][] Bags(Event[] events, int size) => size == 0
+    public static Event[][] Bags(Event[] events, int size) => size == 0
         ? [[]]
         : [[], .. events.SelectMany((first, i) => Bags(events[i..], size - 1).Select(rest => (Event[])[first, .. rest]))];
 }

@@ -1,3 +1,4 @@
+using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Specs;
 
@@ -31,6 +32,8 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
         ["mean"] = Valued(MetricKind.Mean, -1, 2),
         ["variance"] = Valued(MetricKind.Variance, -1, 2),
         ["quantiles"] = Valued(MetricKind.Quantiles, -1, 2),
+        ["log quantiles"] =
+            new(Of(MetricKind.Quantiles, (1, 1e4)) with { IsLogScale = true, Resolution = 49 }, (0, -1), (0, 1e9), (0, 1.2)),
         ["holistic"] = new(Of(MetricKind.Holistic, (-1, 1)) with { HolisticSensitivity = 2 }, (0, 0), (1, 0), (2, 0)),
     };
 
@@ -42,6 +45,20 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
     public Subject Under(Decay decay, Mechanism mechanism) =>
         this with { Metric = Metric with { Decay = decay, Mechanism = mechanism } };
 
+    public Subject Capped(MetricCap cap) => this with { Metric = Metric with { Cap = cap } };
+
+    /// <summary>In listed groups, which events name. There is a fourth item.</summary>
+    public Subject In(int groups)
+    {
+        string[] names = [.. Enumerable.Range(0, groups).Select(KeyText)];
+        var hasItems = Metric.Kind is MetricKind.FirstSeen or MetricKind.Distinct or MetricKind.Holistic;
+        return new(Metric with { Groups = new(1, [names], isList: false) }, hasItems ? [.. Offers, (3, 0)] : Offers);
+    }
+
+    /// <summary>In selected groups, which are the keys of the offers. The first two offers go to one group each.</summary>
+    public Subject InSelectedGroups() =>
+        new(Metric with { Groups = new(1, [], isList: false) }, [.. Offers.Select((offer, i) => (i % 2, offer.Value))]);
+
     /// <summary>Reads the events of one run. The holistic predicate is +1 at a key's first event and −1 at its others.</summary>
     public Func<Event, Contribution> Reader()
     {
@@ -52,11 +69,17 @@ internal sealed record Subject(MetricSpec Metric, params (int Key, double Value)
                 return default;
 
             var (key, value) = Offers[e.Symbol];
-            object payload = Metric.Kind == MetricKind.Holistic
-                ? new HolisticTerm(() => seen.Add(key) ? 1 : -1)
-                : KeyText(key);
+            object payload = Metric.SelectsKeys ? KeyText(key) : null;
+            if (Metric.Kind == MetricKind.Holistic)
+                payload = new HolisticTerm(() => seen.Add(key) ? 1 : -1);
+
             var bin = Metric.KeyCount is null ? 0 : key;
-            return new() { Present = true, Bin = bin, Value = value, Item = new((ulong)key, 0), Payload = payload };
+            var item = new ItemId(Low: 0, High: (ulong)key);
+            var offer = new Contribution { Present = true, Bin = bin, Value = value, Item = item, Payload = payload };
+            if (Metric.Groups is { } groups)
+                GroupPlacement.Into(Metric, e.Group, groups.IsSelected ? KeyText(key) : null, ref offer);
+
+            return offer;
         };
     }
 

@@ -27,16 +27,17 @@ internal sealed class Transcript : NoiseSource
     public List<Measurement> KeyTests { get; } = [];
 
     /// <summary>Gives the events in the order listed, then closes the ticks. Keys pass their tests at one tick only.</summary>
-    public static Transcript Of(PipelineSpec pipeline, Subject subject, IEnumerable<Event> events, int ticks, int selectsAt = -1)
+    public static Transcript Of(
+        PipelineSpec pipeline, Subject subject, IEnumerable<Event> events, int ticks, int selectsAt = -1, int firstTick = 0)
     {
         var transcript = new Transcript(selectsAt);
-        var engine = Engine.Create(pipeline, [subject.Metric], transcript);
+        var engine = Engine.Create(pipeline, [subject.Metric], transcript, firstTick);
         transcript.Plan = engine.Plans[0];
         var read = subject.Reader();
-        foreach (var e in events)
+        foreach (var e in events.Where(e => e.Tick >= firstTick))
             engine.Add(e.Tick, e.Time, e.UserId, [read(e)]);
 
-        for (; transcript._tick < ticks; transcript._tick++)
+        for (transcript._tick = firstTick; transcript._tick < ticks; transcript._tick++)
             engine.Close();
 
         return transcript;

@@ -29,8 +29,11 @@ public sealed class EngineStateTests
         var pipeline = Neighbours.Pipeline(unit, delta, period: 7) with { Epsilon = delta > 0 ? 1e5 : 1, TickCount = 120 };
         List<Subject> kinds =
             [Subject.All["histogram of sums"], Subject.All["first seen"], Subject.All["distinct"], Subject.All["variance"]];
+        kinds.AddRange(Subject.All["distinct users"].In(3), Subject.All["first seen"].In(3));
         if (delta > 0)
-            kinds.Add(Subject.Unlisted);
+            kinds.AddRange(Subject.Unlisted, Subject.Unlisted.In(3), kinds[2].InSelectedGroups(), kinds[3].InSelectedGroups());
+        if (unit != Unit.AddedEvent)
+            kinds.Add(kinds[0].In(3).Capped(new(4, 2, 2, 5)));
 
         Subject[] subjects = [.. from kind in kinds
                                  from decay in Decays
@@ -49,7 +52,7 @@ public sealed class EngineStateTests
         {
             for (var i = random.Next(6); i > 0; i--)
             {
-                var e = new Event(tick + random.Next(4), random.Next(4), random.Next(60), random.Next());
+                var e = new Event(tick + random.Next(4), random.Next(4), random.Next(60), random.Next()) { Group = i % 3 };
                 foreach (var engine in (Engine[])[unbroken, broken])
                     engine.Add(e.Tick, e.Time, e.UserId, [.. subjects.Select(subject => subject.Reader()(e))]);
             }

@@ -12,7 +12,7 @@ internal static class CodedMetrics
 
     public static IEnumerable<IPrivateMetric> Of(IObservable<Viewing> viewings, PrivacyPipeline<Viewing> privacy)
     {
-        var stars = viewings.Where(viewing => viewing.Stars > 0).Select(viewing => viewing.Stars);
+        var stars = viewings.Where(viewing => viewing.Stars >= 0).Select(viewing => viewing.Stars);
         var window = Decay.Window(Oracle.WindowTicks);
         yield return viewings.PrivateDecayedCount(privacy.Share(0.15, "total"), Decay.None);
         yield return stars.PrivateDecayedSum(privacy.Share(0.3, "stars").For<int>(), window, count => count, 0, 5);

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
+using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Storage;
@@ -69,6 +70,10 @@ internal static class StateSample
     /// <summary>Single events under δ = 0, and a cap per user under δ above 0.</summary>
     public static IReadOnlyList<string> Names => ["laplace", "gaussian"];
 
+    /// <summary>A sample goes on against a topic that is made anew, so that must seem to be the same one.</summary>
+    public static DurablePipelineOptions Options(Action<Step> onStep = null) =>
+        new() { WrapAdmin = new FakeCluster { IdOfEveryTopic = "sample" }.Wrap, OnStep = onStep };
+
     /// <summary>A rig with the sample's settings and events, and no state.</summary>
     public static Rig Prepare(string name)
     {
@@ -95,8 +100,10 @@ internal static class StateSample
         foreach (var name in Names)
         {
             using var rig = Prepare(name);
-            rig.Advance(PublishedTicks);
-            if (rig.Host(StoredTicks, new() { OnStep = StopWhenStored }).Outcome() is not OperationCanceledException)
+            using (var host = rig.Host(PublishedTicks, Options()))
+                host.Until(() => host.Pipeline.Counters.TicksPublished == PublishedTicks, "the first ticks");
+
+            if (rig.Host(StoredTicks, Options(StopWhenStored)).Outcome() is not OperationCanceledException)
                 throw new InvalidOperationException("The pipeline did not stop where it should have.");
 
             var sample = Directory.CreateDirectory(Path.Combine(folder, $"v{SqliteStateStore.FormatVersion}", name)).FullName;

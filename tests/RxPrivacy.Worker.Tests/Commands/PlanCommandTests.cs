@@ -43,6 +43,15 @@ public sealed class PlanCommandTests : IDisposable
         Assert.Contains("spend would be more accurate with delta = 0", table);
     }
 
+    [Fact]
+    public void MetricWithNoErrorLeftToHalve_IsStillPlanned()
+    {
+        var outcome = CommandRig.Run("plan", _rig.Pipeline("'metrics':[{'name':'n','kind':'count','window':'1d'}]"));
+
+        Assert.Equal(0, outcome.ExitCode);
+        Assert.Contains("±0 ", outcome.Out);
+    }
+
     private static double Number(JsonElement parent, string name) => parent.GetProperty(name).GetDouble();
 
     private List<JsonElement> Plan(string epsilon, params string[] options)

@@ -103,7 +103,8 @@ public sealed class ReplayCommandTests : IDisposable
     [Fact]
     public void EventWithABadField_UsesNoneOfTheCap()
     {
-        const string Text = "t,u,v\n2024-01-01 10:00,7.0,5\n2024-01-01 09:00,7,\n2024-01-01 11:00,7,2\n2024-01-01,8,1\n2024-01-01,,1";
+        const string Text =
+            "t,u,v\n2024-01-01 10:00,7.0,5\n2024-01-01 09:00,7,\n2024-01-01 11:00,7,2\n2024-01-01,8,1\n2024-01-01,,1";
 
         var outcome = Replay($"'user':{{'field':'u','maxEvents':1}},{Sum}", Text);
 

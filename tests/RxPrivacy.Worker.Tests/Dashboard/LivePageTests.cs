@@ -50,6 +50,8 @@ public sealed class LivePageTests
         using var rig = new Rig(ticks: null, liveTick: TimeSpan.FromDays(1));
         rig.Settings["start"] = rig.Timeline.StartOf(-3);
         rig.Settings["metrics"][2]["keys"] = new JsonArray("Drama", Hostile);
+        rig.Settings["metrics"][0]["by"] = new JsonArray("genre", "stars");
+        rig.Settings["metrics"][0]["groups"] = new JsonArray(new JsonArray("a/b"), new JsonArray(5));
         rig.Feed(-3, 0);
         using var client = new HttpClient();
         string Scrape(string url)
@@ -81,6 +83,7 @@ public sealed class LivePageTests
             (published.Value, published.Low, published.High, published.StdDev),
             (Gauge("value"), Gauge("low"), Gauge("high"), Gauge("std_dev")));
         Assert.Contains("""key="<img src=x onerror=\"document.title='broken'\">\\"} """, first);
+        Assert.Contains("""metric="total",group="a/b/5",group_1="a/b",group_2="5"} """, first);
         Assert.All(first.TrimEnd().Split('\n'), line => Assert.Matches("^(# (HELP|TYPE) )?rxprivacy_release_", line));
         Assert.Equal(first, Scrape(url));
         var ready = await client.GetAsync($"{url}/ready", TestContext.Current.CancellationToken);

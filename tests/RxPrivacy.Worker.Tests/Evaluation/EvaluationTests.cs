@@ -49,6 +49,11 @@ public sealed class EvaluationTests : IDisposable
     [InlineData("'kind':'mean','value':'v','min':2,'max':7,'window':'2d'", 0.01)]
     [InlineData("'kind':'variance','value':'v','min':2,'max':7", 0.01)]
     [InlineData("'kind':'quantiles','value':'v','min':2,'max':7,'ranks':[0.37,0.61],'halfLife':'3d'", 0.06)]
+    [InlineData("'kind':'sum','value':'v','min':2,'max':7,'by':'k','groups':[2,0],'cap':{'maxEvents':4,'maxTotal':10}", 0.05)]
+    [InlineData("'kind':'histogram','key':'v','by':'k','groups':[1,2],'cap':{'maxKeys':1}", 0.05)]
+    [InlineData("'kind':'histogram','key':'v','bins':[3,6],'by':['k','v'],'cap':{'maxTotal':1}", 0.05)]
+    [InlineData("'kind':'distinct','key':'u','windows':['2d','3d'],'by':'k'", 0.05)]
+    [InlineData("'kind':'mean','value':'v','min':2,'max':7,'by':['k'],'groups':[[0,1]]", 0.01)]
     public void NextToNoNoise_LeavesNextToNoErrorFromNoise(string metric, double tolerance)
     {
         var random = new Random(7);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using RxPrivacy.Guards;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Bounding;
@@ -97,6 +98,10 @@ internal sealed class ContributionCap(Quota?[] quotas, long periodTicks) : IPers
     {
         Dictionary<int, Quota> trials = [];
         var kept = InOrder(user, events).FindAll(MayBeAdmitted);
+
+        // Under a limit on the number of cells, any cell may yet turn out to be one of the user's first.
+        var undecided = kept.Count(held => quotas[held.Metric]!.Limits.LimitNumberOfCells);
+        Limits.Enforce(undecided, Limits.UndecidedEvents, "events of one user in one tick that wait for maxKeys");
         events.Clear();
         events.AddRange(kept);
 

@@ -55,10 +55,14 @@ internal sealed class ItemHasher
     /// <summary>One id for an ordered pair of ids.</summary>
     public ItemId Hash(ItemId first, ItemId second) => Hash(MemoryMarshal.AsBytes<ItemId>([first, second]));
 
-    public ItemId Hash(ReadOnlySpan<byte> bytes)
-    {
-        var sip = new Sip(_key0, _key1);
+    public ItemId Hash(ReadOnlySpan<byte> bytes) => Hash(new Sip(_key0, _key1), bytes);
 
+    /// <summary>Hashes a text's UTF-16 under an id as the key.</summary>
+    public static ItemId Hash(ItemId key, string text) => Hash(new Sip(key.Low, key.High), MemoryMarshal.AsBytes(text.AsSpan()));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ItemId Hash(Sip sip, ReadOnlySpan<byte> bytes)
+    {
         // The last word holds the length in its top byte, and the bytes that fill no whole word.
         var last = (ulong)bytes.Length << 56;
         for (; bytes.Length >= 8; bytes = bytes[8..])

@@ -19,7 +19,9 @@ internal sealed record UserLimits(int Events, int PerCell, int Cells, long Total
     public const long NoTotal = long.MaxValue;
 
     /// <summary>Whether it matters in which cell an event lies.</summary>
-    public bool LimitCells => HasCells && (PerCell < Events || Cells < Events);
+    public bool LimitCells => LimitNumberOfCells || (HasCells && PerCell < Events);
+
+    public bool LimitNumberOfCells => HasCells && Cells < Events;
 
     public bool AdmitAll => Events == NoLimit && !LimitCells;
 
@@ -30,7 +32,7 @@ internal sealed record UserLimits(int Events, int PerCell, int Cells, long Total
     /// Limits that leave an event out only if these do too, whichever earlier events come as well. An earlier event can take
     /// the place of a cell, or use up the total. The events that are then left out no longer count toward any limit.
     /// </summary>
-    public UserLimits Certain => HasCells && Cells < Events
+    public UserLimits Certain => LimitNumberOfCells
         ? new(NoLimit, PerCell, NoLimit, NoTotal, HasCells)
         : this with { Total = NoTotal };
 
@@ -42,14 +44,14 @@ internal sealed record UserLimits(int Events, int PerCell, int Cells, long Total
     {
         var cap = metric.Cap;
         var events = cap.MaxEvents ?? pipeline.MaxEventsPerUser ?? 1;
-        var cells = metric.HasCells ? Math.Min(cap.MaxKeys ?? events, events) : 1;
+        var cells = metric.HasCells ? cap.MaxKeys ?? events : 1;
         if (!dependsOnEvents)
             return new(NoLimit, NoLimit, cells, NoTotal, metric.HasCells);
 
         var perCell = Math.Min(cap.MaxPerKey ?? events, events);
         var total = cap.MaxTotal is { } most ? grid.UnitsWithin(most) : NoTotal;
         Require.That(total >= 1, "maxTotal", "maxTotal is so small that no event could add anything.");
-        return new(events, perCell, cells, total, metric.HasCells);
+        return new(events, perCell, Math.Min(cells, events), total, metric.HasCells);
     }
 
     /// <summary>The most that a unit adds to one cell and to all cells, if one event adds at most so much.</summary>

@@ -6,7 +6,7 @@ namespace RxPrivacy.Privacy.Cells;
 /// <summary>
 /// A metric's exact integers, by tick, cell and lane, on their way to being measured.
 /// <para>Guarantees: an amount is measured at most once, in a lane that belongs to its cell alone.</para>
-/// <para>The caller must: keep to the metric's sensitivity, note each event that has a key, and close every tick, in order.</para>
+/// <para>The caller must: keep to the metric's sensitivity, note each event that has a key, and close each tick in turn.</para>
 /// </summary>
 internal abstract class CellSums : IPersistent
 {

@@ -8,7 +8,7 @@ namespace RxPrivacy.Privacy.Metrics;
 /// <summary>
 /// Distinct items in sliding windows. It remembers when it last saw each item in each cell, and forgets those that no window
 /// holds.
-/// <para>Guarantees: each window has a lane in each cell, and is given there by how much each tick changes its exact count.</para>
+/// <para>Guarantees: each window has a lane in each cell, which is given each tick's change in the exact count.</para>
 /// <para>The caller must: have those lanes measured by <see cref="WindowRows"/>.</para>
 /// </summary>
 /// <param name="space">The cells.</param>

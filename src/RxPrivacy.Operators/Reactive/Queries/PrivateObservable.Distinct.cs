@@ -28,7 +28,9 @@ public static partial class PrivateObservable
 
     /// <summary>
     /// The number of distinct users of a pipeline that has a <see cref="PrivacyPipeline{T}.User"/>. As a running total, or in a
-    /// window at least as long as the cap's period, no event is left out and the noise does not depend on the cap.
+    /// window at least as long as the cap's period, no event is left out and the noise does not depend on the cap. With
+    /// groups, a user counts in their first <c>maxKeys</c> of each period, which is the cap unless given, and the noise grows
+    /// with that. Selected groups keep the cap on events too.
     /// </summary>
     /// <inheritdoc cref="PrivateDistinctCount"/>
     public static PrivateMetric<PrivateValue> PrivateDistinctUsers<T>(

@@ -115,20 +115,29 @@ internal sealed class Subscription<TRelease>(
         var isTaken = false;
         try
         {
-            foreach (var release in present(tick))
-            {
-                // Disposed in the middle of a tick's groups, it has not taken that tick.
-                if (HasEnded)
-                    return;
-
-                target.OnNext(release);
-            }
-
-            isTaken = true;
+            isTaken = TellOfEach(target, present(tick));
         }
         finally
         {
             ticks.Settle(isTaken);
         }
+    }
+
+    // False if the subscription was disposed before the last release.
+    private bool TellOfEach(IObserver<TRelease> target, IEnumerable<TRelease> releases)
+    {
+        using var next = releases.GetEnumerator();
+        var hasMore = next.MoveNext();
+        while (hasMore && !HasEnded)
+        {
+            var release = next.Current;
+            hasMore = next.MoveNext();
+            if (!hasMore)
+                ticks.ReachLastRelease();
+
+            target.OnNext(release);
+        }
+
+        return !hasMore;
     }
 }

@@ -14,6 +14,9 @@ internal interface ITickSource
     /// <summary>The next tick, if one is due.</summary>
     ClosedTick? Next();
 
+    /// <summary>Hears that the observer is about to get the last of that tick's releases, of which each group has one.</summary>
+    void ReachLastRelease();
+
     /// <summary>Hears that the observer has returned from the last tick, or has thrown and so not taken it.</summary>
     void Settle(bool isTaken);
 

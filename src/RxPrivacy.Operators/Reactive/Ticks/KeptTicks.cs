@@ -27,6 +27,7 @@ internal sealed class KeptTicks : ITickSource
 
     // The tick that the observer is being told of, and the thread that tells it.
     private (long Number, Thread Thread)? _shown;
+    private bool _isAtLastRelease;
     private bool _isStopped;
 
     /// <param name="engine">The engine, which is new or was restored from the store.</param>
@@ -62,9 +63,13 @@ internal sealed class KeptTicks : ITickSource
                 return null;
 
             _shown = (tick.Number, Thread.CurrentThread);
+            _isAtLastRelease = false;
             return tick;
         }
     }
+
+    // Only the thread that tells the observer reads it.
+    public void ReachLastRelease() => _isAtLastRelease = true;
 
     public void Settle(bool isTaken)
     {
@@ -85,9 +90,10 @@ internal sealed class KeptTicks : ITickSource
             _isStopped = true;
             _engine.Stop();
 
-            // An observer that stops the pipeline has taken its tick. One that stays busy elsewhere may get it again.
+            // An observer that stops the pipeline has taken its tick, unless more groups were to come. One that stays busy
+            // elsewhere may get it again.
             if (_shown?.Thread == Thread.CurrentThread)
-                Settle(isTaken: true);
+                Settle(isTaken: _isAtLastRelease);
             else if (_shown is not null)
                 Monitor.Wait(_turn, WaitForObserver);
 

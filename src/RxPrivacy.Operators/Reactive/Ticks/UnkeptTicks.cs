@@ -7,6 +7,11 @@ internal sealed class UnkeptTicks(SharedEngine engine, IAtomicStore store) : ITi
 {
     public ClosedTick? Next() => engine.CloseNext();
 
+    public void ReachLastRelease()
+    {
+        // Only a store needs to know how much of a tick was seen.
+    }
+
     public void Settle(bool isTaken)
     {
         // There is no store from which a tick could come again.

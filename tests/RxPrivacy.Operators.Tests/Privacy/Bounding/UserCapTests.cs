@@ -114,6 +114,17 @@ public sealed class UserCapTests
     }
 
     [Fact]
+    public void UserWithEndlessKeysUnderMaxKeys_StopsThePipelineAtAStatedLimit()
+    {
+        var sales = Enumerable.Range(0, 3_000_000).Select(i => new Sale(i / 1e7, Shop: $"{i}"));
+        var privacy = Sale.Recorded(1, delta: 1e-6, user: UserCap.Of((Sale sale) => sale.User, maxEvents: 5));
+        var share = privacy.Share(1).Capped(maxKeys: 2);
+        var shops = sales.ToObservable().PrivateDecayedHistogram(share, Decay.None, sale => sale.Shop);
+
+        Assert.Contains("1,000,000 events of one user", Assert.Throws<PrivacyLimitException>(() => shops.Wait()).Message);
+    }
+
+    [Fact]
     public void ClosedPeriod_IsForgotten()
     {
         var (cap, quota) = CapOfHistogram(new(2, 1, null, null));

@@ -43,6 +43,28 @@ public sealed class OutputTests : IDisposable
     }
 
     [Fact]
+    public void Gauges_HaveASeriesForEachGroup()
+    {
+        var share = Live(UnsafeNoise.None).Share(1).By(sale => sale.Shop, ["a", "b"]);
+        using var export = _sales.PrivateDecayedCount(share, Decay.None).ExportTo(_meter, "sales");
+        List<string> seen = [];
+        using var listener = new MeterListener();
+        listener.InstrumentPublished = (gauge, _) =>
+        {
+            if (gauge.Meter == _meter && gauge.Name == "sales")
+                listener.EnableMeasurementEvents(gauge);
+        };
+        listener.SetMeasurementEventCallback<double>((_, value, tags, _) => seen.Add($"{string.Concat(tags.ToArray())} {value}"));
+        listener.Start();
+
+        _sales.OnNext(new(0, Shop: "b"));
+        _scheduler.AdvanceBy(2 * Sale.Tick.Ticks);
+        listener.RecordObservableInstruments();
+
+        Assert.Equal(["[group, a] 0", "[group, b] 1"], seen.Order());
+    }
+
+    [Fact]
     public void OpenTelemetry_ExportsTheLatestRelease_AndCollectingDrawsNoNoise()
     {
         var privacy = Live(noise: null);
