@@ -1,4 +1,3 @@
-using RxPrivacy.Planning;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 
@@ -7,28 +6,43 @@ namespace RxPrivacy.Readouts;
 /// <summary>
 /// Reads a mean or a variance from noisy lanes. Inside, values run from 0 at the lower bound to 1 at the upper one.
 /// </summary>
-internal sealed class Moments(MetricPlan plan, NoisyCounts noisy)
+internal readonly ref struct Moments
 {
     // Of values from 0 to 1.
     private const double GreatestVariance = 0.25;
 
     // Each event spreads a weight of 1 over the lanes, so together they are the count.
-    private readonly double[] _lanes = noisy.Lanes;
-    private readonly double _count = noisy.Lanes.Sum();
+    private readonly ReadOnlySpan<double> _lanes;
+    private readonly double _count;
 
     // The error of one lane.
-    private readonly double _stdDev = noisy.StdDev;
-    private readonly double _margin = noisy.Margin;
+    private readonly double _stdDev;
+    private readonly double _margin;
 
-    private readonly double _min = plan.Spec.Bounds!.Value.Min;
-    private readonly double _range = plan.Spec.Bounds.Value.Max - plan.Spec.Bounds.Value.Min;
+    private readonly double _min;
+    private readonly double _range;
 
-    public Figure Read()
+    private Moments(MetricSpec metric, ReadOnlySpan<double> lanes, LaneError error)
     {
-        if (!noisy.IsEnough(_count, variance: _lanes.Length))
+        _lanes = lanes;
+        foreach (var lane in lanes)
+            _count += lane;
+
+        _stdDev = error.StdDev;
+        _margin = error.Margin;
+        var (min, max) = metric.Bounds.GetValueOrDefault();
+        _min = min;
+        _range = max - min;
+    }
+
+    /// <summary>The figure of one cell, given its lanes in events.</summary>
+    public static Figure Of(MetricSpec metric, ReadOnlySpan<double> lanes, LaneError error)
+    {
+        var moments = new Moments(metric, lanes, error);
+        if (!error.IsEnough(moments._count, variance: lanes.Length))
             return Figure.TooLittleData;
 
-        return plan.Spec.Kind == MetricKind.Mean ? Mean() : Variance();
+        return metric.Kind == MetricKind.Mean ? moments.Mean() : moments.Variance();
     }
 
     // Of a vector.

@@ -13,7 +13,7 @@ internal sealed class Quantiles
 {
     private readonly MetricPlan _plan;
     private readonly QuantileBins _bins;
-    private readonly NoisyCounts _noisy;
+    private readonly LaneError _error;
 
     // The count up to each point.
     private readonly double[] _cumulative;
@@ -21,15 +21,15 @@ internal sealed class Quantiles
     // For the rank at hand: the margin of the excess at each point.
     private readonly double[] _doubts;
 
-    public Quantiles(MetricPlan plan, QuantileBins bins, NoisyCounts noisy)
+    public Quantiles(MetricPlan plan, QuantileBins bins, ReadOnlySpan<double> lanes, LaneError error)
     {
         _plan = plan;
         _bins = bins;
-        _noisy = noisy;
+        _error = error;
         _doubts = new double[bins.Points];
-        _cumulative = noisy.Lanes[..bins.Points];
+        _cumulative = lanes[..bins.Points].ToArray();
         for (var block = 0; block < bins.Blocks; block++)
-            FitToCoarseBin(block);
+            FitToCoarseBin(block, lanes[bins.Points + block]);
 
         for (var point = 1; point < bins.Points; point++)
             _cumulative[point] += _cumulative[point - 1];
@@ -42,17 +42,17 @@ internal sealed class Quantiles
     /// <summary>A figure for each rank.</summary>
     public Figure[] Read()
     {
-        var isEnough = _noisy.IsEnough(Count, _bins.VarianceOfSum(Last, upToIt: 1, afterIt: 0));
+        var isEnough = _error.IsEnough(Count, _bins.VarianceOfSum(Last, upToIt: 1, afterIt: 0));
         var figures = _plan.Spec.Ranks.Select(rank => isEnough ? At(rank) : Figure.TooLittleData);
         return [.. figures.Select((figure, place) => figure with { Index = place })];
     }
 
     // Least squares: the block's bins and the coarse bin each take an equal part of their disagreement.
-    private void FitToCoarseBin(int block)
+    private void FitToCoarseBin(int block, double coarse)
     {
         var first = block * _bins.BlockLength;
         var counts = _cumulative.AsSpan(first, Math.Min(_bins.BlockLength, _bins.Points - first));
-        var disagreement = _noisy.Lanes[_bins.Points + block];
+        var disagreement = coarse;
         foreach (var count in counts)
             disagreement -= count;
 
@@ -64,7 +64,7 @@ internal sealed class Quantiles
     {
         // The excess weighs the bins up to a point by 1 − rank, and the others by −rank.
         for (var point = 0; point <= Last; point++)
-            _doubts[point] = _noisy.Margin * Math.Sqrt(_bins.VarianceOfSum(point, upToIt: 1 - rank, afterIt: -rank));
+            _doubts[point] = _error.Margin * Math.Sqrt(_bins.VarianceOfSum(point, upToIt: 1 - rank, afterIt: -rank));
 
         var pointsShort = 0;
         var firstPossible = Last;

@@ -12,17 +12,28 @@ internal sealed class Reading
 {
     private readonly MetricPlan _plan;
     private readonly double[] _units;
-    private readonly NoiseSum _error;
+
+    // For a sum, in units of the lanes.
     private readonly double _stdDev;
     private readonly double _margin;
+
+    // For a mean, a variance or quantiles, whose lanes are turned into events.
+    private readonly LaneError? _laneError;
 
     private Reading(MetricPlan plan, double[] units, NoiseSum error)
     {
         _plan = plan;
         _units = units;
-        _error = error;
-        _stdDev = Math.Sqrt(error.Variance);
-        _margin = plan.Forecast.ShrinksWithCount ? double.NaN : error.Margin(plan.Confidence);
+        if (!plan.Forecast.ShrinksWithCount)
+        {
+            _stdDev = Math.Sqrt(error.Variance);
+            _margin = error.Margin(plan.Confidence);
+            return;
+        }
+
+        _laneError = new LaneError(plan, error);
+        foreach (ref var lane in units.AsSpan())
+            lane /= plan.UnitsPerOne;
     }
 
     public static Reading Of(MetricPlan plan, Measured measured, int view) => measured switch
@@ -57,9 +68,12 @@ internal sealed class Reading
     /// <summary>The estimate of a cell that has one lane.</summary>
     public double UnitsOf(int cell) => _units[cell];
 
-    /// <summary>The figure of a cell that has one lane.</summary>
-    public Figure SumOf(int cell)
+    /// <summary>The figure of a cell, for any kind but quantiles.</summary>
+    public Figure FigureOf(int cell)
     {
+        if (_laneError is { } error)
+            return Moments.Of(_plan.Spec, LanesOf(cell), error);
+
         var units = _units[cell];
         var unitsPerOne = _plan.UnitsPerOne;
 
@@ -71,12 +85,8 @@ internal sealed class Reading
             High: (units + _margin) / unitsPerOne);
     }
 
-    /// <summary>A cell's mean, its variance, or a figure for each rank.</summary>
-    public Figure[] ShapeOf(int cell)
-    {
-        var lanes = new NoisyCounts(_plan, _units.AsSpan(cell * _plan.LanesPerCell, _plan.LanesPerCell), _error);
-        return _plan.Bins is { } bins ? new Quantiles(_plan, bins, lanes).Read() : [new Moments(_plan, lanes).Read()];
-    }
+    /// <summary>A figure for each rank.</summary>
+    public Figure[] QuantilesOf(int cell) => new Quantiles(_plan, _plan.Bins!, LanesOf(cell), _laneError!.Value).Read();
 
     private static Reading OfSums(MetricPlan plan, Estimate estimate, Weights view)
     {
@@ -93,4 +103,6 @@ internal sealed class Reading
         changes?.Read(window.SinceAnchor, counts);
         return new(plan, counts, window.ErrorAt(anchors.Steps, changes?.Steps ?? 0));
     }
+
+    private ReadOnlySpan<double> LanesOf(int cell) => _units.AsSpan(cell * _plan.LanesPerCell, _plan.LanesPerCell);
 }

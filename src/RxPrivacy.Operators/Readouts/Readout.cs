@@ -6,8 +6,8 @@ using RxPrivacy.Specs;
 namespace RxPrivacy.Readouts;
 
 /// <summary>
-/// Turns what the privacy core hands out into a release. It sees noised values and public facts only. A figure of a sum is
-/// made when it is asked for, so that a tick costs no object for each key or group.
+/// Turns what the privacy core hands out into a release. It sees noised values and public facts only. Most figures are
+/// made when they are asked for, so that a tick costs no object for each key or group.
 /// </summary>
 internal sealed class Readout
 {
@@ -58,7 +58,7 @@ internal sealed class Readout
         Figure Over(int group, int length)
         {
             var cell = cells.At(group, 0);
-            var figure = readers[cell.Cohort](length).SumOf(cell.Place);
+            var figure = readers[cell.Cohort](length).FigureOf(cell.Place);
             return Shown(plan.Spec, figure) with { Group = cells.NameOf(group) };
         }
     }
@@ -70,13 +70,13 @@ internal sealed class Readout
 
     private MetricRelease Release()
     {
-        if (_plan.Forecast.ShrinksWithCount)
-            return Listing(Shapes);
+        if (_spec.Kind == MetricKind.Quantiles)
+            return Listing(Ranks);
 
         if (_spec.Top is not null)
             return Listing(Largest);
 
-        return new(_cells.Count * _plan.Views.Count, SumAt);
+        return new(_cells.Count * _plan.Views.Count, FigureAt);
     }
 
     private MetricRelease Listing(Func<int, int, IEnumerable<Figure>> ofGroupAndView)
@@ -92,18 +92,18 @@ internal sealed class Readout
     }
 
     // Figures come group by group, within a group window by window, and within a window cell by cell.
-    private Figure SumAt(int index)
+    private Figure FigureAt(int index)
     {
         var views = _plan.Views.Count;
         var group = _cells.GroupOf(index / views);
         var inGroup = index - (_cells.FirstOf(group) * views);
         var (view, cell) = Math.DivRem(inGroup, _cells.CountIn(group));
-        return Sum(group, view, _cells.At(group, cell));
+        return FigureOf(group, view, _cells.At(group, cell));
     }
 
-    private Figure Sum(int group, int view, ReleasedCell cell)
+    private Figure FigureOf(int group, int view, ReleasedCell cell)
     {
-        var figure = Shown(_spec, _readings[cell.Cohort][view].SumOf(cell.Place));
+        var figure = Shown(_spec, _readings[cell.Cohort][view].FigureOf(cell.Place));
         return figure with { Group = _cells.NameOf(group), View = view, Index = cell.Index, Key = cell.Key };
     }
 
@@ -111,7 +111,7 @@ internal sealed class Readout
     private IEnumerable<Figure> Largest(int group, int view)
     {
         var largest = Enumerable.Range(0, _cells.CountIn(group)).OrderByDescending(UnitsOf).Take(_spec.Top!.Value);
-        return largest.Order().Select(index => Sum(group, view, _cells.At(group, index)));
+        return largest.Order().Select(index => FigureOf(group, view, _cells.At(group, index)));
 
         double UnitsOf(int index)
         {
@@ -120,10 +120,10 @@ internal sealed class Readout
         }
     }
 
-    private Figure[] Shapes(int group, int view)
+    private Figure[] Ranks(int group, int view)
     {
         var cell = _cells.At(group, 0);
-        var figures = _readings[cell.Cohort][view].ShapeOf(cell.Place);
+        var figures = _readings[cell.Cohort][view].QuantilesOf(cell.Place);
         foreach (ref var figure in figures.AsSpan())
             figure = Shown(_spec, figure) with { Group = _cells.NameOf(group), View = view };
 

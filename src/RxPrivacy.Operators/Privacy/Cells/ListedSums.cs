@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.State;
 
@@ -15,6 +16,7 @@ internal sealed class ListedSums(RowCounter counter, int cells, int lanesPerCell
 
     public RowCounter Counter => counter;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override void Add(long tick, Cell cell, int lane, long amount) =>
         _open[tick].Add((cell.Bin * lanesPerCell) + lane, amount);
 

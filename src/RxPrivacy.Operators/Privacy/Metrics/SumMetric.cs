@@ -10,6 +10,15 @@ namespace RxPrivacy.Privacy.Metrics;
 /// </summary>
 internal sealed class SumMetric(CellSpace space, CellSums sums, ValueGrid grid) : Metric(space, sums)
 {
-    protected override void Take(long tick, long time, Cell cell, in Contribution offer) =>
-        Sums.Add(tick, cell, lane: 0, grid.ToUnits(offer.Value));
+    // The same sums under their own type, whose call is inlined into the path of every event.
+    private readonly ListedSums? _listed = sums as ListedSums;
+
+    protected override void Take(long tick, long time, Cell cell, in Contribution offer)
+    {
+        var units = grid.ToUnits(offer.Value);
+        if (_listed is not null)
+            _listed.Add(tick, cell, lane: 0, units);
+        else
+            Sums.Add(tick, cell, lane: 0, units);
+    }
 }

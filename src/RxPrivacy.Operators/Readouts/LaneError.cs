@@ -3,20 +3,16 @@ using RxPrivacy.Planning;
 
 namespace RxPrivacy.Readouts;
 
-/// <summary>The lanes of one mean, variance or set of quantiles, in events. Their errors are independent and alike.</summary>
-internal sealed class NoisyCounts
+/// <summary>The error of each lane of a mean, a variance or quantiles, in events. The lanes' errors are independent.</summary>
+internal readonly struct LaneError
 {
     // A figure needs a noisy count of at least half an event, and one that is well clear of its own noise.
     private const double LeastCount = 0.5;
     private const double LeastCountInStdDevs = 5;
     private const double LeastCountInMargins = 1.5;
 
-    public NoisyCounts(MetricPlan plan, ReadOnlySpan<double> units, NoiseSum error)
+    public LaneError(MetricPlan plan, NoiseSum error)
     {
-        Lanes = units.ToArray();
-        for (var lane = 0; lane < Lanes.Length; lane++)
-            Lanes[lane] /= plan.UnitsPerOne;
-
         StdDev = Math.Sqrt(error.Variance) / plan.UnitsPerOne;
 
         // A mix of lanes lies between one lane's shape and the normal one, so the wider of their margins covers it.
@@ -25,12 +21,8 @@ internal sealed class NoisyCounts
         Margin = Math.Max(laneMargin, normalMargin);
     }
 
-    public double[] Lanes { get; }
-
-    /// <summary>Of one lane.</summary>
     public double StdDev { get; }
 
-    /// <summary>Of one lane.</summary>
     public double Margin { get; }
 
     /// <summary>Whether there is enough data for a figure. The verdict is published, so it reads the noisy count alone.</summary>
