@@ -10,7 +10,7 @@ public sealed class GroupTests
         [
           { "name": "stars", "kind": "sum", "value": "stars", "min": 0, "max": 9, "by": "genre", "groups": ["Drama", "Comedy"],
             "cap": { "maxEvents": 100, "maxTotal": 7 } },
-          { "name": "films", "kind": "distinct", "key": "film", "window": "3m", "by": "genre", "cap": { "maxEvents": 100 } },
+          { "name": "films", "kind": "distinct", "key": "film", "window": "3m", "by": "genre", "cap": { "maxEvents": 3 } },
           { "name": "active", "kind": "distinct", "key": "user", "window": "4m" }
         ]
         """;
@@ -31,9 +31,10 @@ public sealed class GroupTests
         rig.Host(options: new() { Role = role }).Finish();
 
         var end = rig.Timeline.StartOf(12);
-        var periods = rig.Fed.Where(viewing => viewing.Genre is "Drama" or "Comedy")
-            .GroupBy(viewing => (viewing.User, rig.Timeline.TickOf(viewing.Time.Ticks) / 4));
-        var films = rig.Fed.Where(viewing => viewing.Genre == "Western" && viewing.Time >= end.AddMinutes(-3));
+        var periods = Periods(rig.Fed.Where(viewing => viewing.Genre is "Drama" or "Comedy"));
+        var films = Periods(rig.Fed)
+            .SelectMany(period => period.OrderBy(viewing => viewing.Time).Take(3))
+            .Where(viewing => viewing.Genre == "Western" && viewing.Time >= end.AddMinutes(-3));
         var active = rig.Fed.Where(viewing => viewing.Time >= end.AddMinutes(-4));
         int Last(string series) => (int)Math.Round(rig.Releases.Find(series, end).Value.Value);
         var stars = periods.Sum(period => Math.Min(7, period.Sum(viewing => viewing.Stars)));
@@ -41,5 +42,8 @@ public sealed class GroupTests
         Assert.Equal(films.DistinctBy(viewing => viewing.Film).Count(), Last("films/Western"));
         Assert.Equal(active.DistinctBy(viewing => viewing.User).Count(), Last("active"));
         Assert.Equal("Western", rig.Releases.Find("films/Western", end).Group);
+
+        IEnumerable<IEnumerable<Viewing>> Periods(IEnumerable<Viewing> viewings) =>
+            viewings.GroupBy(viewing => (viewing.User, rig.Timeline.TickOf(viewing.Time.Ticks) / 4));
     }
 }

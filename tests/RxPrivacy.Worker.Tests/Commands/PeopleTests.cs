@@ -19,7 +19,7 @@ public sealed class PeopleTests : IDisposable
         """;
 
     private const string Listed = "'by':'country','groups':['FR','DE']";
-    private const string Amount = "'value':'v','min':0,'max':100";
+    private const string Amount = "'value':'v','min':0,'max':60";
 
     private readonly CommandRig _rig = new();
 
