@@ -24,10 +24,13 @@ public sealed record Order(DateTimeOffset Time, string User, string Shop, double
 
     /// <summary>Each series' values, in the order of their ticks.</summary>
     public static Dictionary<string, string> Table(IEnumerable<PublishedRelease> releases) => releases
-        .GroupBy(release => string.Join('/', new[] { release.Metric, release.Key, release.Window }.OfType<string>()))
+        .GroupBy(release => string.Join('/', NamesOf(release).OfType<string>()))
         .ToDictionary(series => series.Key, series => string.Join(' ', series.Select(Text)));
 
     public static Dictionary<string, string> Table(PipelineRun run) => Table(run.ToList().Wait());
+
+    private static string[] NamesOf(PublishedRelease release) =>
+        [release.Metric, release.Group?.ToString(), release.Key, release.Window];
 
     private static string Text(PublishedRelease release) =>
         release.Value is { } value ? FormattableString.Invariant($"{Math.Round(value, 6) + 0.0}") : "-";

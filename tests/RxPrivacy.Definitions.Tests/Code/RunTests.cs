@@ -68,6 +68,21 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    public void GroupsAndACap_GoOnTheShare_AndWhatWhereDropsUsesNoneOfIt()
+    {
+        var definition = new PipelineDefinition<Order>(Order.Section(Capped), (orders, privacy) =>
+        {
+            var share = privacy.Share(1, "sum").Capped(maxEvents: 1).By(order => order.Shop, ["b", "a"]);
+            return [orders.Where(order => order.Total != 5).PrivateDecayedSum(share, Decay.None, order => order.Total, 0, 50)];
+        });
+
+        var run = definition.Replay(Orders, UnsafeNoise.None);
+
+        Assert.Equal(new Dictionary<string, string> { ["sum/b"] = "20 20 20", ["sum/a"] = "0 3 3" }, Order.Table(run));
+        Assert.Contains(run.Warnings, warning => warning.Contains("the group of sum is not among"));
+    }
+
+    [Fact]
     public void LambdaThatThrows_CostsThatEventInThatMetric_AndItsMessageGoesNowhere()
     {
         static bool Check(Order order) => order.Shop == "b" ? throw new FormatException("secret") : true;
