@@ -15,8 +15,9 @@ internal sealed class Quantiles
     private readonly QuantileBins _bins;
     private readonly LaneError _error;
 
-    // The count up to each point.
+    // The count up to each point. Intervals are read from the first, and estimates from the second, whose empty ends are 0.
     private readonly double[] _cumulative;
+    private readonly double[] _trimmed;
 
     // For the rank at hand: the margin of the excess at each point.
     private readonly double[] _doubts;
@@ -27,38 +28,30 @@ internal sealed class Quantiles
         _bins = bins;
         _error = error;
         _doubts = new double[bins.Points];
-        _cumulative = lanes[..bins.Points].ToArray();
-        for (var block = 0; block < bins.Blocks; block++)
-            FitToCoarseBin(block, lanes[bins.Points + block]);
-
-        for (var point = 1; point < bins.Points; point++)
-            _cumulative[point] += _cumulative[point - 1];
+        var counts = lanes[..bins.Points].ToArray();
+        CoarseBins.Fit(counts, lanes[bins.Points..], bins);
+        _cumulative = Cumulative(counts);
+        CoarseBins.ClearEmptyEnds(counts, bins, error.StdDev);
+        _trimmed = Cumulative(counts);
     }
-
-    private double Count => _cumulative[^1];
 
     private int Last => _bins.Points - 1;
 
     /// <summary>A figure for each rank.</summary>
     public Figure[] Read()
     {
-        var isEnough = _error.IsEnough(Count, _bins.VarianceOfSum(Last, upToIt: 1, afterIt: 0));
+        var isEnough = _error.IsEnough(_cumulative[^1], _bins.VarianceOfSum(Last, upToIt: 1, afterIt: 0));
         var figures = _plan.Spec.Ranks.Select(rank => isEnough ? At(rank) : Figure.TooLittleData);
         return [.. figures.Select((figure, place) => figure with { Index = place })];
     }
 
-    // Least squares: the block's bins and the coarse bin each take an equal part of their disagreement.
-    private void FitToCoarseBin(int block, double coarse)
+    private static double[] Cumulative(double[] counts)
     {
-        var first = block * _bins.BlockLength;
-        var counts = _cumulative.AsSpan(first, Math.Min(_bins.BlockLength, _bins.Points - first));
-        var disagreement = coarse;
-        foreach (var count in counts)
-            disagreement -= count;
-
-        foreach (ref var count in counts)
-            count += disagreement / (counts.Length + 1);
+        var soFar = 0.0;
+        return Array.ConvertAll(counts, count => soFar += count);
     }
+
+    private static double Excess(double[] cumulative, int point, double rank) => cumulative[point] - (rank * cumulative[^1]);
 
     private Figure At(double rank)
     {
@@ -71,7 +64,7 @@ internal sealed class Quantiles
         var lastPossible = 0;
         for (var point = 0; point < Last; point++)
         {
-            var excess = Excess(point, rank);
+            var excess = Excess(_cumulative, point, rank);
             var doubt = _doubts[point];
             if (excess < 0)
                 pointsShort++;
@@ -82,8 +75,9 @@ internal sealed class Quantiles
         }
 
         // Values such as ratings lie on the points of an even grid. Those of a long tail lie anywhere between its points.
-        var estimate = _bins.IsLog ? Crossing(rank, doubts: 0) : pointsShort;
-        var (from, to) = _bins.IsLog ? (Crossing(rank, doubts: 1), Crossing(rank, doubts: -1)) : (firstPossible, lastPossible);
+        var estimate = _bins.IsLog ? Crossing(_trimmed, rank, doubts: 0) : pointsShort;
+        var from = _bins.IsLog ? Crossing(_cumulative, rank, doubts: 1) : firstPossible;
+        var to = _bins.IsLog ? Crossing(_cumulative, rank, doubts: -1) : lastPossible;
         var halfWidth = Math.Max(0, _bins.ValueAt(to) - _bins.ValueAt(from)) / 2;
         var stdDev = halfWidth / _plan.Confidence.Multiplier(kurtosis: 0);
 
@@ -94,13 +88,13 @@ internal sealed class Quantiles
     }
 
     // Where the excess, raised by some times its doubt, reaches 0 if each bin's values are spread evenly over its cell.
-    private double Crossing(double rank, int doubts)
+    private double Crossing(double[] cumulative, double rank, int doubts)
     {
         var crossing = -0.5;
-        var before = -rank * Count;
+        var before = -rank * cumulative[^1];
         for (var point = 0; point <= Last; point++)
         {
-            var after = Excess(point, rank) + (doubts * _doubts[point]);
+            var after = Excess(cumulative, point, rank) + (doubts * _doubts[point]);
             var (lower, upper) = before < after ? (before, after) : (after, before);
             if (lower < 0)
                 crossing += upper <= 0 ? 1 : lower / (lower - upper);
@@ -110,6 +104,4 @@ internal sealed class Quantiles
 
         return crossing;
     }
-
-    private double Excess(int point, double rank) => _cumulative[point] - (rank * Count);
 }

@@ -83,7 +83,7 @@ internal static class PeopleTargets
         new("quantiles on a log scale", 1, Spread, [.. Spread, new(0, Value: 1)], LogQuantiles)
         {
             Width = 3,
-            Faults = [Fault.LessNoise(0.05)],
+            Faults = [Fault.LessNoise(0.25)],
         },
     ];
 
