@@ -19,15 +19,11 @@ internal sealed class Quantiles
     private readonly double[] _cumulative;
     private readonly double[] _trimmed;
 
-    // For the rank at hand: the margin of the excess at each point.
-    private readonly double[] _doubts;
-
     public Quantiles(MetricPlan plan, QuantileBins bins, ReadOnlySpan<double> lanes, LaneError error)
     {
         _plan = plan;
         _bins = bins;
         _error = error;
-        _doubts = new double[bins.Points];
         var counts = lanes[..bins.Points].ToArray();
         CoarseBins.Fit(counts, lanes[bins.Points..], bins);
         _cumulative = Cumulative(counts);
@@ -37,11 +33,23 @@ internal sealed class Quantiles
 
     private int Last => _bins.Points - 1;
 
-    /// <summary>A figure for each rank.</summary>
-    public Figure[] Read()
+    /// <summary>For each rank, the margin of the excess at each point. All groups of one counter have the same.</summary>
+    public static double[][] DoubtsOf(IEnumerable<double> ranks, QuantileBins bins, LaneError error)
+    {
+        return [.. ranks.Select(OfRank)];
+
+        double[] OfRank(double rank) => [.. Enumerable.Range(0, bins.Points).Select(point => At(point, rank))];
+
+        // The excess weighs the bins up to a point by 1 − rank, and the others by −rank.
+        double At(int point, double rank) =>
+            error.Margin * Math.Sqrt(bins.VarianceOfSum(point, upToIt: 1 - rank, afterIt: -rank));
+    }
+
+    /// <summary>A figure for each rank, given what <see cref="DoubtsOf"/> gave for those.</summary>
+    public Figure[] Read(double[][] doubts)
     {
         var isEnough = _error.IsEnough(_cumulative[^1], _bins.VarianceOfSum(Last, upToIt: 1, afterIt: 0));
-        var figures = _plan.Spec.Ranks.Select(rank => isEnough ? At(rank) : Figure.TooLittleData);
+        var figures = _plan.Spec.Ranks.Select((rank, place) => isEnough ? At(rank, doubts[place]) : Figure.TooLittleData);
         return [.. figures.Select((figure, place) => figure with { Index = place })];
     }
 
@@ -53,19 +61,15 @@ internal sealed class Quantiles
 
     private static double Excess(double[] cumulative, int point, double rank) => cumulative[point] - (rank * cumulative[^1]);
 
-    private Figure At(double rank)
+    private Figure At(double rank, double[] doubts)
     {
-        // The excess weighs the bins up to a point by 1 − rank, and the others by −rank.
-        for (var point = 0; point <= Last; point++)
-            _doubts[point] = _error.Margin * Math.Sqrt(_bins.VarianceOfSum(point, upToIt: 1 - rank, afterIt: -rank));
-
         var pointsShort = 0;
         var firstPossible = Last;
         var lastPossible = 0;
         for (var point = 0; point < Last; point++)
         {
             var excess = Excess(_cumulative, point, rank);
-            var doubt = _doubts[point];
+            var doubt = doubts[point];
             if (excess < 0)
                 pointsShort++;
             if (excess >= -doubt)
@@ -75,9 +79,9 @@ internal sealed class Quantiles
         }
 
         // Values such as ratings lie on the points of an even grid. Those of a long tail lie anywhere between its points.
-        var estimate = _bins.IsLog ? Crossing(_trimmed, rank, doubts: 0) : pointsShort;
-        var from = _bins.IsLog ? Crossing(_cumulative, rank, doubts: 1) : firstPossible;
-        var to = _bins.IsLog ? Crossing(_cumulative, rank, doubts: -1) : lastPossible;
+        var estimate = _bins.IsLog ? Crossing(_trimmed, rank, doubts, times: 0) : pointsShort;
+        var from = _bins.IsLog ? Crossing(_cumulative, rank, doubts, times: 1) : firstPossible;
+        var to = _bins.IsLog ? Crossing(_cumulative, rank, doubts, times: -1) : lastPossible;
         var halfWidth = Math.Max(0, _bins.ValueAt(to) - _bins.ValueAt(from)) / 2;
         var stdDev = halfWidth / _plan.Confidence.Multiplier(kurtosis: 0);
 
@@ -88,13 +92,13 @@ internal sealed class Quantiles
     }
 
     // Where the excess, raised by some times its doubt, reaches 0 if each bin's values are spread evenly over its cell.
-    private double Crossing(double[] cumulative, double rank, int doubts)
+    private double Crossing(double[] cumulative, double rank, double[] doubts, int times)
     {
         var crossing = -0.5;
         var before = -rank * cumulative[^1];
         for (var point = 0; point <= Last; point++)
         {
-            var after = Excess(cumulative, point, rank) + (doubts * _doubts[point]);
+            var after = Excess(cumulative, point, rank) + (times * doubts[point]);
             var (lower, upper) = before < after ? (before, after) : (after, before);
             if (lower < 0)
                 crossing += upper <= 0 ? 1 : lower / (lower - upper);

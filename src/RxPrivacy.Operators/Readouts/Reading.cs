@@ -20,6 +20,9 @@ internal sealed class Reading
     // For a mean, a variance or quantiles, whose lanes are turned into events.
     private readonly LaneError? _laneError;
 
+    // For quantiles, once a group has been read.
+    private double[][]? _doubts;
+
     private Reading(MetricPlan plan, double[] units, NoiseSum error)
     {
         _plan = plan;
@@ -86,7 +89,12 @@ internal sealed class Reading
     }
 
     /// <summary>A figure for each rank.</summary>
-    public Figure[] QuantilesOf(int cell) => new Quantiles(_plan, _plan.Bins!, LanesOf(cell), _laneError!.Value).Read();
+    public Figure[] QuantilesOf(int cell)
+    {
+        var error = _laneError!.Value;
+        _doubts ??= Quantiles.DoubtsOf(_plan.Spec.Ranks, _plan.Bins!, error);
+        return new Quantiles(_plan, _plan.Bins!, LanesOf(cell), error).Read(_doubts);
+    }
 
     private static Reading OfSums(MetricPlan plan, Estimate estimate, Weights view)
     {

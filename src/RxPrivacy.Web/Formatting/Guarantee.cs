@@ -1,6 +1,5 @@
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Planning;
-using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Web.Formatting;
@@ -24,16 +23,15 @@ internal static class Guarantee
     {
         var limits = plan.UserLimits;
         var metric = plan.Spec;
-        if (limits.Events != UserLimits.NoLimit && !metric.Cap.IsStated)
+        if (limits.LimitEvents && !metric.Cap.IsStated)
             return null;
 
         var cell = metric.Kind == MetricKind.Histogram ? "key" : "group";
-        var limitsEachCell = limits.HasCells && limits.PerCell < limits.Events;
         string?[] parts =
         [
-            limits.Events == UserLimits.NoLimit ? "all events" : Readable.Count(limits.Events, "event"),
-            limits.HasCells && limits.Cells < limits.Events ? $"in at most {Readable.Count(limits.Cells, cell)}" : null,
-            limitsEachCell ? $"at most {Readable.Number(limits.PerCell)} for each {cell}" : null,
+            limits.LimitEvents ? Readable.Count(limits.Events, "event") : "all events",
+            limits.LimitNumberOfCells ? $"in at most {Readable.Count(limits.Cells, cell)}" : null,
+            limits.LimitEachCell ? $"at most {Readable.Number(limits.PerCell)} for each {cell}" : null,
             metric.Cap.MaxTotal is { } total ? $"up to a total of {Readable.Number(total)}" : null,
         ];
         return string.Join(", ", parts.OfType<string>());

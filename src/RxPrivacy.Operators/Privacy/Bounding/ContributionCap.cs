@@ -109,7 +109,7 @@ internal sealed class ContributionCap(Quota?[] quotas, long periodTicks) : IPers
         events.EnsureCapacity(2 * kept.Count);
         foreach (var (metric, trial) in trials)
         {
-            var wereRepeats = quotas[metric]!.Limits.Events == UserLimits.NoLimit;
+            var wereRepeats = !quotas[metric]!.Limits.LimitEvents;
             quotas[metric]!.LeftOut += wereRepeats ? 0 : trial.LeftOut;
         }
 

@@ -30,7 +30,7 @@ internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid) 
     public Quota Trial()
     {
         // Only a count of users has no limit on events, and to that a user's second event in a tick and cell adds nothing.
-        var certain = limits.Events == UserLimits.NoLimit ? limits.Certain with { PerCell = 1 } : limits.Certain;
+        var certain = limits.LimitEvents ? limits.Certain : limits.Certain with { PerCell = 1 };
         return new(certain, space, grid);
     }
 

@@ -19,11 +19,16 @@ internal sealed record UserLimits(int Events, int PerCell, int Cells, long Total
     public const long NoTotal = long.MaxValue;
 
     /// <summary>Whether it matters in which cell an event lies.</summary>
-    public bool LimitCells => LimitNumberOfCells || (HasCells && PerCell < Events);
+    public bool LimitCells => LimitNumberOfCells || LimitEachCell;
+
+    public bool LimitEachCell => HasCells && PerCell < Events;
 
     public bool LimitNumberOfCells => HasCells && Cells < Events;
 
-    public bool AdmitAll => Events == NoLimit && !LimitCells;
+    /// <summary>False only for a count of users.</summary>
+    public bool LimitEvents => Events != NoLimit;
+
+    public bool AdmitAll => !LimitEvents && !LimitCells;
 
     /// <summary>The most events that the limits leave together. The total limits none, since a value may be 0.</summary>
     public long MostEvents => Math.Min(Events, (long)Cells * PerCell);

@@ -1,6 +1,3 @@
-using System.Collections.Frozen;
-using System.Globalization;
-using RxPrivacy.Guards;
 using RxPrivacy.Reactive.Subscriptions;
 using RxPrivacy.Specs;
 
@@ -107,15 +104,11 @@ public static partial class PrivateObservable
     {
         ArgumentNullException.ThrowIfNull(key);
         ArgumentNullException.ThrowIfNull(keys);
-        TKey[] listed = [.. keys.Take(Limits.Keys + 1)];
-        Require.That(listed.All(one => one is not null), nameof(keys), "keys holds a null.");
-        Require.That(listed.Distinct().Count() == listed.Length, nameof(keys), "keys holds the same key twice.");
-
-        var texts = Array.ConvertAll(listed, one => Convert.ToString(one, CultureInfo.InvariantCulture) ?? "");
-        var bins = listed.Index().ToFrozenDictionary(pair => pair.Item, pair => pair.Index);
-        var reader = new ListedKeyReader<T, TKey>(key, bins, value);
+        var listed = new ListedValues<TKey>(keys, nameof(keys), "key");
+        var texts = listed.Texts;
+        var reader = new ListedKeyReader<T, TKey>(key, listed.Places, value);
         var query = new Query<T>(source, share, () => reader, predicate) { Spec = Listing(spec, texts), Keys = texts };
-        return ByKey(query, figure => listed[figure.Index]);
+        return ByKey(query, figure => listed.Values[figure.Index]);
     }
 
     private static PrivateMetric<PrivateValues<string>> OverSelectedKeys<T>(

@@ -61,7 +61,11 @@ public static partial class PrivateObservable
         var release = tick.Releases[0];
         return Enumerable.Range(0, release.Count).Select(Of);
 
-        PrivateHistory Of(int index) => new(
-            tick.Time, release[index].Group, plan.Pipeline, plan.Views.LongestReach, steps => release.AnyWindow!(index, steps));
+        PrivateHistory Of(int index)
+        {
+            // Asking for a figure reads the longest window, so that is done only to learn a group.
+            var group = plan.Spec.Groups is null ? null : release[index].Group;
+            return new(tick.Time, group, plan.Pipeline, plan.Views.LongestReach, steps => release.AnyWindow!(index, steps));
+        }
     }
 }

@@ -1,5 +1,4 @@
 using System.Collections.Frozen;
-using System.Globalization;
 using System.Runtime.CompilerServices;
 using RxPrivacy.Guards;
 using RxPrivacy.Specs;
@@ -27,19 +26,17 @@ internal sealed class ListedGroupField<T, TGroup> : GroupField<T>
 
     public ListedGroupField(Func<T, TGroup?> group, IEnumerable<TGroup> groups)
     {
-        TGroup[] listed = [.. groups.Take(Limits.Keys + 1)];
-        Require.That(listed.Length > 0, nameof(groups), "groups is empty.");
-        Require.That(listed.All(one => one is not null), nameof(groups), "groups holds a null.");
-        Require.That(listed.Distinct().Count() == listed.Length, nameof(groups), "groups holds the same group twice.");
-        Require.That(listed[0] is not ITuple, nameof(groups), "For several fields, call By once for each, and not with a tuple.");
-
-        Listed = Array.ConvertAll(listed, one => Convert.ToString(one, CultureInfo.InvariantCulture) ?? "");
+        var listed = new ListedValues<TGroup>(groups, nameof(groups), "group");
+        Require.That(listed.Values.Length > 0, nameof(groups), "groups is empty.");
         Require.That(
-            Listed.Distinct().Count() == listed.Length,
+            listed.Values[0] is not ITuple, nameof(groups), "For several fields, call By once for each, and not with a tuple.");
+        Require.That(
+            listed.Texts.Distinct().Count() == listed.Texts.Count,
             nameof(groups),
             "Two groups print alike, and a release names its group by its text.");
         _group = group;
-        _places = listed.Index().ToFrozenDictionary(pair => pair.Item, pair => pair.Index);
+        _places = listed.Places;
+        Listed = listed.Texts;
     }
 
     public override IReadOnlyList<string> Listed { get; }
