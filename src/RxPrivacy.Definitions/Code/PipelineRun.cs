@@ -36,13 +36,14 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
     }
 
     /// <summary>
-    /// What has been passed over so far and why, and which metrics have had no event. Noise hides such mistakes, so look here.
-    /// These are exact facts about the data: do not publish them.
+    /// What has been passed over or clamped so far, and which metrics have had no event. Noise hides such mistakes, so look
+    /// here. These are exact facts about the data: do not publish them.
     /// </summary>
     public IReadOnlyList<string> Warnings =>
     [
         .. _input.Reader.Rejections.All.Select(rejection => Invariant($"Passed over {rejection.Count:N0}: {rejection.Meaning}.")),
         .. _skips.Snapshot().Select(skip => Invariant($"Passed over {skip.Value:N0}: {Describe(skip.Key)}.")),
+        .. _input.Reader.Rejections.Remarks.Select(remark => Invariant($"Remarked on {remark.Count:N0}: {remark.Meaning}.")),
         .. _input.Reader.ExplainSilence() is { } silence ? [silence] : Array.Empty<string>(),
     ];
 

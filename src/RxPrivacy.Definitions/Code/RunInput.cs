@@ -15,6 +15,8 @@ namespace RxPrivacy.Definitions.Code;
 /// <param name="Events">Signals each time that the reader holds a new event.</param>
 internal sealed record RunInput(EventReader Reader, IObservable<Unit> Events)
 {
+    private const int LongestBatch = 256 << 20;
+
     /// <param name="pipeline">The pipeline.</param>
     /// <param name="items">The events.</param>
     /// <param name="scheduler">Dates them where the settings name no time, as a topic dates its records.</param>
@@ -43,12 +45,35 @@ internal sealed record RunInput(EventReader Reader, IObservable<Unit> Events)
     {
         var reader = ReaderOf(pipeline);
         var objects = new JsonObjects(pipeline.EventType!, reader.Fields.All);
-        return new(reader, EventsIn(path, reader, objects).ToObservable());
+        var events = pipeline.Input.Records is { } records
+            ? EventsInBatches(path, reader, objects, new RecordBatch(records))
+            : EventsIn(path, reader, objects);
+        return new(reader, events.ToObservable());
     }
 
     // No hash is stored, so the key need not be secret. A fixed one makes the cap choose the same events on every run.
     private static EventReader ReaderOf(PipelineDefinition pipeline) =>
         new(pipeline, new ItemHasher(new byte[ItemHasher.KeyLength]), new RejectionCounts());
+
+    // A line that is too long or broken may be one event's doing, so passing it over would let that event hide others.
+    private static IEnumerable<Unit> EventsInBatches(string path, EventReader reader, JsonObjects objects, RecordBatch batch)
+    {
+        foreach (var line in FileLines.Of(path, LongestBatch))
+        {
+            var fault = line is { } bytes ? batch.ReadRecord(bytes.Span) : RejectionCause.TooLarge;
+            if (fault == RejectionCause.NoList)
+                reader.Reject(RejectionCause.NoList);
+            else if (fault is not null)
+                throw new InvalidDataException($"{path}: a line is not valid JSON, or is over {LongestBatch >> 20} MiB long.");
+
+            while (batch.TryTake(out var item))
+            {
+                reader.Fields.Clear();
+                if (objects.ReadItem(item) is { } cause ? reader.Reject(cause) : reader.Read(recordTime: null, objects.Item))
+                    yield return Unit.Default;
+            }
+        }
+    }
 
     private static IEnumerable<Unit> EventsIn(string path, EventReader reader, JsonObjects objects)
     {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Rejections;
@@ -10,71 +9,75 @@ namespace RxPrivacy.Definitions.Events;
 /// <summary>
 /// One condition of a <c>where</c>, ready to test events. An event that lacks the field fails it, unless that is what it asks.
 /// </summary>
-internal sealed class ConditionTest(Condition condition, Field tested, FieldSet fields)
+internal sealed class ConditionTest
 {
-    private readonly KeyTable _listed = new(condition.Values);
+    private readonly Condition _condition;
+    private readonly FieldSet _fields;
+    private readonly Field _tested;
+    private readonly ValueList _listed;
+    private readonly byte[] _prefix;
+    private readonly Remark _otherCase;
 
-    // As keys, whole numbers already have one spelling. A listed 9.5 must also match 9.50 and 9,5.
-    private readonly double[] _listedFractions = [.. FractionsAmong(condition.Values)];
-
-    private readonly byte[] _prefix =
-        condition.Kind == ConditionKind.StartsWith ? Encoding.UTF8.GetBytes(condition.Values[0]) : [];
-
-    /// <summary>Tests the event being read. A field that is missing, or no number in a range, is counted as a fault.</summary>
-    public bool Holds() => condition.Kind switch
+    /// <param name="condition">The condition.</param>
+    /// <param name="path">Its place in the pipeline file, such as <c>metrics[2].where[0]</c>.</param>
+    /// <param name="fields">The pipeline's fields, to which the tested one is added.</param>
+    public ConditionTest(Condition condition, string path, FieldSet fields)
     {
-        ConditionKind.In or ConditionKind.NotIn => IsListed() == (condition.Kind == ConditionKind.In),
-        ConditionKind.Range => IsInRange(),
-        ConditionKind.StartsWith => HasPrefix(),
-        _ => Exists() == (condition.Kind == ConditionKind.Exists),
-    };
-
-    private static IEnumerable<double> FractionsAmong(IEnumerable<string> texts)
-    {
-        foreach (var text in texts)
-        {
-            var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
-            if (isNumber && double.IsFinite(number) && !double.IsInteger(number))
-                yield return number;
-        }
+        _condition = condition;
+        _fields = fields;
+        _tested = fields.Named(condition.Field, $"{path}.field");
+        _listed = new(condition.Values, _tested, path, fields.Rejections);
+        _prefix = Encoding.UTF8.GetBytes(condition.Prefix);
+        _otherCase = fields.Rejections.Remark(RemarkKind.OtherCase, _tested.Name, path);
     }
 
+    /// <summary>Tests the event being read. A field that is missing, or no number in a range, is counted as a fault.</summary>
+    public bool Holds() => _condition.Kind switch
+    {
+        ConditionKind.In or ConditionKind.NotIn => IsListed() == (_condition.Kind == ConditionKind.In),
+        ConditionKind.Range => IsInRange(),
+        ConditionKind.StartsWith => HasPrefix(),
+        _ => Exists() == (_condition.Kind == ConditionKind.Exists),
+    };
+
     private bool IsInRange() =>
-        fields.TryNumber(tested, out var value) && value >= condition.AtLeast && value <= condition.AtMost;
+        _fields.TryNumber(_tested, out var value) && value >= _condition.AtLeast && value <= _condition.AtMost;
 
     // The text is taken as it is written, so that 2.0 starts with "2." though it is the key 2.
     private bool HasPrefix()
     {
-        var text = KeyText.Composed(tested.Text);
-        return text.IsEmpty ? fields.Fault(tested, tested.Absence) : text.StartsWith(_prefix);
+        var text = KeyText.Composed(_tested.Text);
+        if (text.IsEmpty)
+            return _fields.Fault(_tested, _tested.Absence);
+        if (text.StartsWith(_prefix))
+            return true;
+
+        if (CaseMisses.StartsAlike(text, _prefix))
+            _otherCase.Note();
+
+        return false;
     }
 
     // Null if there is no telling, which fails either test.
     private bool? Exists()
     {
-        if (tested.IsNested || !tested.Key.IsEmpty)
+        if (_tested.IsNested || _tested.HasValue)
             return true;
 
-        return tested.Absence == RejectionCause.MissingField ? false : Unknown();
+        return _tested.Absence == RejectionCause.MissingField ? false : Unknown(_tested.Absence);
     }
 
-    // Likewise.
-    private bool? IsListed()
+    // Likewise. A marker such as NULL is a value only where it is listed.
+    private bool? IsListed() => _listed.Find() switch
     {
-        var key = tested.Key;
-        if (key.IsEmpty)
-            return Unknown();
-        if (_listed.IndexOf(key) >= 0)
-            return true;
-        if (_listedFractions.Length == 0)
-            return false;
+        ValueList.Ambiguous => Unknown(RejectionCause.AmbiguousNumber),
+        ValueList.Unlisted => _tested.HasValue ? false : Unknown(_tested.Absence),
+        _ => true,
+    };
 
-        return tested.Number(out var number) == ValueStatus.Read && _listedFractions.Contains(number);
-    }
-
-    private bool? Unknown()
+    private bool? Unknown(RejectionCause cause)
     {
-        fields.Fault(tested, tested.Absence);
+        _fields.Fault(_tested, cause);
         return null;
     }
 }

@@ -1,6 +1,7 @@
 using System.Text;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Guards;
 
 namespace RxPrivacy.Definitions.Events;
@@ -13,21 +14,22 @@ internal sealed class KeyReader
     private readonly RejectionCause _ifUnlisted;
 
     // It has one of these two, as the values are listed or not.
-    private readonly KeyTable? _listed;
+    private readonly ValueList? _listed;
     private readonly RecentKeys? _recent;
 
     /// <param name="fields">The pipeline's fields.</param>
     /// <param name="field">The one to read.</param>
     /// <param name="listed">Its public values; none if they are selected privately.</param>
+    /// <param name="setting">Their place in the pipeline file.</param>
     /// <param name="ifUnlisted">The fault of any other value.</param>
-    public KeyReader(FieldSet fields, Field field, IReadOnlyList<string> listed, RejectionCause ifUnlisted)
+    public KeyReader(FieldSet fields, Field field, IReadOnlyList<ListedValue> listed, string setting, RejectionCause ifUnlisted)
     {
         _fields = fields;
         _field = field;
         _ifUnlisted = ifUnlisted;
         ListedCount = listed.Count;
         if (listed.Count > 0)
-            _listed = new(listed);
+            _listed = new(listed, field, setting, fields.Rejections);
         else
             _recent = new();
     }
@@ -39,15 +41,15 @@ internal sealed class KeyReader
     {
         place = 0;
         text = null;
-        var key = _field.Key;
-        if (key.IsEmpty)
-            return _fields.Fault(_field, _field.Absence);
-
         if (_listed is not null)
         {
-            place = _listed.IndexOf(key);
-            return place >= 0 || _fields.Fault(_field, _ifUnlisted);
+            place = _listed.Find();
+            return place >= 0 || _fields.Fault(_field, FaultOf(place));
         }
+
+        var key = _field.Key;
+        if (key.IsEmpty || _field.IsNullMarker)
+            return _fields.Fault(_field, _field.Absence);
 
         // A key has no more characters than bytes, so most need no counting.
         if (key.Length > Limits.KeyLength && Encoding.UTF8.GetCharCount(key) > Limits.KeyLength)
@@ -55,5 +57,16 @@ internal sealed class KeyReader
 
         text = _recent!.StringOf(key);
         return true;
+    }
+
+    private RejectionCause FaultOf(int place)
+    {
+        if (place == ValueList.Ambiguous)
+            return RejectionCause.AmbiguousNumber;
+        if (!_field.HasValue)
+            return _field.Absence;
+
+        // A table has no lists, so an export writes one into a cell as text.
+        return _field.Text is [(byte)'[', .., (byte)']'] ? RejectionCause.IsList : _ifUnlisted;
     }
 }

@@ -1,6 +1,4 @@
 using System.Numerics;
-using System.Text;
-using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Events;
 
@@ -13,9 +11,9 @@ internal sealed class KeyTable
     // Events only look keys up, so they cannot lengthen a search.
     private readonly int[] _slots;
 
-    public KeyTable(IEnumerable<string> keys)
+    public KeyTable(byte[][] keys)
     {
-        _keys = [.. keys.Select(key => Encoding.UTF8.GetBytes(KeyText.Canonical(key)))];
+        _keys = keys;
 
         // At most a quarter full, so that searches are short.
         var fewestSlots = (uint)(_keys.Length * 4) + 16;
@@ -24,7 +22,7 @@ internal sealed class KeyTable
             _slots[SlotOf(_keys[i])] = i + 1;
     }
 
-    /// <summary>The place in the list of a key in its <see cref="KeyText"/> form, or -1.</summary>
+    /// <summary>The place in the list of a key, or -1.</summary>
     public int IndexOf(ReadOnlySpan<byte> key) => _slots[SlotOf(key)] - 1;
 
     // The slot that holds the key, or the free one where it would go.

@@ -11,28 +11,28 @@ namespace RxPrivacy.Definitions.Events;
 internal sealed class MetricReader
 {
     private readonly FieldSet _fields;
-    private readonly ItemHasher _hasher;
     private readonly ConditionTest[] _where;
     private readonly KeyReader[] _groups;
     private readonly Field? _value;
+    private readonly BoundsWatch _bounds;
 
     // A histogram's key is read as text or as a number in bins. For any other metric it is an item to count.
     private readonly Field? _key;
     private readonly KeyReader? _keyText;
     private readonly NumberBins? _bins;
+    private readonly IdReader? _item;
 
     /// <param name="metric">The metric.</param>
     /// <param name="path">Its place in the pipeline file, such as <c>metrics[2]</c>.</param>
     /// <param name="fields">The pipeline's fields, to which the metric's are added.</param>
     /// <param name="hasher">Hashes the items of a distinct or first-seen count.</param>
-    /// <exception cref="SettingException">A listed key has no canonical form.</exception>
-    public MetricReader(MetricDefinition metric, string path, FieldSet fields, ItemHasher hasher)
+    public MetricReader(MetricDefinition metric, string path, FieldSet fields, IdHasher hasher)
     {
         Metric = metric;
         _fields = fields;
-        _hasher = hasher;
         _bins = metric.Bins;
-        _where = [.. metric.Where.Select(TestOf)];
+        _bounds = new(metric.Spec, metric.ValueField ?? "", fields.Rejections);
+        _where = [.. metric.Where.Select((condition, index) => new ConditionTest(condition, $"{path}.where[{index}]", fields))];
         if (metric.ValueField is { } value)
             _value = fields.Named(value, $"{path}.value");
 
@@ -40,21 +40,17 @@ internal sealed class MetricReader
         if (metric.KeyField is { } key && !metric.Spec.CountsUsers)
             _key = fields.Named(key, $"{path}.key");
 
-        foreach (var (index, listed) in metric.Keys.Index())
-            Condition.RequireComparable(listed, $"{path}.keys[{index}]");
-
         if (metric.Spec.Kind == MetricKind.Histogram && _bins is null)
-            _keyText = new(fields, _key!, metric.Keys, RejectionCause.UnlistedKey);
+            _keyText = new(fields, _key!, metric.ListedKeys, $"{path}.keys", RejectionCause.UnlistedKey);
+        else if (_key is not null && _bins is null)
+            _item = new(_key, hasher, fields.Rejections);
 
         _groups = [.. metric.GroupFields.Select(GroupReaderOf)];
 
-        ConditionTest TestOf(Condition condition, int index) =>
-            new(condition, fields.Named(condition.Field, $"{path}.where[{index}].field"), fields);
-
         KeyReader GroupReaderOf(string name, int index)
         {
-            var listed = metric.Spec.Groups!.Listed.ElementAtOrDefault(index) ?? [];
-            return new(fields, fields.Named(name, $"{path}.by"), listed, RejectionCause.UnlistedGroup);
+            var listed = metric.ListedGroups.ElementAtOrDefault(index) ?? [];
+            return new(fields, fields.Named(name, $"{path}.by"), listed, $"{path}.groups", RejectionCause.UnlistedGroup);
         }
     }
 
@@ -83,6 +79,7 @@ internal sealed class MetricReader
             return;
         }
 
+        _bounds.Watch(offer.Value);
         offer.Present = true;
         AnyTaken = true;
     }
@@ -101,13 +98,13 @@ internal sealed class MetricReader
             return isUsable;
         }
 
-        if (_bins is null)
-            return _key.TryId(_hasher, out offer.Item) || _fields.Fault(_key, _key.Absence);
+        if (_item is not null)
+            return _item.TryRead(out offer.Item) || _fields.Fault(_key, _item.Absence);
 
         if (!_fields.TryNumber(_key, out var number))
             return false;
 
-        offer.Bin = _bins.IndexOf(number);
+        offer.Bin = _bins!.IndexOf(number);
         return true;
     }
 

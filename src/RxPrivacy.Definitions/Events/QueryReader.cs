@@ -17,6 +17,7 @@ internal sealed class QueryReader(Query query, IInlet inlet, ItemHasher hasher, 
     private readonly string _key = $"the key of {query.Spec.Name}";
     private readonly string _group = $"the group of {query.Spec.Name}";
     private readonly string _value = $"the value of {query.Spec.Name}";
+    private readonly BoundsWatch _bounds = new(query.Spec, field: "", rejections);
 
     // Null until it is needed, and again once an operator in front has thrown, which ends an Rx subscription.
     private Action<object>? _push;
@@ -65,6 +66,7 @@ internal sealed class QueryReader(Query query, IInlet inlet, ItemHasher hasher, 
         if (offer.Payload is string key && key.AsSpan().ContainsAnyInRange('\uD800', '\uDFFF'))
             offer.Payload = Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(key));
 
+        _bounds.Watch(offer.Value);
         _offer = offer;
         AnyTaken = true;
     }

@@ -7,9 +7,12 @@ internal sealed class SilenceWarning(RejectionCounts rejections)
 {
     private readonly List<Rejection> _commonestFirst = [.. rejections.All.OrderByDescending(rejection => rejection.Count)];
 
+    // With no event usable, only times and rows can have been remarked on.
+    private string Remarks => string.Concat(rejections.Remarks.Select(remark => $" Note that {remark.Meaning}."));
+
     /// <summary>The warning for a pipeline that has had no usable event at all.</summary>
     public string ForPipeline() => _commonestFirst is [var commonest, ..]
-        ? $"No event was usable, so the releases are noise alone. The commonest cause: {commonest.Cause.Describe()}."
+        ? $"No event was usable, so the releases are noise alone. The commonest cause: {commonest.Cause.Describe()}.{Remarks}"
         : "The input was empty, so the releases are noise alone. Check that it is the right file or topic.";
 
     /// <summary>The warning for those of the metrics that have taken no event; null if there are none.</summary>

@@ -33,10 +33,11 @@ internal sealed class Field(string name, string setting)
         Id = 8,
 
         DoubtfulName = 16,
-        Nested = 32,
+        List = 32,
+        Object = 64,
 
         // MissingField has been reported. Each later cause of rejection has the next bit.
-        FirstReported = 64,
+        FirstReported = 128,
     }
 
     public string Name => name;
@@ -46,10 +47,29 @@ internal sealed class Field(string name, string setting)
     /// <summary>How to read 1,234 or 1.234 when it comes as text.</summary>
     public NumberStyle Style { get; set; }
 
+    /// <summary>The same for the present value. A JSON number has a decimal point under any settings.</summary>
+    public NumberStyle StyleOfValue => IsJsonNumber ? NumberStyle.Point : Style;
+
+    /// <inheritdoc cref="ValueFormat.IsUntyped"/>
+    public bool IsUntyped { get; set; }
+
+    /// <summary>Watches the numbers that come as text, unless a setting states their decimal mark.</summary>
+    public DecimalMarks? Marks { get; set; }
+
+    public bool IsJsonNumber => Has(Known.JsonNumber);
+
     public ReadOnlySpan<byte> Text => _bytes.AsSpan(0, _length);
 
     /// <summary>The value as an id or a key; empty when there is none.</summary>
     public ReadOnlySpan<byte> Key => KeyText.Canonical(Text, Has(Known.JsonNumber), Style, out _);
+
+    /// <summary>The value as it is compared with listed ones; empty when there is none.</summary>
+    public ReadOnlySpan<byte> Spelling => KeyText.Spelling(Text);
+
+    /// <summary>Whether the value is a table's way of writing null.</summary>
+    public bool IsNullMarker => IsUntyped && Markers.IsNull(KeyText.Trim(Text));
+
+    public bool HasValue => !Spelling.IsEmpty && !IsNullMarker;
 
     /// <summary>Why the field has no value, or its value no <see cref="Key"/>.</summary>
     public RejectionCause Absence
@@ -59,13 +79,15 @@ internal sealed class Field(string name, string setting)
             KeyText.Canonical(Text, Has(Known.JsonNumber), Style, out var fault);
             if (fault is { } cause)
                 return cause;
+            if (IsNested)
+                return Has(Known.List) ? RejectionCause.IsList : RejectionCause.IsObject;
 
             return Has(Known.DoubtfulName) ? RejectionCause.CannotNormalize : RejectionCause.MissingField;
         }
     }
 
     /// <summary>Whether the event has an object or a list here, which is no value.</summary>
-    public bool IsNested => Has(Known.Nested);
+    public bool IsNested => Has(Known.List | Known.Object);
 
     /// <summary>Whether the value came under the very name of the field, and not under one in another case.</summary>
     public bool HasExactName => Has(Known.ExactName);
@@ -83,7 +105,7 @@ internal sealed class Field(string name, string setting)
     /// <summary>Notes that the event has a name which may be this field's in another Unicode spelling.</summary>
     public void DoubtName() => _known |= Known.DoubtfulName;
 
-    public void NoteNested() => _known |= Known.Nested;
+    public void NoteNested(bool isList) => _known |= isList ? Known.List : Known.Object;
 
     public void Set(ReadOnlySpan<byte> text, bool isJsonNumber = false, bool hasExactName = true)
     {
@@ -113,25 +135,26 @@ internal sealed class Field(string name, string setting)
     {
         if (Learn(Known.Number))
         {
-            var style = Has(Known.JsonNumber) ? NumberStyle.Point : Style;
-            _numberStatus = NumberReader.Read(Text, style, out _number);
+            _numberStatus = NumberReader.Read(Text, StyleOfValue, out _number);
+            if (_numberStatus == ValueStatus.Read && !IsJsonNumber)
+                Marks?.Watch(Text);
         }
 
         number = _number;
         return _numberStatus;
     }
 
-    /// <summary>The hash of <see cref="Key"/>; false when that is empty.</summary>
-    public bool TryId(ItemHasher hasher, out ItemId id)
+    /// <summary>The hash of the present value, if it has been worked out.</summary>
+    public bool TryRecallId(out ItemId id)
     {
-        if (!Has(Known.Id) && Key is { IsEmpty: false } key)
-        {
-            _id = hasher.Hash(key);
-            _known |= Known.Id;
-        }
-
         id = _id;
         return Has(Known.Id);
+    }
+
+    public void RememberId(ItemId id)
+    {
+        _id = id;
+        _known |= Known.Id;
     }
 
     /// <summary>True once per event and cause, so that a fault is counted once however many metrics meet it.</summary>

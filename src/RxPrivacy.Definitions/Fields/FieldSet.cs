@@ -10,6 +10,8 @@ internal sealed class FieldSet(RejectionCounts rejections)
 
     public IReadOnlyList<Field> All => _fields;
 
+    public RejectionCounts Rejections => rejections;
+
     /// <summary>
     /// The last field whose value had two readings, or needed ICU to be read. It is counted like any other fault; this is
     /// for a caller that would rather refuse its whole input.
@@ -19,11 +21,26 @@ internal sealed class FieldSet(RejectionCounts rejections)
     /// <summary>Finds or adds the field that a setting names.</summary>
     public Field Named(string name, string setting)
     {
-        if (Array.Find(_fields, field => field.Name == name) is { } known)
+        if (Array.Find(_fields, field => FieldPath.Dotted(field.Name) == FieldPath.Dotted(name)) is { } known)
             return known;
 
         _fields = [.. _fields, new(name, setting)];
         return _fields[^1];
+    }
+
+    /// <summary>Tells every field how the values that follow are written.</summary>
+    /// <param name="format">What their format implies.</param>
+    /// <param name="stated">The style that <c>input.decimalMark</c> sets, if any.</param>
+    public void UseFormat(ValueFormat format, NumberStyle? stated)
+    {
+        foreach (var field in _fields)
+        {
+            field.Style = stated ?? format.Style;
+            field.IsUntyped = format.IsUntyped;
+            field.Marks = stated is null ? new(field.Name, format.Style, rejections, OnConflict) : null;
+
+            void OnConflict() => Ambiguity = (field, RejectionCause.MixedMarks);
+        }
     }
 
     /// <summary>Makes every field missing, before the next event is read.</summary>
@@ -39,8 +56,15 @@ internal sealed class FieldSet(RejectionCounts rejections)
         ValueStatus.Read => true,
         ValueStatus.Missing => Fault(field, field.Absence),
         ValueStatus.Ambiguous => Fault(field, RejectionCause.AmbiguousNumber),
-        _ => Fault(field, RejectionCause.InvalidNumber),
+        _ => Fault(field, field.IsNullMarker ? RejectionCause.MissingField : RejectionCause.InvalidNumber),
     };
+
+    /// <summary>Notes the <see cref="Ambiguity"/> of a field that its event cannot do without, and returns the event's fault.</summary>
+    public RejectionCause Doubt(Field field, RejectionCause ofField, RejectionCause ofEvent)
+    {
+        Ambiguity = (field, ofField);
+        return ofEvent;
+    }
 
     /// <summary>Counts a field's fault, and returns false.</summary>
     public bool Fault(Field field, RejectionCause cause)

@@ -1,11 +1,11 @@
-using System.Globalization;
 using System.Text.Json;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Json;
 
-/// <summary>Fills the wanted fields from one JSON value, in a single pass.</summary>
+/// <summary>Fills the wanted fields from one JSON value, in a single pass. A path goes on into text that holds JSON.</summary>
 internal sealed class JsonFields(PathNode root) : IJsonTarget
 {
     private static readonly JsonReaderOptions Options = new()
@@ -15,38 +15,50 @@ internal sealed class JsonFields(PathNode root) : IJsonTarget
         CommentHandling = JsonCommentHandling.Skip,
     };
 
-    // Room for a property's name without its escapes, or for an item's index as a name.
-    private byte[] _name = new byte[64];
-
     public RejectionCause? Read(ReadOnlySpan<byte> json)
     {
         if (PlainJson.TryRead(json, root))
             return null;
 
         // The quick pass has filled fields as far as it came. The full parser fills them again in the same way.
-        if (NonFiniteJson.MayBeIn(json))
-        {
-            var copy = json.ToArray();
-            NonFiniteJson.Blank(copy);
-            json = copy;
-        }
-
+        json = NonFiniteJson.Without(json);
         var reader = new Utf8JsonReader(json, Options);
         try
         {
             reader.Read();
 
-            // A value other than an object is of use only to a field that names the whole value.
-            var isUsable = reader.TokenType == JsonTokenType.StartObject || root.Field is not null;
-            ReadValue(ref reader, root, isExact: true);
+            var fault = ReadWhole(ref reader, json);
 
             // Throws if anything follows the value.
             reader.Read();
-            return isUsable ? null : RejectionCause.NotAnObject;
+            return fault;
         }
         catch (JsonException)
         {
+            if (JsonText.BeginsWithJoinedObjects(KeyText.Trim(json)))
+                return RejectionCause.SeveralEvents;
+
             return IsTooDeep(json) ? RejectionCause.TooDeep : RejectionCause.InvalidJson;
+        }
+    }
+
+    /// <summary>Fills the fields from a text, if that is a JSON object or list. Any other text leaves them as they are.</summary>
+    public void ReadText(ReadOnlySpan<byte> text) => TryReadText(text, root, isExact: true);
+
+    // Text that has been cut short must give no field at all, since its last number may have been cut too.
+    private static bool IsValid(ReadOnlySpan<byte> json)
+    {
+        try
+        {
+            var reader = new Utf8JsonReader(json, Options);
+            while (reader.Read())
+                continue;
+
+            return true;
+        }
+        catch (JsonException)
+        {
+            return false;
         }
     }
 
@@ -81,7 +93,7 @@ internal sealed class JsonFields(PathNode root) : IJsonTarget
         if (token == JsonTokenType.String && reader.ValueIsEscaped)
         {
             var room = field.Reserve(reader.ValueSpan.Length);
-            var length = Unescape(ref reader, room);
+            var length = JsonText.Unescape(ref reader, room);
             field.Commit(length, isJsonNumber: false, isExact);
         }
         else
@@ -91,17 +103,35 @@ internal sealed class JsonFields(PathNode root) : IJsonTarget
         }
     }
 
-    // Half of a surrogate pair, as a cut in JavaScript leaves it, is valid JSON but not text: it reads as empty.
-    private static int Unescape(ref Utf8JsonReader reader, Span<byte> destination)
+    // Some producers write an event as text that holds its object. Any other value is of use only to a field that names it.
+    private RejectionCause? ReadWhole(ref Utf8JsonReader reader, ReadOnlySpan<byte> json)
     {
-        try
+        var token = reader.TokenType;
+        if (token == JsonTokenType.StartObject || root.Field is not null)
         {
-            return reader.CopyString(destination);
+            ReadValue(ref reader, root, isExact: true);
+            return null;
         }
-        catch (InvalidOperationException)
-        {
-            return 0;
-        }
+
+        var text = token == JsonTokenType.String ? JsonText.Unescaped(ref reader) : [];
+        if (text is [(byte)'{', ..] && TryReadText(text, root, isExact: true))
+            return null;
+
+        reader.Skip();
+        var isListOfObjects = token == JsonTokenType.StartArray && JsonText.HasListOfObjects(json);
+        return isListOfObjects ? RejectionCause.SeveralEvents : RejectionCause.NotAnObject;
+    }
+
+    private bool TryReadText(ReadOnlySpan<byte> text, PathNode node, bool isExact)
+    {
+        var json = NonFiniteJson.Without(text);
+        if (!JsonText.BeginsNested(json) || !IsValid(json))
+            return false;
+
+        var reader = new Utf8JsonReader(json, Options);
+        reader.Read();
+        ReadInside(ref reader, node, isExact);
+        return true;
     }
 
     // The node is null where nothing is wanted. A path is exact while each name on it is spelt as the pipeline spells it.
@@ -111,49 +141,43 @@ internal sealed class JsonFields(PathNode root) : IJsonTarget
         if (IsOpening(token))
         {
             if (node?.Field is { } nested && nested.Accepts(isExact))
-                nested.NoteNested();
+                nested.NoteNested(isList: token == JsonTokenType.StartArray);
 
-            if (node is not { HasChildren: true })
-                reader.Skip();
-            else if (token == JsonTokenType.StartObject)
-                ReadProperties(ref reader, node, isExact);
-            else
-                ReadItems(ref reader, node, isExact);
+            ReadInside(ref reader, node, isExact);
+            return;
         }
-        else if (node?.Field is { } field && field.Accepts(isExact))
-        {
+
+        if (node?.Field is { } field && field.Accepts(isExact))
             Fill(field, ref reader, isExact);
-        }
+
+        if (token == JsonTokenType.String && node is { HasChildren: true })
+            TryReadText(JsonText.Unescaped(ref reader), node, isExact);
+    }
+
+    // The reader stands on an opening bracket.
+    private void ReadInside(ref Utf8JsonReader reader, PathNode? node, bool isExact)
+    {
+        if (node is not { HasChildren: true })
+            reader.Skip();
+        else if (reader.TokenType == JsonTokenType.StartObject)
+            ReadProperties(ref reader, node, isExact);
+        else
+            ReadItems(ref reader, node, isExact);
     }
 
     private void ReadProperties(ref Utf8JsonReader reader, PathNode node, bool isExact)
     {
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            var name = reader.ValueIsEscaped ? UnescapeName(ref reader) : reader.ValueSpan;
-            var child = node.Find(name, out var isExactChild);
+            var child = node.Find(JsonText.Unescaped(ref reader), out var isExactChild);
             reader.Read();
             ReadValue(ref reader, child, isExact && isExactChild);
         }
     }
 
-    // An item's name is its index, as in the path items.0.price.
     private void ReadItems(ref Utf8JsonReader reader, PathNode node, bool isExact)
     {
-        for (var index = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
-        {
-            index.TryFormat(_name, out var length, provider: CultureInfo.InvariantCulture);
-            var child = node.Find(_name.AsSpan(0, length), out _);
-            ReadValue(ref reader, child, isExact);
-        }
-    }
-
-    private ReadOnlySpan<byte> UnescapeName(scoped ref Utf8JsonReader reader)
-    {
-        if (_name.Length < reader.ValueSpan.Length)
-            _name = new byte[reader.ValueSpan.Length];
-
-        var length = Unescape(ref reader, _name);
-        return _name.AsSpan(0, length);
+        for (var position = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; position++)
+            ReadValue(ref reader, node.Find(position), isExact);
     }
 }

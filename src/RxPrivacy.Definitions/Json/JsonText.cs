@@ -1,9 +1,69 @@
+using System.Text.Json;
+
 namespace RxPrivacy.Definitions.Json;
 
-/// <summary>Finds the strings and comments in JSON without parsing it. Text that is cut short ends them.</summary>
+/// <summary>Finds the strings, comments and objects in JSON without parsing it. Text that is cut short ends them.</summary>
 internal static class JsonText
 {
     private const int CommentMarkLength = 2;
+
+    private static ReadOnlySpan<byte> Blanks => " \t\r\n"u8;
+
+    /// <summary>The text of the string or the name that a reader stands on, in a copy if it has escapes.</summary>
+    public static ReadOnlySpan<byte> Unescaped(scoped ref Utf8JsonReader reader)
+    {
+        if (!reader.ValueIsEscaped)
+            return reader.ValueSpan;
+
+        var text = new byte[reader.ValueSpan.Length];
+        return text.AsSpan(0, Unescape(ref reader, text));
+    }
+
+    /// <summary>Copies that text, and returns its length. Half of a surrogate pair is valid JSON but no text: it is empty.</summary>
+    public static int Unescape(scoped ref Utf8JsonReader reader, Span<byte> destination)
+    {
+        try
+        {
+            return reader.CopyString(destination);
+        }
+        catch (InvalidOperationException)
+        {
+            return 0;
+        }
+    }
+
+    /// <summary>Whether the text begins as an object or a list does.</summary>
+    public static bool BeginsNested(ReadOnlySpan<byte> text) => text.TrimStart(Blanks) is [(byte)'{' or (byte)'[', ..];
+
+    /// <summary>The length of the object that the text begins with, by its braces alone; 0 if none begins or it never ends.</summary>
+    public static int ObjectLength(ReadOnlySpan<byte> json)
+    {
+        if (json is not [(byte)'{', ..])
+            return 0;
+
+        var depth = 0;
+        for (var at = 0; json[at..].IndexOfAny("{}\""u8) is >= 0 and var distance;)
+        {
+            at += distance;
+            depth += json[at] == '{' ? 1 : 0;
+            depth -= json[at] == '}' ? 1 : 0;
+            at += Math.Max(1, StringLength(json[at..]));
+            if (depth == 0)
+                return at;
+        }
+
+        return 0;
+    }
+
+    /// <summary>Whether the text begins with an object, and another follows it with nothing but blanks between them.</summary>
+    public static bool BeginsWithJoinedObjects(ReadOnlySpan<byte> json) =>
+        ObjectLength(json) is > 0 and var length && BeginsAsObject(json[length..]);
+
+    /// <summary>Whether a brace opens right after one has closed, in a string or outside.</summary>
+    public static bool HasJoinedObjects(ReadOnlySpan<byte> text) => HasObjectAfter((byte)'}', text);
+
+    /// <summary>Whether a list begins with a brace, in a string or outside.</summary>
+    public static bool HasListOfObjects(ReadOnlySpan<byte> text) => HasObjectAfter((byte)'[', text);
 
     /// <summary>The length of the string that the text begins with, quotes included; 0 if it begins with none.</summary>
     public static int StringLength(ReadOnlySpan<byte> json)
@@ -47,7 +107,7 @@ internal static class JsonText
         {
             var brace = from + distance;
             from = brace + 1;
-            var inside = text[from..].TrimStart(" \t\r\n"u8);
+            var inside = text[from..].TrimStart(Blanks);
             if (inside is [(byte)'"', ..] || StartsComment(inside))
                 return brace;
         }
@@ -76,6 +136,27 @@ internal static class JsonText
         }
 
         return leavesArray && lastMark == ']';
+    }
+
+    private static bool HasObjectAfter(byte mark, ReadOnlySpan<byte> text)
+    {
+        while (text.IndexOf(mark) is >= 0 and var place)
+        {
+            text = text[(place + 1)..];
+            if (BeginsAsObject(text))
+                return true;
+        }
+
+        return false;
+    }
+
+    // Files that were joined keep their byte-order marks.
+    private static bool BeginsAsObject(ReadOnlySpan<byte> text)
+    {
+        while (text is [<= (byte)' ', ..] or [0xEF, 0xBB, 0xBF, ..])
+            text = text[0] <= ' ' ? text[1..] : text[3..];
+
+        return text is [(byte)'{', ..];
     }
 
     private static bool StartsComment(ReadOnlySpan<byte> text) => text is [(byte)'/', (byte)'/' or (byte)'*', ..];

@@ -6,7 +6,16 @@ internal static class NonFiniteJson
     /// <summary>The length of <c>-Infinity</c>.</summary>
     public const int LongestWord = 9;
 
-    public static bool MayBeIn(ReadOnlySpan<byte> json) => json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0;
+    /// <summary>The text itself or, if it may hold such a word, a copy with each blanked.</summary>
+    public static ReadOnlySpan<byte> Without(ReadOnlySpan<byte> json)
+    {
+        if (json.IndexOf("NaN"u8) < 0 && json.IndexOf("Infinity"u8) < 0)
+            return json;
+
+        var copy = json.ToArray();
+        Blank(copy);
+        return copy;
+    }
 
     /// <summary>
     /// Overwrites each such word with an empty string and spaces, and says whether there was one.

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Rejections;
@@ -5,33 +6,32 @@ using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Json;
 
-/// <summary>The paths of the wanted fields as a tree, so that one pass over an event finds them all.</summary>
+/// <summary>
+/// The paths of the wanted fields as a tree, so that one pass over an event finds them all. A name may itself hold dots, so
+/// besides the name of each step there are names that take several steps at once.
+/// </summary>
 internal sealed class PathNode
 {
-    private readonly byte[] _name;
-    private readonly string _folded;
+    // The most steps that one name takes, unless it takes all that are left.
+    private const int LongestShortcut = 8;
 
-    // Whether the name could not be brought to Unicode form C, for want of ICU.
-    private readonly bool _needsIcu;
-    private PathNode[] _children = [];
-
-    private PathNode(string name)
-    {
-        _name = Encoding.UTF8.GetBytes(name);
-        _folded = Fold(name, out _needsIcu);
-    }
+    private readonly List<Field> _fieldsBelow = [];
+    private Child[] _children = [];
 
     /// <summary>The field whose path ends here.</summary>
     public Field? Field { get; private set; }
 
     public bool HasChildren => _children.Length > 0;
 
-    /// <summary>The tree of some fields, each under its dotted path. The empty path is the whole value.</summary>
+    /// <summary>The tree of some fields, each under its name.</summary>
+    public static PathNode OfFields(IEnumerable<Field> fields) => Of(fields.Select(field => (field.Name, field)));
+
+    /// <summary>The tree of some fields, each under a <see cref="FieldPath"/>. The empty path is the whole value.</summary>
     public static PathNode Of(IEnumerable<(string Path, Field Field)> fields)
     {
-        var root = new PathNode("");
+        var root = new PathNode();
         foreach (var (path, field) in fields)
-            root.Add(path, field);
+            root.Add(new(path), field);
 
         return root;
     }
@@ -43,10 +43,10 @@ internal sealed class PathNode
     public PathNode? Find(ReadOnlySpan<byte> name, out bool isExact)
     {
         isExact = true;
-        foreach (var child in _children)
+        foreach (ref readonly var child in _children.AsSpan())
         {
-            if (child._name.Length == name.Length && name.SequenceEqual(child._name))
-                return child;
+            if (child.Name.Length == name.Length && name.SequenceEqual(child.Name))
+                return child.Node;
         }
 
         isExact = false;
@@ -54,13 +54,22 @@ internal sealed class PathNode
         if (!Ascii.IsValid(name))
             return FindBeyondAscii(name);
 
-        foreach (var child in _children)
+        foreach (ref readonly var child in _children.AsSpan())
         {
-            if (child._folded.Length == name.Length && Ascii.EqualsIgnoreCase(name, child._folded))
-                return child;
+            if (child.Folded.Length == name.Length && Ascii.EqualsIgnoreCase(name, child.Folded))
+                return child.Node;
         }
 
         return null;
+    }
+
+    /// <summary>The child for an item of a list, whose name is its position.</summary>
+    public PathNode? Find(int position)
+    {
+        const int MostDigits = 10;
+        Span<byte> name = stackalloc byte[MostDigits];
+        position.TryFormat(name, out var length, provider: CultureInfo.InvariantCulture);
+        return Find(name[..length], out _);
     }
 
     private static string Fold(string name, out bool needsIcu)
@@ -75,49 +84,53 @@ internal sealed class PathNode
         var folded = Fold(Encoding.UTF8.GetString(name), out var needsIcu);
         foreach (var child in _children)
         {
-            if (folded == child._folded)
-                return child;
+            if (folded == child.Folded)
+                return child.Node;
         }
 
         // Without ICU, two names that differ here may yet be one. That matters only if the field then stays empty.
         foreach (var child in _children)
         {
-            if ((needsIcu || child._needsIcu) && !Ascii.IsValid(child._name))
-                child.DoubtNames();
+            if ((needsIcu || child.NeedsIcu) && !Ascii.IsValid(child.Name))
+                child.Node._fieldsBelow.ForEach(field => field.DoubtName());
         }
 
         return null;
     }
 
-    private void DoubtNames()
+    private void Add(FieldPath path, Field field)
     {
-        Field?.DoubtName();
-        foreach (var child in _children)
-            child.DoubtNames();
+        List<PathNode> nodes = [this];
+        foreach (var name in path.Names)
+            nodes.Add(nodes[^1].Link(name, new()));
+
+        nodes[^1].Field = field;
+        nodes.ForEach(node => node._fieldsBelow.Add(field));
+        for (var from = 0; from < path.Count; from++)
+        {
+            var nearEnds = Enumerable.Range(from + 1, Math.Min(LongestShortcut, path.Count - from));
+            foreach (var to in nearEnds.Append(path.Count))
+            {
+                foreach (var name in path.Spellings(from..to))
+                    nodes[from].Link(name, nodes[to]);
+            }
+        }
     }
 
-    private void Add(string path, Field field)
+    // Returns the child of that very name, which is the given node unless there has been one.
+    private PathNode Link(string name, PathNode node)
     {
-        var parts = path.Length == 0 ? [] : path.Split('.');
-        var node = this;
-        for (var i = 0; i < parts.Length; i++)
+        var bytes = Encoding.UTF8.GetBytes(name);
+        foreach (var child in _children)
         {
-            // A name may itself hold dots, so what is left of the path is also looked for as one name.
-            var restAsOneName = string.Join('.', parts[i..]);
-            node.FindOrAdd(restAsOneName).Field = field;
-            node = node.FindOrAdd(parts[i]);
+            if (child.Name.AsSpan().SequenceEqual(bytes))
+                return child.Node;
         }
 
-        node.Field = field;
+        _children = [.. _children, new(bytes, Fold(name, out var needsIcu), needsIcu, node)];
+        return node;
     }
 
-    private PathNode FindOrAdd(string name)
-    {
-        var known = Find(Encoding.UTF8.GetBytes(name), out var isExact);
-        if (known is not null && isExact)
-            return known;
-
-        _children = [.. _children, new(name)];
-        return _children[^1];
-    }
+    // NeedsIcu says that the name could not be brought to Unicode form C.
+    private readonly record struct Child(byte[] Name, string Folded, bool NeedsIcu, PathNode Node);
 }

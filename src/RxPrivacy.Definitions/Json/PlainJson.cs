@@ -5,8 +5,8 @@ using System.Runtime.Intrinsics;
 namespace RxPrivacy.Definitions.Json;
 
 /// <summary>
-/// A quick pass over the JSON that nearly all events are: a valid object with no escapes, comments or wanted array items.
-/// It gives up on anything else and leaves the verdict to <see cref="JsonFields"/>, against which it is tested.
+/// A quick pass over the JSON that nearly all events are: a valid object with no escapes, comments, wanted array items or
+/// paths into text. It gives up on anything else and leaves the verdict to <see cref="JsonFields"/>, against which it is tested.
 /// </summary>
 /// <remarks>
 /// Each method whose name ends in End takes the place where something starts, just past its opening quote or bracket if it
@@ -92,7 +92,7 @@ internal static class PlainJson
                 return GaveUp;
 
             if (node?.Field is { } nested && nested.Accepts(isExact))
-                nested.NoteNested();
+                nested.NoteNested(isList: first == '[');
 
             if (first == '{')
                 return ObjectEnd(json, at + 1, node, isExact, depth + 1);
@@ -100,6 +100,10 @@ internal static class PlainJson
             var wantsItems = node is { HasChildren: true };
             return wantsItems ? GaveUp : ArrayEnd(json, at + 1, depth + 1);
         }
+
+        // The text may hold JSON in which fields are wanted.
+        if (first == '"' && node is { HasChildren: true })
+            return GaveUp;
 
         var isNumber = first is '-' or (>= '0' and <= '9');
         var end = first switch

@@ -15,7 +15,7 @@ namespace RxPrivacy.Definitions.Objects;
 internal sealed class JsonObjects(EventType type, IReadOnlyCollection<Field> fields) : IJsonTarget
 {
     private readonly JsonTypeInfo _contract = ContractOf(type);
-    private readonly JsonFields? _fields = fields.Count > 0 ? new(PathNode.Of(fields.Select(each => (each.Name, each)))) : null;
+    private readonly JsonFields? _fields = fields.Count > 0 ? new(PathNode.OfFields(fields)) : null;
 
     /// <summary>Camel-case names, read in any case. Numbers may come as text.</summary>
     public static JsonSerializerOptions DefaultOptions { get; } = new(JsonSerializerDefaults.Web)

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Objects;
 
@@ -22,7 +23,7 @@ internal sealed class MemberField
     public MemberField(Type type, Field field)
     {
         _field = field;
-        _path = field.Name.Split('.');
+        _path = [.. new FieldPath(field.Name).Names];
         RequirePlainValueIn(type);
     }
 

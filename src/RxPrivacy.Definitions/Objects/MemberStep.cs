@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Reflection;
 using System.Text.Json.Serialization;
 
@@ -12,7 +13,7 @@ internal sealed record MemberStep(Type Type, Func<object, object?> Get)
 
     /// <summary>
     /// The property or field with that name in JSON or in C#; or else in any case and with any underscores; or else the item
-    /// of that name, in a type that is indexed by text. Null if there is none.
+    /// of that name, in a type that is indexed by text, or at that position in a list. Null if there is none.
     /// </summary>
     public static MemberStep? Find(Type type, string name)
     {
@@ -24,7 +25,7 @@ internal sealed record MemberStep(Type Type, Func<object, object?> Get)
         {
             PropertyInfo property => new(property.PropertyType, property.GetValue),
             FieldInfo field => new(field.FieldType, field.GetValue),
-            _ => ItemOf(type, name),
+            _ => ItemOf(type, name) ?? PositionIn(type, name),
         };
     }
 
@@ -44,6 +45,17 @@ internal sealed record MemberStep(Type Type, Func<object, object?> Get)
         var indexer = PropertiesOf(type).FirstOrDefault(IsIndexedByText);
         return indexer is null ? null : new(indexer.PropertyType, owner => indexer.GetValue(owner, [name]));
     }
+
+    private static MemberStep? PositionIn(Type type, string name)
+    {
+        var list = type.GetInterfaces().Append(type).FirstOrDefault(IsSequence);
+        if (list is null || type == typeof(string) || !int.TryParse(name, out var position))
+            return null;
+
+        return new(list.GenericTypeArguments[0], owner => ((IEnumerable)owner).Cast<object>().ElementAtOrDefault(position));
+    }
+
+    private static bool IsSequence(Type type) => type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IEnumerable<>);
 
     private static bool IsIndexedByText(PropertyInfo property) =>
         property.GetIndexParameters() is [var index] && index.ParameterType == typeof(string);

@@ -3,12 +3,13 @@ using System.Collections.Concurrent;
 namespace RxPrivacy.Definitions.Rejections;
 
 /// <summary>
-/// Counts what was passed over. These are exact facts about the data: only whoever runs the pipeline may see them.
-/// One thread adds, and any thread may read.
+/// Counts what was passed over or remarked on. These are exact facts about the data: only whoever runs the pipeline may
+/// see them. One thread adds, and any thread may read.
 /// </summary>
 internal sealed class RejectionCounts
 {
     private readonly ConcurrentDictionary<(RejectionCause Cause, string? Field), Tally> _tallies = new();
+    private readonly ConcurrentDictionary<(RemarkKind Kind, string Field, string Setting), Remark> _remarks = new();
 
     // The tally that each cause last used, which is nearly always the next one too.
     private readonly Tally?[] _latest = new Tally?[Enum.GetValues<RejectionCause>().Length];
@@ -25,6 +26,12 @@ internal sealed class RejectionCounts
         .OrderBy(rejection => rejection.Cause)
         .ThenBy(rejection => rejection.Line);
 
+    /// <summary>Every remark that has been made, in the order of <see cref="RemarkKind"/>.</summary>
+    public IEnumerable<Remark> Remarks => _remarks.Values
+        .Where(remark => remark.Count > 0)
+        .OrderBy(remark => remark.Kind)
+        .ThenBy(remark => remark.Meaning, StringComparer.Ordinal);
+
     /// <summary>How often a cause has struck, in all fields together.</summary>
     public long this[RejectionCause cause] => All.Where(rejection => rejection.Cause == cause).Sum(rejection => rejection.Count);
 
@@ -36,6 +43,10 @@ internal sealed class RejectionCounts
 
         tally.Increment();
     }
+
+    /// <summary>The count of one sign of a misread, to be kept by whoever looks for that sign.</summary>
+    public Remark Remark(RemarkKind kind, string field = "", string setting = "") =>
+        _remarks.GetOrAdd((kind, field, setting), key => new(this, key.Kind, key.Field, key.Setting));
 
     private Tally TallyOf(RejectionCause cause, string? field)
     {

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Settings;
@@ -20,8 +19,11 @@ internal enum ConditionKind
 /// <param name="Kind">The test.</param>
 internal sealed record Condition(string Field, ConditionKind Kind)
 {
-    /// <summary>The values that the field must or must not have, or the text that it must start with.</summary>
-    public IReadOnlyList<string> Values { get; init; } = [];
+    /// <summary>The values that the field must or must not have.</summary>
+    public IReadOnlyList<ListedValue> Values { get; init; } = [];
+
+    /// <summary>The text that it must start with.</summary>
+    public string Prefix { get; init; } = "";
 
     /// <summary>A range's lower end, which is included.</summary>
     public double AtLeast { get; init; } = double.NegativeInfinity;
@@ -34,14 +36,14 @@ internal sealed record Condition(string Field, ConditionKind Kind)
     {
         ConditionKind.In => $"{Field} in {CanonicalValues}",
         ConditionKind.NotIn => $"{Field} not in {CanonicalValues}",
-        ConditionKind.StartsWith => $"{Field} starts with {JsonSerializer.Serialize(Values[0])}",
+        ConditionKind.StartsWith => $"{Field} starts with {JsonSerializer.Serialize(Prefix)}",
         ConditionKind.Range => FormattableString.Invariant($"{Field} from {AtLeast} to {AtMost}"),
         ConditionKind.Exists => $"{Field} exists",
         _ => $"{Field} is absent",
     };
 
     private string CanonicalValues =>
-        JsonSerializer.Serialize(Values.Select(KeyText.Canonical).Distinct().Order(StringComparer.Ordinal));
+        JsonSerializer.Serialize(Values.Select(value => KeyText.Canonical(value.Text)).Distinct().Order(StringComparer.Ordinal));
 
     public static Condition From(Setting condition)
     {
@@ -51,25 +53,17 @@ internal sealed record Condition(string Field, ConditionKind Kind)
         return tests.ToArray() switch
         {
             ["equals"] => new(field, ConditionKind.In) { Values = OneValue(condition["equals"], "For several, write \"in\".") },
-            ["in"] => new(field, ConditionKind.In) { Values = condition["in"].List(ValueOf) },
+            ["in"] => new(field, ConditionKind.In) { Values = condition["in"].List(ListedValue.From) },
             ["notEquals"] =>
                 new(field, ConditionKind.NotIn) { Values = OneValue(condition["notEquals"], "For several, write \"notIn\".") },
-            ["notIn"] => new(field, ConditionKind.NotIn) { Values = condition["notIn"].List(ValueOf) },
-            ["startsWith"] => new(field, ConditionKind.StartsWith) { Values = [PrefixOf(condition["startsWith"])] },
+            ["notIn"] => new(field, ConditionKind.NotIn) { Values = condition["notIn"].List(ListedValue.From) },
+            ["startsWith"] => new(field, ConditionKind.StartsWith) { Prefix = PrefixOf(condition["startsWith"]) },
             ["exists"] => new(field, condition["exists"].Flag() == true ? ConditionKind.Exists : ConditionKind.IsAbsent),
             ["atLeast"] or ["atMost"] or ["atLeast", "atMost"] => RangeOf(field, condition),
             _ => throw condition.Error(
                 "needs exactly one of \"equals\", \"in\", \"notEquals\", \"notIn\", \"startsWith\", \"exists\", "
                 + "or a range of \"atLeast\" and \"atMost\"."),
         };
-    }
-
-    /// <summary>Refuses a listed value or key that has no canonical form, since no event could be matched with it.</summary>
-    public static void RequireComparable(string text, string setting)
-    {
-        KeyText.Canonical(text, out var fault);
-        if (fault is { } cause)
-            throw new SettingException(setting, $"is {cause.Describe()}.");
     }
 
     private static Condition RangeOf(string field, Setting condition)
@@ -83,21 +77,14 @@ internal sealed record Condition(string Field, ConditionKind Kind)
     // A field is read without the spaces around it. But "New " must not match Newark, so those at the prefix's end stay.
     private static string PrefixOf(Setting prefix)
     {
-        var text = KeyText.Composed(ValueOf(prefix));
+        var text = KeyText.Composed(ListedValue.From(prefix).Text);
         prefix.Require(text.Length > 0, "is empty.");
         return text + prefix.TrailingSpaces();
     }
 
-    private static string[] OneValue(Setting value, string advice)
+    private static ListedValue[] OneValue(Setting value, string advice)
     {
         value.Require(value.IsScalar, $"takes one value. {advice}");
-        return [ValueOf(value)];
-    }
-
-    private static string ValueOf(Setting value)
-    {
-        var text = value.RequiredText();
-        RequireComparable(text, value.Path);
-        return text;
+        return [ListedValue.From(value)];
     }
 }

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Configuration.Json;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Settings;
 
@@ -7,22 +8,32 @@ namespace RxPrivacy.Definitions.Settings;
 /// Settings from JSON, with overrides laid on them. The usual providers go through every setting to list the children of
 /// one, which takes quadratic time over a large file. This one lists them from an index.
 /// </summary>
-internal sealed class IndexedJsonSource(Stream json, IEnumerable<KeyValuePair<string, string?>> overrides) : IConfigurationSource
+internal sealed class IndexedJsonSource(byte[] json, IEnumerable<KeyValuePair<string, string?>> overrides) : IConfigurationSource
 {
     public IConfigurationProvider Build(IConfigurationBuilder builder) => new Provider(json, overrides);
 
-    private sealed class Provider(Stream json, IEnumerable<KeyValuePair<string, string?>> overrides)
-        : JsonStreamConfigurationProvider(new JsonStreamConfigurationSource { Stream = json })
+    /// <summary>The types of a configuration's values, if it has come from this source alone.</summary>
+    public static JsonTypes? TypesOf(IConfiguration configuration) =>
+        (configuration as IConfigurationRoot)?.Providers.ToList() is [Provider only] ? only.Types : null;
+
+    private sealed class Provider(byte[] json, IEnumerable<KeyValuePair<string, string?>> overrides)
+        : JsonStreamConfigurationProvider(new JsonStreamConfigurationSource { Stream = new MemoryStream(json) })
     {
         // A name may be listed twice, when it has both a value and children.
         private readonly List<string> _topNames = [];
         private readonly Dictionary<string, List<string>> _namesUnder = new(StringComparer.OrdinalIgnoreCase);
 
+        public JsonTypes Types { get; } = new();
+
         public override void Load(Stream stream)
         {
             base.Load(stream);
+            Types.Load(json.AsMemory(^TextEncodings.WithoutByteOrderMark(json).Length));
             foreach (var (path, value) in overrides)
+            {
                 Data[path] = value;
+                Types.Forget(path);
+            }
 
             foreach (var path in Data.Keys)
                 Index(path);
@@ -31,6 +42,7 @@ internal sealed class IndexedJsonSource(Stream json, IEnumerable<KeyValuePair<st
         public override void Set(string key, string? value)
         {
             base.Set(key, value);
+            Types.Forget(key);
             Index(key);
         }
 

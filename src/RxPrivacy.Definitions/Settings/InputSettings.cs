@@ -14,6 +14,12 @@ internal sealed record InputSettings
 
     public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
 
+    /// <summary>Whether a setting gives that zone.</summary>
+    public bool IsZoneStated { get; init; }
+
+    /// <summary>The path of the list that holds the events of a JSON file or record; null where each is an event.</summary>
+    public string? Records { get; init; }
+
     /// <summary>The style that <c>decimalMark</c> sets, or null to go by the file's separator.</summary>
     public NumberStyle? NumberStyle { get; init; }
 
@@ -42,6 +48,8 @@ internal sealed record InputSettings
             BinaryIntegers = input["binaryIntegers"].List(BinaryIntegerOf),
             TimeFormat = TimeFormatOf(format),
             TimeZone = ZoneOf(input["timeZone"]),
+            IsZoneStated = input["timeZone"].Exists,
+            Records = input["records"].Text(),
             NumberStyle = NumberStyleOf(input["decimalMark"]),
         };
     }

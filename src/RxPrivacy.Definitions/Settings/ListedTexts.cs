@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
 using RxPrivacy.Definitions.Values;
 using RxPrivacy.Guards;
@@ -8,25 +9,39 @@ namespace RxPrivacy.Definitions.Settings;
 /// <summary>A list of public keys or groups in the pipeline file.</summary>
 internal static class ListedTexts
 {
-    /// <summary>The texts as written; none if the setting is absent.</summary>
-    public static IReadOnlyList<string> From(Setting setting, string what)
+    /// <summary>The values as written; none if the setting is absent.</summary>
+    public static IReadOnlyList<ListedValue> From(Setting setting, string what)
     {
-        HashSet<string> seen = [];
+        // The first value of each canonical form, and the spellings of any that share one.
+        Dictionary<string, ListedValue> firsts = [];
+        HashSet<string> alike = [];
+        var count = 0;
         return setting.List(item =>
         {
-            var text = item.RequiredText();
-            if (!seen.Add(KeyText.Canonical(text)))
-                throw item.Error($"\"{text}\" is listed twice, perhaps in another spelling.");
+            var value = ListedValue.From(item);
+            var form = KeyText.Canonical(value.Text);
+            if (!firsts.TryAdd(form == value.Text ? value.Text : form, value) && Repeats(value, firsts[form], alike))
+                throw item.Error($"\"{value.Text}\" is listed twice, perhaps in another spelling.");
 
-            setting.Require(seen.Count <= Limits.Keys, $"lists more than the limit of 1,000,000 {what}.");
-            return text;
+            setting.Require(++count <= Limits.Keys, $"lists more than the limit of 1,000,000 {what}.");
+            return value;
         });
     }
+
+    public static IReadOnlyList<string> Texts(this IEnumerable<ListedValue> values) => [.. values.Select(value => value.Text)];
 
     /// <summary>Stands for the list in stored state, so its form must not change.</summary>
     public static string DigestOf(IReadOnlyList<string> texts)
     {
         var json = JsonSerializer.SerializeToUtf8Bytes(texts.Select(KeyText.Canonical));
         return Convert.ToHexStringLower(SHA256.HashData(json));
+    }
+
+    // The texts "1" and "1.0" differ, but 1 and 1.0 do not.
+    private static bool Repeats(ListedValue value, ListedValue first, HashSet<string> spellings)
+    {
+        spellings.Add(Encoding.UTF8.GetString(first.Spelling));
+        var isNumber = value.WrittenAs == WrittenAs.Number || first.WrittenAs == WrittenAs.Number;
+        return isNumber || !spellings.Add(Encoding.UTF8.GetString(value.Spelling));
     }
 }

@@ -24,6 +24,12 @@ internal sealed record MetricDefinition
     /// <summary>A histogram's listed keys, as written. Empty when keys are selected privately, and for other kinds.</summary>
     public IReadOnlyList<string> Keys { get; init; } = [];
 
+    /// <summary>Those of <c>keys</c>, with their types.</summary>
+    public IReadOnlyList<ListedValue> ListedKeys { get; init; } = [];
+
+    /// <summary>The values of <c>groups</c> for each field of <c>by</c>. Empty when groups are selected privately.</summary>
+    public IReadOnlyList<IReadOnlyList<ListedValue>> ListedGroups { get; init; } = [];
+
     /// <summary>For a histogram of a number: its bins, whose keys are the listed ones.</summary>
     public NumberBins? Bins { get; init; }
 

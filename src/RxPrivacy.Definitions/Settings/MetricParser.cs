@@ -14,8 +14,8 @@ internal static class MetricParser
     /// <param name="metric">The entry.</param>
     /// <param name="share">Its share of the budget, which depends on the other entries.</param>
     /// <param name="pipeline">The settings that all metrics have in common.</param>
-    /// <param name="userField">The field with the user's id, when there is a cap per user.</param>
-    public static MetricDefinition Parse(Setting metric, Fraction share, PipelineSpec pipeline, string? userField)
+    /// <param name="userFields">The fields with the user's id, when there is a cap per user.</param>
+    public static MetricDefinition Parse(Setting metric, Fraction share, PipelineSpec pipeline, IReadOnlyList<string> userFields)
     {
         var name = metric["name"].RequiredText("Each metric needs a name, which its releases carry.");
         var kindName = metric["kind"].OneOf(SettingNames.Kinds)
@@ -23,23 +23,27 @@ internal static class MetricParser
         var kind = Enum.Parse<MetricKind>(kindName, ignoreCase: true);
         CheckSettingsOfKind(metric, kind, kindName);
 
-        var keyField = metric["key"].Text();
+        var countsItems = kind is MetricKind.Distinct or MetricKind.FirstSeen;
+        var countsUsers = countsItems && metric["key"].Texts().SequenceEqual(userFields);
+        var keyField = countsUsers ? PipelineDefinition.NameOfUser(userFields) : metric["key"].Text();
         var bins = BinsOf(metric);
-        var keys = bins?.Keys ?? ListedTexts.From(metric["keys"], "keys");
+        var listedKeys = ListedTexts.From(metric["keys"], "keys");
+        var keys = bins?.Keys ?? listedKeys.Texts();
         var selectsKeys = kind == MetricKind.Histogram && keys.Count == 0;
         metric["keys"].Require(
             !selectsKeys || pipeline.Delta > 0,
             "is missing. List the keys, or set delta above 0 to have them selected privately: "
             + "with delta = 0, showing a key would prove that someone produced it.");
 
-        var (groupFields, groups) = PeopleSettings.GroupsOf(metric);
+        var (groupFields, listedGroups, groups) = PeopleSettings.GroupsOf(metric);
         var decay = DecaySetting.From(metric, kind);
-        var countsItems = kind is MetricKind.Distinct or MetricKind.FirstSeen;
         var definition = new MetricDefinition
         {
             ValueField = metric["value"].Text(),
             KeyField = keyField,
             Keys = keys,
+            ListedKeys = listedKeys,
+            ListedGroups = listedGroups,
             Bins = bins,
             GroupFields = groupFields,
             Where = [.. metric["where"].Items().Select(Condition.From)],
@@ -57,7 +61,7 @@ internal static class MetricParser
                 Top = metric["top"].Integer(1, Limits.Keys),
                 Ranks = RanksOf(metric["ranks"], kind),
                 Resolution = metric["resolution"].Integer(2, FinestResolution) ?? DefaultResolution,
-                CountsUsers = countsItems && keyField == userField,
+                CountsUsers = countsUsers,
                 IsLogScale = metric["scale"].OneOf(SettingNames.Scales) == "log",
                 Groups = groups,
                 Cap = PeopleSettings.CapOf(metric),

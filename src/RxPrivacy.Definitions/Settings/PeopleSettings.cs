@@ -6,18 +6,20 @@ namespace RxPrivacy.Definitions.Settings;
 /// <summary>Reads a metric's <c>by</c>, <c>groups</c> and <c>cap</c>.</summary>
 internal static class PeopleSettings
 {
-    /// <summary>The fields of <c>by</c> and the groups that they make; neither for a metric without groups.</summary>
-    public static (IReadOnlyList<string> Fields, Grouping? Groups) GroupsOf(Setting metric)
+    /// <summary>The fields of <c>by</c> and the groups that they make; none for a metric without groups.</summary>
+    public static (IReadOnlyList<string> Fields, List<IReadOnlyList<ListedValue>> Listed, Grouping? Groups) GroupsOf(
+        Setting metric)
     {
         var by = metric["by"];
         var fields = by.Texts();
         if (fields.Count == 0 && metric["groups"].Exists)
             throw by.Missing("Name the field whose values \"groups\" lists.");
         if (fields.Count == 0)
-            return ([], null);
+            return ([], [], null);
 
         by.Require(fields.Distinct().Count() == fields.Count, "names a field twice.");
-        return (fields, new Grouping(fields.Count, ListsOf(metric["groups"], fields.Count), isList: !by.IsScalar));
+        var listed = ListsOf(metric["groups"], fields.Count);
+        return (fields, listed, new Grouping(fields.Count, listed.ConvertAll(ListedTexts.Texts), isList: !by.IsScalar));
     }
 
     public static MetricCap CapOf(Setting metric)
@@ -31,7 +33,7 @@ internal static class PeopleSettings
             setting["maxTotal"].Number());
     }
 
-    private static List<IReadOnlyList<string>> ListsOf(Setting groups, int fields)
+    private static List<IReadOnlyList<ListedValue>> ListsOf(Setting groups, int fields)
     {
         var items = groups.List(item => item);
         if (items.Count == 0)
@@ -45,13 +47,10 @@ internal static class PeopleSettings
         return [.. lists.Select(ValuesOf)];
     }
 
-    private static IReadOnlyList<string> ValuesOf(Setting list)
+    private static IReadOnlyList<ListedValue> ValuesOf(Setting list)
     {
         var values = ListedTexts.From(list, "groups");
         list.Require(values.Count > 0, "is empty. List at least one value.");
-        foreach (var (index, value) in values.Index())
-            Condition.RequireComparable(value, $"{list.Path}[{index}]");
-
         return values;
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 using Microsoft.Extensions.Configuration;
 using RxPrivacy.Planning;
 using RxPrivacy.Specs;
@@ -27,13 +28,19 @@ internal sealed record PipelineDefinition
 
     public DateTime? Start { get; init; }
 
+    /// <summary>Whether <c>start</c> was written in another zone than UTC.</summary>
+    public bool IsStartOffset { get; init; }
+
     public DateTime? End { get; init; }
 
     /// <summary>How long a tick stays open for late events after its end.</summary>
     public TimeSpan Grace { get; init; }
 
-    /// <summary>The field with the user's id, when there is a cap per user.</summary>
-    public string? UserField { get; init; }
+    /// <summary>The fields that may hold the user's id, in the order in which they are tried. None without a cap per user.</summary>
+    public IReadOnlyList<string> UserFields { get; init; } = [];
+
+    /// <summary>Those fields as one text, or null.</summary>
+    public string? UserField => UserFields.Count > 0 ? NameOfUser(UserFields) : null;
 
     /// <summary>The folder for the worker's state, as written.</summary>
     public string? State { get; init; }
@@ -46,15 +53,27 @@ internal sealed record PipelineDefinition
     public IReadOnlyList<string> Warnings => Spec.Epsilon > WeakEpsilon ? [WeakEpsilonWarning()] : [];
 
     /// <summary>The settings, outside the metrics, that decide an event's time, its user and its numbers.</summary>
-    public IReadOnlyDictionary<string, string> Reading => new SortedDictionary<string, string>(StringComparer.Ordinal)
+    public IReadOnlyDictionary<string, string> Reading
     {
-        ["input.time"] = string.Join(" + ", Input.TimeFields),
-        ["input.timeFormat"] = Input.TimeFormat?.Text ?? "",
-        ["input.timeZone"] = Input.TimeZone.Id,
-        ["input.decimalMark"] = Input.NumberStyle?.ToString() ?? "",
-        ["input.binaryIntegers"] = string.Join(", ", Input.BinaryIntegers.Order(StringComparer.Ordinal)),
-        ["user.field"] = UserField ?? "",
-    };
+        get
+        {
+            var settings = new SortedDictionary<string, string>(StringComparer.Ordinal)
+            {
+                ["input.time"] = string.Join(" + ", Input.TimeFields),
+                ["input.timeFormat"] = Input.TimeFormat?.Text ?? "",
+                ["input.timeZone"] = Input.TimeZone.Id,
+                ["input.decimalMark"] = Input.NumberStyle?.ToString() ?? "",
+                ["input.binaryIntegers"] = string.Join(", ", Input.BinaryIntegers.Order(StringComparer.Ordinal)),
+                ["user.field"] = UserField ?? "",
+            };
+
+            // Even an empty entry for this would change the digests that a ledger of format 1 holds.
+            if (Input.Records is { } records)
+                settings["input.records"] = records;
+
+            return settings;
+        }
+    }
 
     /// <summary>All that the workers of a cluster must agree on to read events alike, as setting and text.</summary>
     public IReadOnlyDictionary<string, string> ReaderSettings
@@ -86,6 +105,9 @@ internal sealed record PipelineDefinition
     /// <exception cref="SettingException">One is unknown, missing, malformed or contradicts another.</exception>
     /// <exception cref="PrivacyBudgetException">The shares exceed the budget.</exception>
     public static PipelineDefinition From(IConfiguration configuration) => PipelineParser.Parse(new Setting(configuration, ""));
+
+    /// <summary>The fields of <c>user.field</c> as one text. Stored state holds it.</summary>
+    public static string NameOfUser(IReadOnlyList<string> fields) => fields is [var only] ? only : JsonSerializer.Serialize(fields);
 
     /// <summary>Plans every metric. This makes the checks that only the engine can, and may take a second.</summary>
     /// <exception cref="SettingException">The engine refuses a metric.</exception>

@@ -78,8 +78,7 @@ internal static class PipelineFile
     {
         try
         {
-            using var stream = new MemoryStream(json);
-            return new ConfigurationBuilder().Add(new IndexedJsonSource(stream, overrides)).Build();
+            return new ConfigurationBuilder().Add(new IndexedJsonSource(json, overrides)).Build();
         }
         catch (JsonException error)
         {

@@ -20,7 +20,7 @@ internal static class PipelineParser
     public static PipelineDefinition Parse(Setting root)
     {
         var pipeline = ParseTop(root);
-        return pipeline with { Metrics = MetricsOf(root["metrics"], pipeline.Spec, pipeline.UserField) };
+        return pipeline with { Metrics = MetricsOf(root["metrics"], pipeline.Spec, pipeline.UserFields) };
     }
 
     /// <summary>The same for a pipeline whose metrics are written in C#. It has none yet.</summary>
@@ -42,12 +42,12 @@ internal static class PipelineParser
             + "holds only letters, digits, dots, hyphens and underscores.");
 
         var input = InputSettings.From(root["input"]);
-        var start = InstantOf(root["start"], input.TimeZone);
-        var end = InstantOf(root["end"], input.TimeZone);
+        var start = InstantOf(root["start"], input.TimeZone, out var isStartOffset);
+        var end = InstantOf(root["end"], input.TimeZone, out _);
         if (end <= start)
             throw root["end"].Error("must be after start.");
 
-        var userField = UserFieldOf(root);
+        var userFields = UserFieldsOf(root);
         var tick = TickOf(root["tick"]);
         var spec = SpecOf(root, tick, start, end);
         var defaultGrace = tick < LongestDefaultGrace ? tick : LongestDefaultGrace;
@@ -56,10 +56,11 @@ internal static class PipelineParser
             Name = name,
             Spec = spec,
             Start = start,
+            IsStartOffset = isStartOffset,
             End = end,
             Grace = root["grace"].Duration(mayBeZero: true) ?? defaultGrace,
             Input = input,
-            UserField = userField,
+            UserFields = userFields,
             Kafka = kafka,
             State = root["state"].Text(),
             Cluster = ClusterSettings.From(root["cluster"], name, kafka),
@@ -67,32 +68,39 @@ internal static class PipelineParser
         };
     }
 
-    private static DateTime? InstantOf(Setting setting, TimeZoneInfo zone)
+    private static DateTime? InstantOf(Setting setting, TimeZoneInfo zone, out bool isOffset)
     {
+        isOffset = false;
         if (setting.Text() is not { } text)
             return null;
 
         // A bare year would be read as some seconds into 1970.
         var mayBeBareYear = text.Length <= 4;
-        var status = new TimeReader(format: null, zone).Read(Encoding.UTF8.GetBytes(text), out var ticks);
+        var reader = new TimeReader(format: null, zone);
+        var status = reader.Read(Encoding.UTF8.GetBytes(text), out var ticks);
         if (mayBeBareYear || status != ValueStatus.Read || new DateTime(ticks).Year > LatestYear)
             throw setting.Error($"\"{text}\" is not a time. Write it as in 2024-01-31T00:00:00Z.");
 
+        isOffset = reader.Written != ticks;
         return new DateTime(ticks, DateTimeKind.Utc);
     }
 
-    private static string? UserFieldOf(Setting root)
+    private static IReadOnlyList<string> UserFieldsOf(Setting root)
     {
         var user = root["user"];
         user.RequireSection(SettingNames.User);
         if (user.Exists)
-            return user["field"].RequiredText("Name the field that holds the user's id.");
+        {
+            var fields = user["field"].Texts();
+            user["field"].Require(fields.Distinct().Count() == fields.Count, "names a field twice.");
+            return fields.Count > 0 ? fields : throw user["field"].Missing("Name the field that holds the user's id.");
+        }
 
         user.Require(
             !root.Mentions("user"),
             "is empty, and so would protect no user. "
             + "Give \"field\" and \"maxEvents\", or leave it out to protect single events.");
-        return null;
+        return [];
     }
 
     private static TimeSpan TickOf(Setting setting)
@@ -127,7 +135,7 @@ internal static class PipelineParser
     private static int CapOf(Setting maxEvents) =>
         maxEvents.Integer(1, Limits.EventsPerUser) ?? throw maxEvents.Missing("State how many of a user's events may count.");
 
-    private static List<MetricDefinition> MetricsOf(Setting list, PipelineSpec spec, string? userField)
+    private static List<MetricDefinition> MetricsOf(Setting list, PipelineSpec spec, IReadOnlyList<string> userFields)
     {
         var items = list.Items();
         if (items.Count == 0)
@@ -142,7 +150,7 @@ internal static class PipelineParser
         HashSet<string> names = [];
         foreach (var (item, share) in items.Zip(shares))
         {
-            var metric = MetricParser.Parse(item, share, spec, userField);
+            var metric = MetricParser.Parse(item, share, spec, userFields);
             if (!names.Add(metric.Name))
                 throw item["name"].Error($"\"{metric.Name}\" is the name of an earlier metric too.");
 

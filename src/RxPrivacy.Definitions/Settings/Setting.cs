@@ -9,8 +9,9 @@ namespace RxPrivacy.Definitions.Settings;
 /// The usual configuration providers go through all their settings to list the children of one. So a node lists its children
 /// at most once, and not at all when its parent does not mention it.
 /// </remarks>
-internal sealed class Setting(IConfiguration node, string path)
+internal sealed class Setting(IConfiguration node, string path, JsonTypes? types = null)
 {
+    private readonly JsonTypes? _types = types ?? IndexedJsonSource.TypesOf(node);
     private Dictionary<string, Setting>? _named;
     private IReadOnlyList<string>? _childNames;
 
@@ -20,6 +21,8 @@ internal sealed class Setting(IConfiguration node, string path)
     public bool Exists => Scalar is not null || ChildNames.Count > 0;
 
     public bool IsScalar => Scalar is not null;
+
+    public WrittenAs WrittenAs => node is IConfigurationSection section && _types is not null ? _types[section.Path] : default;
 
     private string? Scalar => (node as IConfigurationSection)?.Value;
 
@@ -35,7 +38,7 @@ internal sealed class Setting(IConfiguration node, string path)
                 return known;
 
             var childPath = path.Length == 0 ? name : $"{path}.{name}";
-            var child = new Setting(node.GetSection(name), childPath);
+            var child = new Setting(node.GetSection(name), childPath, _types);
             if (!Mentions(name))
                 child._childNames = [];
 
@@ -172,7 +175,7 @@ internal sealed class Setting(IConfiguration node, string path)
     private IEnumerable<Setting> EachItem()
     {
         var isList = string.IsNullOrEmpty(Scalar) && ChildNames.All(IsIndex);
-        return isList ? ChildNames.Select(index => new Setting(node.GetSection(index), $"{path}[{index}]")) : [this];
+        return isList ? ChildNames.Select(index => new Setting(node.GetSection(index), $"{path}[{index}]", _types)) : [this];
     }
 
     private static bool IsIndex(string key) => key.Length > 0 && key.All(char.IsAsciiDigit);

@@ -10,7 +10,7 @@ internal static class SettingNames
     ];
 
     public static IReadOnlyList<string> Input { get; } =
-        ["time", "timeFormat", "timeZone", "decimalMark", "binaryIntegers", "columns", "quotes"];
+        ["time", "timeFormat", "timeZone", "decimalMark", "binaryIntegers", "columns", "quotes", "records"];
 
     public static IReadOnlyList<string> User { get; } = ["field", "maxEvents", "per"];
 

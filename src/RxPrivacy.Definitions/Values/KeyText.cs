@@ -40,14 +40,12 @@ internal static class KeyText
             return WithoutExponent(text);
 
         text = Ascii.IsValid(text) ? Trim(text) : Normalized(text, out fault);
-        return text switch
-        {
-            [.., (byte)'0'] => WithoutZeroFraction(text, isNumber ? NumberStyle.Point : style),
-            [(byte)'T', _, _, _] when Ascii.EqualsIgnoreCase(text, "true"u8) => "true"u8,
-            [(byte)'F', _, _, _, _] when Ascii.EqualsIgnoreCase(text, "false"u8) => "false"u8,
-            _ => text,
-        };
+        return text is [.., (byte)'0'] ? WithoutZeroFraction(text, isNumber ? NumberStyle.Point : style) : WithSmallFlag(text);
     }
+
+    /// <summary>The same but for numbers, which stay as they are written. Empty if the text has no such form.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<byte> Spelling(ReadOnlySpan<byte> text) => WithSmallFlag(Composed(text));
 
     /// <summary>A text trimmed and in form C, but otherwise as written. Empty if it has no such form.</summary>
     public static ReadOnlySpan<byte> Composed(ReadOnlySpan<byte> text) =>
@@ -67,6 +65,14 @@ internal static class KeyText
 
         return text;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<byte> WithSmallFlag(ReadOnlySpan<byte> text) => text switch
+    {
+        [(byte)'T', _, _, _] when Ascii.EqualsIgnoreCase(text, "true"u8) => "true"u8,
+        [(byte)'F', _, _, _, _] when Ascii.EqualsIgnoreCase(text, "false"u8) => "false"u8,
+        _ => text,
+    };
 
     private static ReadOnlySpan<byte> Normalized(ReadOnlySpan<byte> text, out RejectionCause? fault)
     {

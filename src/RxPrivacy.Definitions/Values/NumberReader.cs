@@ -13,7 +13,11 @@ internal static class NumberReader
     private static readonly double[] PowersOfTen =
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-    /// <summary>Reads a finite number.</summary>
+    // PostgreSQL exports its booleans as t and f.
+    private static readonly WordSet Trues = new(WordSet.InEachCase("true", "t", "yes", "y"));
+    private static readonly WordSet Falses = new(WordSet.InEachCase("false", "f", "no", "n"));
+
+    /// <summary>Reads a finite number. True is 1, and false is 0.</summary>
     public static ValueStatus Read(ReadOnlySpan<byte> text, NumberStyle style, out double number)
     {
         if (TryPlain(text, style, out number))
@@ -24,6 +28,11 @@ internal static class NumberReader
             return ValueStatus.Missing;
         if (text.Length > Longest)
             return ValueStatus.Malformed;
+
+        var isTrue = Trues.Contains(text);
+        number = isTrue ? 1 : 0;
+        if (isTrue || Falses.Contains(text))
+            return ValueStatus.Read;
 
         Span<byte> plain = stackalloc byte[text.Length];
         var status = ToInvariant(text, style, plain, out var length);
@@ -43,12 +52,9 @@ internal static class NumberReader
         length = 0;
         Span<byte> ascii = stackalloc byte[text.Length];
         var asciiLength = ToAscii(text, ascii);
-        var body = KeyText.Trim(ascii[..asciiLength]);
-        if (body is [(byte)'-' or (byte)'+', ..])
-        {
-            plain[length++] = body[0];
-            body = KeyText.Trim(body[1..]);
-        }
+        var body = WithoutSign(WithoutTextGuard(KeyText.Trim(ascii[..asciiLength])), out var isNegative);
+        if (isNegative)
+            plain[length++] = (byte)'-';
 
         var exponentAt = body.IndexOfAny((byte)'e', (byte)'E');
         var exponent = exponentAt < 0 ? [] : body[exponentAt..];
@@ -72,6 +78,31 @@ internal static class NumberReader
         exponent.CopyTo(plain[length..]);
         length += exponent.Length;
         return ValueStatus.Read;
+    }
+
+    // An export writes '-7 or ="-7" to keep a spreadsheet from taking a cell for a formula.
+    private static ReadOnlySpan<byte> WithoutTextGuard(ReadOnlySpan<byte> text) => text switch
+    {
+        [(byte)'\'', .. var rest] => KeyText.Trim(rest),
+        [(byte)'=', (byte)'"', .. var inner, (byte)'"'] => KeyText.Trim(inner),
+        _ => text,
+    };
+
+    // Accounts write -5 as (5) or as 5-. Only one sign is taken, so a second leaves the rest malformed.
+    private static ReadOnlySpan<byte> WithoutSign(ReadOnlySpan<byte> text, out bool isNegative)
+    {
+        // But 5,- and 5.-- are prices without cents.
+        if (text is [.., (byte)',' or (byte)'.', (byte)'-'] or [.., (byte)',' or (byte)'.', (byte)'-', (byte)'-'])
+            text = text.TrimEnd((byte)'-')[..^1];
+
+        isNegative = text is [(byte)'-', ..] or [.., (byte)'-'] or [(byte)'(', .., (byte)')'];
+        return KeyText.Trim(text switch
+        {
+            [(byte)'(', .. var inner, (byte)')'] => inner,
+            [(byte)'-' or (byte)'+', .. var rest] => rest,
+            [.. var rest, (byte)'-'] => rest,
+            _ => text,
+        });
     }
 
     // The quick way, for a number such as -12.5. Up to 15 digits and a power of ten are both exact as doubles, so their
@@ -152,7 +183,7 @@ internal static class NumberReader
     // Typographic minus signs, apostrophes and spaces become ASCII ones, and a currency sign becomes a space.
     private static char AsciiOf(Rune rune) => rune.Value switch
     {
-        '\u2212' => '-',
+        '\u2212' or '\u2013' or '\u2010' or '\u2011' or '\uFF0D' => '-',
         '\u2019' => '\'',
         _ when Rune.IsWhiteSpace(rune) || Rune.GetUnicodeCategory(rune) == UnicodeCategory.CurrencySymbol => ' ',
         _ when rune.IsAscii => (char)rune.Value,

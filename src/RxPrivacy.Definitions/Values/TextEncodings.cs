@@ -17,6 +17,10 @@ internal static class TextEncodings
         return mark.Encoding ?? ByZeroBytes(head);
     }
 
+    /// <summary>UTF-8 without the byte-order mark that a line keeps when files are joined.</summary>
+    public static ReadOnlySpan<byte> WithoutByteOrderMark(ReadOnlySpan<byte> text) =>
+        text is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : text;
+
     /// <summary>One field as UTF-8: itself if it is valid, or else read as Windows-1252.</summary>
     public static ReadOnlySpan<byte> Repair(ReadOnlySpan<byte> field) =>
         Utf8.IsValid(field) ? field : Encoding.UTF8.GetBytes(Windows1252.GetString(field));

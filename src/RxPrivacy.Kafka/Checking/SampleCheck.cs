@@ -57,6 +57,9 @@ internal sealed class SampleCheck(PipelineContext context) : IEventSink
         foreach (var rejection in context.Counters.Rejections.All)
             yield return new(Verdict.Warning, $"Some are passed over: {rejection.Meaning}.");
 
+        foreach (var remark in context.Counters.Rejections.Remarks)
+            yield return new(Verdict.Warning, $"In some, {remark.Meaning}.");
+
         if (_hasEvent && silence is not null)
             yield return new(Verdict.Warning, silence);
     }

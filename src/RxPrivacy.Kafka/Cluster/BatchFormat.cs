@@ -1,4 +1,5 @@
 using System.Text;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Specs;
 using RxPrivacy.Storage;
@@ -26,7 +27,8 @@ internal readonly record struct BatchHeader(int Topic, int Partition, long Gener
 /// <summary>
 /// The layout of a batch: a checksum, the header, then the events. An event is its distance from the previous offset,
 /// the change in its time, the user's hash under a cap, and for each metric 0 or its bin + 1 with what it carries.
-/// Whole numbers are variable-length. The checksum starts from the settings, so only an agreeing reader's batch passes.
+/// Whole numbers are variable-length. The checksum starts from the settings and the form of ids, so only an agreeing
+/// reader's batch passes.
 /// </summary>
 internal sealed class BatchFormat
 {
@@ -34,10 +36,11 @@ internal sealed class BatchFormat
 
     private readonly uint _seed;
 
-    public BatchFormat(PipelineContext context)
+    public BatchFormat(PipelineContext context, IdForm idForm)
     {
         var definition = context.Definition;
-        _seed = Checksum.Of(Encoding.UTF8.GetBytes($"{Version} {definition.Name} {context.SettingsOfReaders}"));
+        var form = idForm == IdForm.AsKey ? "" : $" ids {(int)idForm}";
+        _seed = Checksum.Of(Encoding.UTF8.GetBytes($"{Version} {definition.Name} {context.SettingsOfReaders}{form}"));
         HasUser = definition.UserField is not null;
 
         // Only a cap orders events within a tick. Without one, the tick is all that is sent of a time.

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using Confluent.Kafka;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Input;
@@ -37,8 +38,9 @@ internal sealed class BatchSource : IEventSource
     private Cursor? _waiting;
     private long _waitingSince;
 
-    /// <summary>Reads batches for a state with these cursors and surveys, and of this generation of the ledger.</summary>
-    public BatchSource(PipelineContext context, Connection connection, CursorTable cursors, SurveyLog surveys, long generation)
+    /// <summary>Reads batches for a state with these cursors and surveys, this generation of the ledger and this form of ids.</summary>
+    public BatchSource(
+        PipelineContext context, Connection connection, CursorTable cursors, SurveyLog surveys, long generation, IdForm idForm)
     {
         _context = context;
         _connection = connection;
@@ -46,7 +48,7 @@ internal sealed class BatchSource : IEventSource
         _surveys = surveys;
         _generation = generation;
         _topic = context.Definition.Cluster.Topic;
-        _format = new(context);
+        _format = new(context, idForm);
         _contributions = new Contribution[_format.Metrics.Length];
         _reader = new(connection, [_topic], OnOutOfRange);
     }

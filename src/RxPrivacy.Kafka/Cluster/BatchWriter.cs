@@ -19,12 +19,17 @@ internal sealed class BatchWriter(BatchFormat format, long from)
 
     public int Length { get; private set; }
 
-    /// <summary>What <see cref="Length"/> was before the last event: 0 unless the batch has several.</summary>
+    /// <summary>What <see cref="Length"/> was before the events of the last record: 0 unless the batch has several.</summary>
     public int LengthBeforeLast { get; private set; }
+
+    /// <summary>Whether the last event so far is of the record at this offset.</summary>
+    public bool EndsAt(long offset) => Length > 0 && _lastOffset == offset;
 
     public void Add(long offset, long time, ItemId user, ReadOnlySpan<Contribution> contributions)
     {
-        LengthBeforeLast = Length;
+        if (!EndsAt(offset))
+            LengthBeforeLast = Length;
+
         Reserve(MostPerPart * (contributions.Length + 1));
         var timeInUnits = (time - format.TimeOrigin) / format.TimeUnit;
         Whole((ulong)(offset - _lastOffset));

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Confluent.Kafka;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Input;
@@ -113,7 +114,8 @@ internal sealed class ClusterReader : IDisposable
         if (claims is not [.., var latest])
             return true;
 
-        FollowGeneration(claims.Max(claim => claim.Generation));
+        var generation = claims.Max(claim => claim.Generation);
+        FollowState(generation, claims.Last(claim => claim.Generation == generation).IdForm);
         if (SettingsDigest.Difference(_context.SettingsOfReaders, latest.Settings) is { } setting)
             throw Refusal.ReaderDiffers(setting);
 
@@ -124,13 +126,16 @@ internal sealed class ClusterReader : IDisposable
         return !isFinished;
     }
 
-    // A releaser that has skipped ahead ignores all that was sent before, and may be on a new input.
-    private void FollowGeneration(long generation)
+    // A releaser that has skipped ahead ignores all that was sent before, and may be on a new input. It also refuses
+    // ids in another form than its state's, which a reader that started before any claim may have sent.
+    private void FollowState(long generation, IdForm idForm)
     {
-        if (generation <= _generation)
+        var isKnown = generation == _generation && idForm == _input.IdForm;
+        if (isKnown || generation < _generation)
             return;
 
         _generation = generation;
+        _input.IdForm = idForm;
         _context.InputIds.Forget();
         var partitions = OwnPartitions();
         partitions.ForEach(Drop);
@@ -228,7 +233,7 @@ internal sealed class ClusterReader : IDisposable
     private void TakeUp(TopicPartition partition, long offset, long first = 0)
     {
         var cursor = new Cursor(partition, offset);
-        _forwarder.Add(cursor, _generation);
+        _forwarder.Add(cursor, _generation, _input.IdForm);
         cursor.Reach(first);
         _input.Add([cursor]);
     }

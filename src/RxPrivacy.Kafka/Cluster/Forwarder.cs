@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Confluent.Kafka;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Input;
@@ -22,7 +23,6 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
     // An idle partition sends empty batches, whose receipts show whether an earlier one has been lost.
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(3);
 
-    private readonly BatchFormat _format = new(context);
     private readonly int _internalPartitions = connection.PartitionCount(context.Definition.Cluster.Topic);
     private readonly Dictionary<TopicPartition, Lane> _lanes = [];
     private int _batchBytes = FirstBatchBytes(connection.SettingsOf(context.Definition.Cluster.Topic));
@@ -32,13 +32,13 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
 
     public IReadOnlyCollection<Lane> Lanes => _lanes.Values;
 
-    /// <summary>Starts to forward a partition from its cursor, for the releaser's state of that generation.</summary>
-    public void Add(Cursor cursor, long generation)
+    /// <summary>Starts to forward a partition from its cursor, for the releaser's state of that generation and form of ids.</summary>
+    public void Add(Cursor cursor, long generation, IdForm idForm)
     {
         var input = cursor.Partition;
         var topic = context.Inputs.ToList().IndexOf(input.Topic);
         var to = new TopicPartition(context.Definition.Cluster.Topic, (topic + input.Partition) % _internalPartitions);
-        _lanes[input] = new(cursor, topic, generation, to, new BatchWriter(_format, cursor.Next));
+        _lanes[input] = new(cursor, topic, generation, to, new BatchWriter(new(context, idForm), cursor.Next));
     }
 
     public void Remove(TopicPartition partition) => _lanes.Remove(partition);
@@ -48,7 +48,8 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
         if (_latest?.Cursor != cursor)
             _latest = _lanes[cursor.Partition];
 
-        if (_latest.Writer.Length >= _batchBytes)
+        // A batch ends between two offsets, so all events of one record go into the same.
+        if (_latest.Writer.Length >= _batchBytes && !_latest.Writer.EndsAt(cursor.Next))
             Send([_latest]);
 
         _latest.Writer.Add(cursor.Next, time, user, contributions);
@@ -85,7 +86,7 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
         _inFlight = null;
     }
 
-    // Half the topic's limit leaves room for the event that fills a batch.
+    // Half the topic's limit leaves room for the record that fills a batch.
     private static int FirstBatchBytes(IReadOnlyDictionary<string, string>? settings)
     {
         var half = TopicRules.Number(settings, "max.message.bytes") / 2;
@@ -103,14 +104,14 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
     }
 
     // A batch that is given up leaves a gap, which the next receipt shows like any other. Its input is then read again.
-    private bool Shrink(Outgoing tooLarge, int bytesBeforeLastEvent)
+    private bool Shrink(Outgoing tooLarge, int bytesBeforeLastRecord)
     {
-        var hasOneEvent = bytesBeforeLastEvent == 0;
-        if (hasOneEvent)
+        var hasOneRecord = bytesBeforeLastRecord == 0;
+        if (hasOneRecord)
             return false;
 
         // This depends on the refused batch alone, so many of one size shrink the next no more than one does.
-        _batchBytes = Math.Clamp(bytesBeforeLastEvent / 2, 1, _batchBytes);
+        _batchBytes = Math.Clamp(bytesBeforeLastRecord / 2, 1, _batchBytes);
         context.Logger.BatchTooLarge(tooLarge.Size, tooLarge.To.Topic);
         return true;
     }

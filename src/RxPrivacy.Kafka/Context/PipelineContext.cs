@@ -96,10 +96,17 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
 
     private string DigestOfDating()
     {
-        var settings = LastingSettings.Where(setting => GivesTime(setting.Key));
+        var settings = LastingSettings.Where(setting => GivesTime(setting.Key)).ToList();
+
+        // After a lost state, an event that format 1 measured must not come again under a later time.
+        if (definition.Input.TimeFormat is { IsReadAnew: true })
+            settings.Add(new("reading", "2"));
+
         return SettingsDigest.Hash(settings.OrderBy(setting => setting.Key, StringComparer.Ordinal));
     }
 
     private bool GivesTime(string setting) =>
-        setting.StartsWith("input.time", StringComparison.Ordinal) || (IsDatedByTopic && setting == "kafka.input");
+        setting.StartsWith("input.time", StringComparison.Ordinal)
+        || setting == "input.records"
+        || (IsDatedByTopic && setting == "kafka.input");
 }

@@ -38,6 +38,8 @@ internal sealed class PayloadReader(SchemaCatalog? schemas) : IDisposable
         // A Protobuf message whose fields all have their defaults takes no bytes, and with a header it has no prefix either.
         var isEmptyMessage = payload.HasHeader && payload.Data.IsEmpty;
         fault = isEmptyMessage ? null : FaultOfLength(payload.Data.Length);
+        if (fault == RejectionCause.TooLarge && target.HoldsManyEvents)
+            fault = null;
         if (fault is not null)
             return true;
 
@@ -63,7 +65,8 @@ internal sealed class PayloadReader(SchemaCatalog? schemas) : IDisposable
         json = payload.Body;
         if (schemas is null)
         {
-            fault = BeginsAsJson(KeyText.Trim(json)) ? null : RejectionCause.NoRegistry;
+            var isJson = BeginsAsJson(KeyText.Trim(json)) || JsonText.BeginsNested(json);
+            fault = isJson ? null : RejectionCause.NoRegistry;
             return true;
         }
 

@@ -5,6 +5,7 @@ using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Objects;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Decoding.Framing;
 using RxPrivacy.Kafka.Decoding.Registry;
@@ -14,7 +15,7 @@ namespace RxPrivacy.Kafka.Decoding;
 
 internal enum DecodeResult
 {
-    /// <summary><see cref="RecordDecoder.Event"/> holds the event.</summary>
+    /// <summary><see cref="RecordDecoder.Event"/> holds the record's first event.</summary>
     Event,
 
     /// <summary>The record is passed over, and has been counted.</summary>
@@ -48,6 +49,8 @@ internal sealed class RecordDecoder : IDisposable
     // A value is read by the program's deserialiser if there is one, and otherwise as JSON.
     private readonly DeserializedValues? _deserialized;
     private readonly IJsonTarget? _json;
+    private readonly RecordBatch? _batch;
+    private readonly Field[] _valueFields;
     private readonly PathNode? _valuePaths;
     private readonly JsonFields? _key;
     private readonly PathNode _keyPaths;
@@ -57,6 +60,7 @@ internal sealed class RecordDecoder : IDisposable
     private readonly (string Name, Field Field)[] _headers;
     private readonly SchemaCatalog? _schemas;
     private readonly PayloadReader _payloads;
+    private long? _recordTime;
 
     public RecordDecoder(
         PipelineDefinition pipeline, ItemHasher hasher, RejectionCounts rejections, Deserializer? deserializer = null)
@@ -73,19 +77,23 @@ internal sealed class RecordDecoder : IDisposable
 
         _headers = [.. fields.Where(IsHeader).Select(field => (field.Name[HeaderPrefix.Length..], field))];
 
-        Field[] valueFields = [.. fields.Where(field => !IsInKey(field) && !IsHeader(field))];
+        if (pipeline.Input.Records is not null && deserializer is not null)
+            throw new SettingException("input.records", "is for JSON, and this pipeline has a deserialiser of its own.");
+
+        _batch = pipeline.Input.Records is { } records ? new(records) : null;
+        _valueFields = [.. fields.Where(field => !IsInKey(field) && !IsHeader(field))];
         if (pipeline.EventType is not { } type)
         {
-            _valuePaths = PathNode.Of(valueFields.Select(field => (field.Name, field)));
+            _valuePaths = PathNode.OfFields(_valueFields);
             _json = new JsonFields(_valuePaths);
         }
         else if (deserializer is null)
         {
-            _json = new JsonObjects(type, valueFields);
+            _json = new JsonObjects(type, _valueFields);
         }
         else
         {
-            _deserialized = new(deserializer, type.Type, valueFields);
+            _deserialized = new(deserializer, type.Type, _valueFields);
         }
 
         _schemas = pipeline.Kafka?.SchemaRegistry is { } registry ? new(registry) : null;
@@ -101,6 +109,13 @@ internal sealed class RecordDecoder : IDisposable
     public bool HasUnknownSchemas => _schemas is { HasUnknown: true };
 
     public DecodedEvent Event => _events.Event;
+
+    /// <inheritdoc cref="EventReader.IdForm"/>
+    public IdForm IdForm
+    {
+        get => _events.IdForm;
+        set => _events.IdForm = value;
+    }
 
     /// <summary>Why the last result was <see cref="DecodeResult.Retry"/>.</summary>
     public string? WaitReason => _deserialized?.WaitReason ?? _schemas?.WaitReason;
@@ -121,6 +136,7 @@ internal sealed class RecordDecoder : IDisposable
         RecordParts present = RecordParts.None)
     {
         _events.Fields.Clear();
+        _batch?.Clear();
         var framedKey = Frame(key, (present & RecordParts.Key) != 0, headers, SchemaPrefix.KeyHeader);
         var framedValue = Frame(value, (present & RecordParts.Value) != 0, headers, SchemaPrefix.ValueHeader);
         if (!TryReadKey(framedKey) || !TryReadValue(framedValue, topic, headers, out var fault))
@@ -138,8 +154,22 @@ internal sealed class RecordDecoder : IDisposable
                 SetRaw(field, bytes);
         }
 
-        var item = _deserialized?.Item ?? (_json as JsonObjects)?.Item;
-        return _events.Read(TimeOf(timestampMs), item) ? DecodeResult.Event : DecodeResult.Rejected;
+        _recordTime = TimeOf(timestampMs);
+        var isEvent = _batch is null ? ReadEvent(value) : ReadNext();
+        return isEvent ? DecodeResult.Event : DecodeResult.Rejected;
+    }
+
+    /// <summary>Under <c>input.records</c>, moves to the record's next event. All share its key, headers and timestamp.</summary>
+    public bool ReadNext()
+    {
+        while (_batch is not null && _batch.TryTake(out var item))
+        {
+            Array.ForEach(_valueFields, field => field.Clear());
+            if (_json!.ReadItem(item) is { } cause ? _events.Reject(cause) : ReadEvent(item))
+                return true;
+        }
+
+        return false;
     }
 
     /// <inheritdoc cref="EventReader.ExplainSilence"/>
@@ -167,6 +197,18 @@ internal sealed class RecordDecoder : IDisposable
         return DateTime.UnixEpoch.Ticks + (timestampMs * TimeSpan.TicksPerMillisecond);
     }
 
+    private bool ReadEvent(ReadOnlySpan<byte> value)
+    {
+        var item = _deserialized?.Item ?? (_json as JsonObjects)?.Item;
+        if (_events.Read(_recordTime, item))
+            return true;
+
+        if (_events.LastRejection == RejectionCause.MissingTime && JsonText.HasListOfObjects(value))
+            _events.Rejections.Remark(RemarkKind.HoldsList).Note();
+
+        return false;
+    }
+
     // A null stays a null, whatever header has been copied onto its record.
     private Payload Frame(ReadOnlySpan<byte> data, bool isPresent, Headers? headers, string headerName)
     {
@@ -187,10 +229,15 @@ internal sealed class RecordDecoder : IDisposable
     }
 
     // False means that the registry has not answered.
-    private bool TryReadValue(Payload value, string topic, Headers? headers, out RejectionCause? fault) =>
-        _deserialized is null
+    private bool TryReadValue(Payload value, string topic, Headers? headers, out RejectionCause? fault)
+    {
+        if (_deserialized is not null)
+            return _deserialized.TryRead(value.Data, new(MessageComponentType.Value, topic, headers), out fault);
+
+        return _batch is null
             ? _payloads.TryRead(_json!, _valuePaths, value, out fault)
-            : _deserialized.TryRead(value.Data, new SerializationContext(MessageComponentType.Value, topic, headers), out fault);
+            : _payloads.TryRead(_batch, wanted: null, value, out fault);
+    }
 
     // Likewise.
     private bool TryReadKey(Payload key)

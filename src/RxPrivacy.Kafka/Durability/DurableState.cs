@@ -1,5 +1,6 @@
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Engines;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Monitoring;
@@ -66,6 +67,7 @@ internal sealed class DurableState
             PlannedTicks = timeline.TickCount > 0 ? timeline.TickCount : null,
             Settings = context.LastingSettings,
             Key = context.SharedKey ?? ItemHasher.NewKey(),
+            IdForm = IdForm.AsPerson,
             Dating = skip is { Redated: true } ? "" : context.Dating,
             SpentUntil = skip?.SpentUntil,
             Generation = skip?.Generation ?? 0,
@@ -135,8 +137,10 @@ internal sealed class DurableState
         if (header.Name != definition.Name)
             throw Refusal.Foreign(Path.GetFullPath(context.StatePath), header.Name, definition.Name);
 
-        foreach (var (setting, now) in context.LastingSettings)
+        var lasting = context.LastingSettings;
+        foreach (var setting in lasting.Keys.Union(header.Settings.Keys))
         {
+            var now = lasting.GetValueOrDefault(setting, "");
             var was = header.Settings.GetValueOrDefault(setting, "");
             if (was != now)
                 throw Refusal.Changed(setting, was, now);

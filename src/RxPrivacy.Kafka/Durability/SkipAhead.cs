@@ -1,4 +1,5 @@
 using Confluent.Kafka.Admin;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Ledger;
@@ -53,6 +54,7 @@ internal sealed record SkipAhead(
             SpentUntil = history.SpentUntil,
             Dating = history.Redated ? "" : context.Dating,
             Settings = context.SettingsOfReaders,
+            IdForm = IdForm.AsPerson,
             Group = history.Group,
         };
         var appendedAt = ledger.Append(reset);

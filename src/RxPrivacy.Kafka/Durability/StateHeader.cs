@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.State;
 using RxPrivacy.Storage;
@@ -26,6 +27,9 @@ internal sealed record StateHeader
 
     /// <summary>The key that hashes user ids and distinct items.</summary>
     public required byte[] Key { get; init; }
+
+    /// <summary>How ids have been spelt before they were hashed. It never changes.</summary>
+    public IdForm IdForm { get; init; }
 
     /// <inheritdoc cref="Claim.Dating"/>
     public required string Dating { get; init; }

@@ -48,6 +48,7 @@ internal sealed class TrustedState(PipelineContext context, Connection connectio
         SpentUntil = _header.SpentUntil,
         Dating = _header.Dating,
         Settings = context.SettingsOfReaders,
+        IdForm = _header.IdForm,
         Group = _header.Group,
         InputIds = _header.InputIds,
     };

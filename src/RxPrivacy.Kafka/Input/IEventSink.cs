@@ -6,6 +6,6 @@ namespace RxPrivacy.Kafka.Input;
 /// <summary>Takes decoded events, late or not.</summary>
 internal interface IEventSink
 {
-    /// <summary>Takes the event at the cursor's next offset. Its time is in <see cref="DateTime.Ticks"/>.</summary>
+    /// <summary>Takes an event of the record at the cursor's next offset. Its time is in <see cref="DateTime.Ticks"/>.</summary>
     void Accept(Cursor cursor, long time, ItemId user, ReadOnlySpan<Contribution> contributions);
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Confluent.Kafka;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Decoding;
@@ -32,6 +33,13 @@ internal sealed class InputRecords : IDisposable
         _reader = new(connection, context.Inputs, OnOutOfRange, _decoder.NeedsHeaders);
     }
 
+    /// <inheritdoc cref="RecordDecoder.IdForm"/>
+    public IdForm IdForm
+    {
+        get => _decoder.IdForm;
+        set => _decoder.IdForm = value;
+    }
+
     /// <inheritdoc cref="TopicReader.Add"/>
     public void Add(IEnumerable<Cursor> cursors) => _reader.Add(cursors);
 
@@ -41,16 +49,18 @@ internal sealed class InputRecords : IDisposable
     public bool TryFetch(int waitMilliseconds, [NotNullWhen(true)] out Cursor? cursor) =>
         _reader.TryRead(waitMilliseconds, out cursor);
 
-    /// <summary>Decodes the record last fetched, hands over its event if it has one, and moves the cursor past it.</summary>
+    /// <summary>Decodes the record last fetched, hands over its events, and moves the cursor past it.</summary>
     public void Deliver(Cursor cursor, IEventSink sink)
     {
         if (_decoder.HasUnknownSchemas)
             ForgetAnswersOlderThan(cursor);
 
-        if (Decode(cursor.Partition.Topic) == DecodeResult.Event)
+        var hasEvent = Decode(cursor.Partition.Topic) == DecodeResult.Event;
+        while (hasEvent)
         {
             var decoded = _decoder.Event;
             sink.Accept(cursor, decoded.Time, decoded.User, decoded.Contributions);
+            hasEvent = _decoder.ReadNext();
         }
 
         cursor.Reach(cursor.Next + 1);

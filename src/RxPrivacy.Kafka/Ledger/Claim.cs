@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Kafka.Ledger;
 
@@ -43,6 +44,10 @@ internal sealed record Claim
 
     /// <summary>The <see cref="Context.SettingsDigest"/> that readers must share.</summary>
     public required string Settings { get; init; }
+
+    /// <summary>The form in which the state has its ids, and in which readers must send them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public IdForm IdForm { get; init; }
 
     /// <summary>The consumer group that the pipeline found empty and took, or empty text. Null in an older claim.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

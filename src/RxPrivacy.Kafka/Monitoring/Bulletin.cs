@@ -3,7 +3,7 @@ using RxPrivacy.Definitions.Rejections;
 
 namespace RxPrivacy.Kafka.Monitoring;
 
-/// <summary>Tells the operator what noise would hide: that events are being passed over, or that none has come.</summary>
+/// <summary>Tells the operator what noise would hide: that events are being passed over or may be misread, or that none has come.</summary>
 internal sealed class Bulletin(PipelineCounters counters, IReadOnlyList<string> inputs, ILogger logger)
 {
     private const long IntervalMilliseconds = 60_000;
@@ -29,6 +29,7 @@ internal sealed class Bulletin(PipelineCounters counters, IReadOnlyList<string> 
             return;
 
         var total = counters.Rejections.All.Sum(rejection => rejection.Count);
+        total += counters.Rejections.Remarks.Sum(remark => remark.Count);
         _nextReport = Environment.TickCount64 + (total == 0 ? FirstAfterMilliseconds : IntervalMilliseconds);
         if (total > _rejectionsReported)
             ReportRejections();
@@ -71,5 +72,8 @@ internal sealed class Bulletin(PipelineCounters counters, IReadOnlyList<string> 
     {
         foreach (var rejection in counters.Rejections.All)
             logger.PassedOver(rejection.Count, rejection.Cause.Label(), rejection.Meaning);
+
+        foreach (var remark in counters.Rejections.Remarks)
+            logger.Remarked(remark.Count, remark.Label, remark.Meaning);
     }
 }

@@ -82,4 +82,7 @@ internal static partial class Log
     [LoggerMessage(23, LogLevel.Warning,
         "A batch of {Bytes} bytes is over the size limit of {Topic} (max.message.bytes). Its events go again in smaller ones.")]
     public static partial void BatchTooLarge(this ILogger logger, int bytes, string topic);
+
+    [LoggerMessage(24, LogLevel.Warning, "Remarked on {Count} so far, as {Sign}: {Meaning}.")]
+    public static partial void Remarked(this ILogger logger, long count, string sign, string meaning);
 }

@@ -56,6 +56,15 @@ internal sealed class PipelineCounters
                 new("cause", rejection.Cause.Label()),
                 new("field", rejection.Field ?? ""))),
             description: Described("Events, or fields of events, that were passed over"));
+        meter.CreateObservableCounter(
+            "rxprivacy.events.remarked",
+            () => Rejections.Remarks.Select(remark => new Measurement<long>(
+                remark.Count,
+                tag,
+                new("sign", remark.Label),
+                new("field", remark.Field),
+                new("setting", remark.Setting))),
+            description: Described("Events that were clamped, or show a sign of being misread"));
         return meter;
 
         void Counter(string name, Func<long> read, string what) =>

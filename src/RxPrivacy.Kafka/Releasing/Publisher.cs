@@ -89,6 +89,7 @@ internal sealed class Publisher(
                 SpentUntil = spentUntil,
                 Dating = header.Dating,
                 Settings = context.SettingsOfReaders,
+                IdForm = header.IdForm,
                 Group = header.Group,
                 InputIds = header.InputIds,
             },

@@ -68,9 +68,9 @@ internal sealed class Releaser(
     private IEventSource OpenSource()
     {
         if (context.Role == PipelineRole.Releaser)
-            return new BatchSource(context, connection, state.Cursors, surveys, state.Header.Generation);
+            return new BatchSource(context, connection, state.Cursors, surveys, state.Header.Generation, state.Header.IdForm);
 
-        var records = new InputRecords(context, connection, new ItemHasher(state.Header.Key));
+        var records = new InputRecords(context, connection, new ItemHasher(state.Header.Key)) { IdForm = state.Header.IdForm };
         return new FencedInput(records, state.Cursors, surveys, context.Inputs);
     }
 

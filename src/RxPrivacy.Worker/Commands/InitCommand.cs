@@ -25,7 +25,7 @@ internal sealed class InitCommand : WorkerCommand
     public InitCommand()
         : base(
             "init",
-            "Write a commented starter pipeline from the names of a sample's fields. No value is used.",
+            "Write a commented starter pipeline from the names of a sample's fields. No value is copied.",
             "rxprivacy init events.csv > pipeline.json")
     {
         _sample = AddPathArgument<string>("SAMPLE", "A file that replay could read; - is standard input.");
@@ -40,9 +40,9 @@ internal sealed class InitCommand : WorkerCommand
         if (Path.Exists(output))
             throw new InputException($"{output}: this file exists, and init overwrites nothing.");
 
-        var names = FieldNames(sample, line.GetValue(_trustNames), terminal);
+        var fields = FieldsOf(sample, line.GetValue(_trustNames), terminal);
         var fileName = sample == InputFile.StandardInput ? "" : Path.GetFileName(sample);
-        var pipeline = StarterPipeline.Write(fileName, names);
+        var pipeline = StarterPipeline.Write(fileName, fields);
         if (output is null)
             terminal.Out.Write(pipeline);
         else
@@ -53,21 +53,21 @@ internal sealed class InitCommand : WorkerCommand
         return Task.FromResult(ExitCode.Done);
     }
 
-    private static IReadOnlyList<string> FieldNames(string sample, bool isTrusted, Terminal terminal)
+    private static Sample FieldsOf(string sample, bool isTrusted, Terminal terminal)
     {
         using var file = new InputFile(sample, terminal.In);
-        var (names, withheld) = SampleNames.Of(file.Text, isTrusted);
-        if (names.Count == 0)
+        var found = Sample.Of(file, isTrusted);
+        if (found.Names.Count == 0)
         {
             throw new InputException(
-                $"{file.Text.Name}: no header was found, and no JSON object with keys that are surely names and not values. "
+                $"{file.Name}: no header was found, and no JSON object with keys that are surely names and not values. "
                 + "If it has one, add --trust-names. If it has no header, give init --trust-names a line with the names "
                 + "of the columns, and list them in input.columns.");
         }
 
-        if (withheld > 0)
-            terminal.Warn($"left out {Readable.Count(withheld, "name")} that may be data. To copy all, add --trust-names.");
+        if (found.Withheld > 0)
+            terminal.Warn($"left out {Readable.Count(found.Withheld, "name")} that may be data. To copy all, add --trust-names.");
 
-        return names;
+        return found;
     }
 }

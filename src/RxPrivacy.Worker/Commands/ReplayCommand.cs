@@ -35,7 +35,7 @@ internal sealed class ReplayCommand : WorkerCommand
     public ReplayCommand()
         : base(
             "replay",
-            "Run a pipeline over CSV or JSON files, in any row order, and print its releases.",
+            "Run a pipeline over CSV, JSON, Parquet or log files, in any row order, and print its releases.",
             """
             rxprivacy replay pipeline.json events.csv > releases.jsonl
             rxprivacy replay pipeline.json logs/*.jsonl.gz --format csv > releases.csv
@@ -43,7 +43,7 @@ internal sealed class ReplayCommand : WorkerCommand
             """)
     {
         _pipeline = AddPipelineArgument();
-        _files = AddPathArgument<string[]>("FILE", "CSV, TSV, JSON Lines or a JSON array, plain or gzip; - is standard input.");
+        _files = AddPathArgument<string[]>("FILE", "CSV, TSV, JSON, Parquet or a web log, plain or gzip; - is standard input.");
         _files.Arity = ArgumentArity.OneOrMore;
         Options.Add(_format);
         Options.Add(_evaluate);

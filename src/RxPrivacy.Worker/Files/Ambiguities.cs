@@ -13,6 +13,8 @@ internal static partial class Ambiguities
     {
         if (cause == RejectionCause.CannotNormalize)
             return $"the field \"{field.Name}\", or its name, is {cause.Describe()}.";
+        if (cause is RejectionCause.MixedMarks or RejectionCause.ShortClock)
+            return $"the field \"{field.Name}\" is {cause.Describe()}.";
 
         var text = Encoding.UTF8.GetString(KeyText.Trim(field.Text));
         return cause == RejectionCause.AmbiguousNumber ? ExplainNumber(field.Name, text) : ExplainDate(field.Name, text);

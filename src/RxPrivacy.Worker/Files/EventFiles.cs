@@ -5,7 +5,7 @@ using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files;
 
-/// <summary>The events of several files, one after another, in constant memory. Each file has its own format.</summary>
+/// <summary>The events of several files, one after another, in bounded memory. Each file has its own format.</summary>
 internal sealed class EventFiles : IDisposable
 {
     private const int RowsPerProgress = 4096;
@@ -16,6 +16,7 @@ internal sealed class EventFiles : IDisposable
     private readonly EventProbe _probe;
     private readonly List<string> _hints = [];
     private (InputFile File, IRowReader Rows)? _current;
+    private bool _hasEvent;
 
     public EventFiles(IReadOnlyList<string> paths, Stream standardInput, EventReader events)
     {
@@ -55,17 +56,21 @@ internal sealed class EventFiles : IDisposable
                 _events.Rejections.Line = rows.Line;
                 Rows++;
                 if (Rows % RowsPerProgress == 0)
-                    OnProgress?.Invoke(file.Text.Name, file.Progress);
+                    OnProgress?.Invoke(file.Name, file.Progress);
 
                 var isEvent = fault is { } cause ? _events.Reject(cause) : _events.Read();
                 if (_events.Fields.Ambiguity is var (field, ambiguity))
-                    throw new InputException(file.Text.Name, rows.Line, Ambiguities.Explain(field, ambiguity));
+                    throw new InputException(file.Name, rows.Line, Ambiguities.Explain(field, ambiguity));
+
+                _hasEvent |= isEvent;
                 if (isEvent)
                     return true;
 
                 rows.OnPassedOver(_events.LastRejection);
             }
 
+            if (!_hasEvent)
+                rows.OnNoEvent();
             if (_hints.Count == 0)
                 _hints.AddRange(rows.Hints());
 
@@ -90,7 +95,9 @@ internal sealed class EventFiles : IDisposable
 
     private void CloseCurrent()
     {
+        (_current?.Rows as IDisposable)?.Dispose();
         _current?.File.Dispose();
+        _hasEvent = false;
         _current = null;
     }
 
@@ -102,9 +109,9 @@ internal sealed class EventFiles : IDisposable
         var file = new InputFile(path, _standardInput);
         try
         {
-            var rows = RowReaders.Open(file.Text, _events.Fields, _events.Pipeline.Input, _probe);
-            _events.UseNumberStyle(rows.NumberStyle);
-            _events.Rejections.File = file.Text.Name;
+            var rows = RowReaders.Open(file, _events.Fields, _events.Pipeline.Input, _probe);
+            _events.UseFormat(rows.Format);
+            _events.Rejections.File = file.Name;
             return (file, rows);
         }
         catch

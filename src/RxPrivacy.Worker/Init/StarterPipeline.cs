@@ -5,7 +5,7 @@ using System.Text.Unicode;
 namespace RxPrivacy.Worker.Init;
 
 /// <summary>
-/// The pipeline file that <c>init</c> writes. It is made from the fields' names alone: bounds, keys or a range taken
+/// The pipeline file that <c>init</c> writes. It holds the fields' names and no value: bounds, keys or a range taken
 /// from the data would be published without noise.
 /// </summary>
 internal static partial class StarterPipeline
@@ -15,10 +15,10 @@ internal static partial class StarterPipeline
 
     private static readonly JavaScriptEncoder Encoder = JavaScriptEncoder.Create(UnicodeRanges.All);
 
-    public static string Write(string fileName, IReadOnlyList<string> fields)
+    public static string Write(string fileName, Sample sample)
     {
-        var (time, user, value, key) = FieldRoles.Guess(fields);
-        var fieldLines = fields.Chunk(FieldsPerLine).Select(line => $"//   {string.Join(", ", line.Select(Quote))}");
+        var (time, user, value, key) = FieldRoles.Guess(sample.Names, sample.Shapes);
+        var fieldLines = sample.Names.Chunk(FieldsPerLine).Select(line => $"//   {string.Join(", ", line.Select(Quote))}");
         return $$"""
             // A starter pipeline. Replace each null that you keep with what you know without looking at the data:
             // a range, a bound or a key copied from private events gives those events away.
@@ -39,7 +39,7 @@ internal static partial class StarterPipeline
 
               "input": {
                 // The field with the event's time, or a date's and a time of day's in a list. Check this guess.
-                "time": {{TimeSetting(time)}},
+                "time": {{TimeSetting(time)}},{{RecordsSetting(sample.Records)}}
                 // "timeFormat": "dd/MM/yyyy HH:mm",  // for dates such as 01/02/2024
                 // "timeZone": "Europe/Paris",        // for times without an offset; UTC unless given
               },
@@ -77,6 +77,9 @@ internal static partial class StarterPipeline
         [var time] => Quote(time),
         _ => "null",
     };
+
+    private static string RecordsSetting(string? path) =>
+        path is null ? "" : $"\n    \"records\": {Quote(path)},  // the list that holds the events";
 
     private static string Quote(string? text) => text is null ? "null" : $"\"{Encoder.Encode(text)}\"";
 

@@ -8,7 +8,7 @@ using static System.FormattableString;
 
 namespace RxPrivacy.Worker.Replay;
 
-/// <summary>Tells the operator what was read and what was passed over. These are exact facts about the data.</summary>
+/// <summary>Tells the operator what was read and what was passed over or may be misread. These are exact facts about the data.</summary>
 internal static class InputSummary
 {
     public static void Write(Terminal terminal, EventFiles files, EventReader events, Engine engine)
@@ -28,6 +28,7 @@ internal static class InputSummary
             List(output, ofFields);
         }
 
+        ListRemarks(output, [.. events.Rejections.Remarks]);
         ListOverCap(output, engine);
         if (events.RepeatedLocalTimes > 0)
         {
@@ -55,7 +56,19 @@ internal static class InputSummary
         foreach (var (cause, field, count, file, line) in rejections)
         {
             var subject = field is null ? "" : $"\"{field}\" is ";
-            output.WriteLine(Invariant($"{count,11:N0}  {subject}{cause.Describe()}; first at {file}, line {line}"));
+            WriteItem(output, count, subject + cause.Describe(), file, line);
         }
     }
+
+    private static void ListRemarks(TextWriter output, List<Remark> remarks)
+    {
+        if (remarks.Count > 0)
+            output.WriteLine("Read as the settings say, but worth a look:");
+
+        foreach (var remark in remarks)
+            WriteItem(output, remark.Count, remark.Meaning, remark.File, remark.Line);
+    }
+
+    private static void WriteItem(TextWriter output, long count, string meaning, string? file, long line) =>
+        output.WriteLine(Invariant($"{count,11:N0}  {meaning}; first at {file}, line {line}"));
 }

@@ -27,7 +27,7 @@ public sealed class LargePipelineTests
         Dictionary<string, string> overrides =
             new() { ["B"] = "one", ["b:20"] = "far", ["a:X:new"] = "2", ["c:0:d"] = "3", ["e:f"] = "4" };
         var usual = new ConfigurationBuilder().AddJsonStream(StreamOf(Json)).AddInMemoryCollection(overrides).Build();
-        var indexed = new ConfigurationBuilder().Add(new IndexedJsonSource(StreamOf(Json), overrides)).Build();
+        var indexed = new ConfigurationBuilder().Add(new IndexedJsonSource(StreamOf(Json).ToArray(), overrides)).Build();
 
         usual["g:h"] = "set later";
         indexed["g:h"] = "set later";

@@ -67,7 +67,7 @@ public sealed class PipelineDefinitionTests
     [InlineData("'kind':'sum','value':'v','min':2,'max':1", "max", "above min")]
     [InlineData("'kind':'histogram','key':'k'", "keys", "delta")]
     [InlineData("'kind':'histogram','key':'k','keys':[]", "keys", "empty")]
-    [InlineData("'kind':'histogram','key':'k','keys':['7','7.0']", "keys[1]", "twice")]
+    [InlineData("'kind':'histogram','key':'k','keys':[7,7.0]", "keys[1]", "twice")]
     [InlineData("'kind':'distinct','key':'k','halfLife':'1h'", "halfLife", "firstSeen")]
     [InlineData("'kind':'quantiles','value':'v','min':0,'max':1", "ranks", "missing")]
     [InlineData("'kind':'quantiles','value':'v','min':0,'max':1,'ranks':[50]", "ranks[0]", "0.95")]

@@ -26,6 +26,16 @@ public sealed class NumberReaderTests
     [InlineData("1.234e3", 1234)]
     [InlineData("-$12.50", -12.5)]
     [InlineData("12,50\u00A0€", 12.5)]
+    [InlineData("($1,234.50)", -1234.5)]
+    [InlineData("$ (20)", -20)]
+    [InlineData("1.234,50-", -1234.5)]
+    [InlineData("\u20137", -7)]
+    [InlineData("'-7", -7)]
+    [InlineData("=\"007\"", 7)]
+    [InlineData("5,-", 5)]
+    [InlineData("TRUE", 1)]
+    [InlineData("t", 1)]
+    [InlineData("No", 0)]
     public void NumberWithOneReading_IsReadInEveryStyle(string text, double expected) =>
         Assert.All(Enum.GetValues<NumberStyle>(), style => Assert.Equal((ValueStatus.Read, expected), Read(text, style)));
 
@@ -60,6 +70,9 @@ public sealed class NumberReaderTests
     [InlineData("1,234 567")]
     [InlineData("50%")]
     [InlineData("0x10")]
+    [InlineData("(-5)")]
+    [InlineData("-5-")]
+    [InlineData("(5")]
     [InlineData("1e")]
     [InlineData("1e5\0x")]
     public void OtherText_IsNoNumber(string text) => Assert.Equal(ValueStatus.Malformed, Read(text, NumberStyle.Point).Status);

@@ -53,6 +53,11 @@ public sealed class TimeReaderTests
     [InlineData("2024-01-02", "yyyy-dd-MM", "2024-02-01 00:00:00")]
     [InlineData("01022024 10h +02:00", "ddMMyyyy HH'h' zzz", "2024-02-01 08:00:00")]
     [InlineData("5000", "epochMilliseconds", "1970-01-01 00:00:05")]
+    [InlineData("19844", "epochDays", "2024-05-01 00:00:00")]
+    [InlineData("45413.3333333333", "excelDays", "2024-05-01 08:00:00")]
+    [InlineData("45413,125", "excelDays", "2024-05-01 03:00:00")]
+    [InlineData("1052024", "ddMMyyyy", "2024-05-01 00:00:00")]
+    [InlineData("2024-05-01T130", "yyyy-MM-dd'T'HHmmss", "2024-05-01 00:01:30")]
     [InlineData("01/02/2024", null, "Ambiguous")]
     [InlineData("1-2-2024 10:00", null, "Ambiguous")]
     [InlineData("13/02/24", null, "Ambiguous")]
@@ -82,6 +87,36 @@ public sealed class TimeReaderTests
     [InlineData("1729989000", "2024-10-27 00:30:00")]
     public void LocalTimeAcrossAClockChange_HasOneReading(string text, string expected) =>
         Assert.Equal(expected, Read(text, zone: TimeZoneInfo.FindSystemTimeZoneById("Europe/Paris")));
+
+    [Theory]
+    [InlineData("yyyy-MM-dd'T'HH:mm'Z'", "2024-05-01T10:00Z", "10")]
+    [InlineData(@"yyyy-MM-dd HH:mm\Z", "2024-05-01 10:00Z", "10")]
+    [InlineData("yyyy-MM-dd HH:mm 'UTC'", "2024-05-01 10:00 UTC", "10")]
+    [InlineData("u", "2024-05-01 10:00:00Z", "10")]
+    [InlineData("r", "Wed, 01 May 2024 10:00:00 GMT", "10")]
+    [InlineData("yyyy-MM-dd HH:mm 'GMT'zzz", "2024-05-01 10:00 GMT+01:00", "09")]
+    [InlineData("yyyy-MM-dd HH:mmK", "2024-05-01 10:00", "08")]
+    [InlineData("o", "2024-05-01T10:00:00.0000000", "08")]
+    [InlineData("excelDays", "45413.5", "10")]
+    public void FormatThatSpellsUtc_OverrulesTheZone(string format, string text, string hour) =>
+        Assert.Equal($"2024-05-01 {hour}:00:00", Read(text, format, TimeZoneInfo.FindSystemTimeZoneById("Europe/Paris")));
+
+    [Theory]
+    [InlineData("2024-05-01T00:00:00.000Z", "1:30", null)]
+    [InlineData("2024-05-01 00:00-04:00", "01:30:00", null)]
+    [InlineData("5/1/2024 12:00:00 AM", "12/30/1899 1:30:00 AM", "MM/dd/yyyy")]
+    [InlineData("May 1, 2024, 0:00", "1970-01-01T01:30", null)]
+    [InlineData("20240501", "130", "yyyyMMdd HHmm")]
+    [InlineData("5012024", "13000.0", "MMddyyyy HHmmss")]
+    [InlineData("45413", "0.0625", "excelDays")]
+    [InlineData("19844", "01:30", "epochDays")]
+    public void DateAndClock_AreJoined(string date, string clock, string? format)
+    {
+        var reader = new TimeReader(format is null ? null : new(format), TimeZoneInfo.Utc);
+
+        Assert.Equal(ValueStatus.Read, reader.Read(Encoding.UTF8.GetBytes(date), Encoding.UTF8.GetBytes(clock), out var time));
+        Assert.Equal("2024-05-01 01:30:00", Show(time));
+    }
 
     [Fact]
     public void RandomTimes_SurviveEveryFormat()

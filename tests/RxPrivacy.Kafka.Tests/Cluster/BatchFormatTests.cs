@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Cluster;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Input;
@@ -77,7 +78,8 @@ public sealed class BatchFormatTests
             """),
         PipelineRole.Standalone,
         TimeProvider.System,
-        NullLogger.Instance));
+        NullLogger.Instance),
+        IdForm.AsPerson);
 
     private sealed class Sink : IEventSink
     {

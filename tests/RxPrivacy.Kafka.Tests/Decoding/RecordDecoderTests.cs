@@ -25,9 +25,10 @@ public sealed class RecordDecoderTests
         { DecoderRig.Bytes($"{{'k':'{new string('x', InputLimits.RecordBytes)}'}}"), "too_large" },
         { DecoderRig.Bytes("{'x':" + new string('[', 100_000)), "too_deep" },
         { DecoderRig.Bytes(Whole[..^1]), "invalid_json" },
-        { DecoderRig.Bytes(Whole + Whole), "invalid_json" },
+        { DecoderRig.Bytes(Whole + Whole), "several_events" },
         { DecoderRig.Bytes("  "), "invalid_json" },
-        { DecoderRig.Bytes($"[{Whole}]"), "not_an_object" },
+        { DecoderRig.Bytes($"[{Whole}]"), "several_events" },
+        { DecoderRig.Bytes("7"), "not_an_object" },
         { [0, 0, 0, 0, 1, 2, 3], "no_registry" },
         { DecoderRig.Bytes("{'u':1,'t':null}"), "missing_time" },
         { DecoderRig.Bytes("{'u':1,'t':'soon'}"), "invalid_time" },
@@ -77,7 +78,7 @@ public sealed class RecordDecoderTests
     [InlineData("2.5", "'NaN'", "10111", "invalid_number")]
     [InlineData("2.5", "1e999", "10111", "invalid_number")]
     [InlineData("2.5", "'1,234'", "10111", "ambiguous_number")]
-    [InlineData("2.5", "{}", "10111", "missing_field")]
+    [InlineData("2.5", "{}", "10111", "is_object")]
     [InlineData("'Café'", "null", "11001", "missing_field")]
     [InlineData("'Café'", "'\\ud83d'", "11001", "missing_field")]
     [InlineData("'Café'", "'other'", "11011", "unlisted_key")]

@@ -76,6 +76,21 @@ public sealed class AwkwardFileTests : IDisposable
         Assert.Equal(5, Total(Replay(Text, Sum, ",'quotes':'trusted'")));
     }
 
+    [Theory]
+    [InlineData("15", "130")]
+    [InlineData("1430", "15")]
+    public void ClockThatMayHaveLostZeros_NeedsAFormat(string first, string second)
+    {
+        var text = $"date,clock\n2024-05-01,{first}\n2024-05-01,{second}\n";
+
+        AssertRefused(Replay(text, Count, time: "['date','clock']"), "line 3: .*clock.*input.timeFormat");
+        Assert.Equal(2, Total(Replay(text, Count, ",'timeFormat':'yyyy-MM-dd HHmm'", "['date','clock']")));
+    }
+
+    [Fact]
+    public void DatesWhoseMidnightEndsATick_AreRemarkedOn() =>
+        Assert.Contains("tick of the day before", Replay("time\n2024-05-02T00:00:00+02:00", Count).Error);
+
     private static double Total(Outcome outcome) => Math.Round(Assert.Single(outcome.Records).GetProperty("value").GetDouble());
 
     private static void AssertRefused(Outcome outcome, string pattern)
@@ -85,11 +100,11 @@ public sealed class AwkwardFileTests : IDisposable
         Assert.DoesNotContain("2024-05-01", outcome.Error);
     }
 
-    private Outcome Replay(string text, string metric, string input = "")
+    private Outcome Replay(string text, string metric, string input = "", string time = "'time'")
     {
         var settings = $$"""
             {'name':'p','epsilon':1e6,'tick':'1d','start':'2024-05-01','end':'2024-05-02',
-             'input':{'time':'time'{{input}}},'metrics':[{'name':'m',{{metric}}}]}
+             'input':{'time':{{time}}{{input}}},'metrics':[{'name':'m',{{metric}}}]}
             """;
         var pipeline = _rig.Save("pipeline.json", settings.Replace('\'', '"'));
         return CommandRig.Run(["replay", pipeline, "-"], Encoding.UTF8.GetBytes(text));

@@ -33,6 +33,23 @@ public sealed class InitCommandTests : IDisposable
     }
 
     [Theory]
+    [InlineData("birth_date,updated_at,placed,user_agent,user_id\n1980-01-01,2024-01-03 10:00,2024-01-01 10:00,x,7", "placed", "user_id")]
+    [InlineData("order_id,time_taken,ts,account_id,customer\n1714525200,12,1714525200,a,b", "ts", "customer")]
+    [InlineData("user_type,event_date,event_time,userId\na,2024-01-01,10:00,b", "event_date+event_time", "userId")]
+    [InlineData("date,timestamp,user_count,email\n2024-01-01,2024-01-01T10:00Z,3,a@example.org", "timestamp", "email")]
+    [InlineData("#Fields: date time c-ip cs-username time-taken\n2024-01-01 10:00:00 ::1 - 5", "date+time", "c-ip")]
+    [InlineData("::1 - ann [01/Jan/2024:10:00:00 +0000] \"GET / HTTP/1.1\" 200 7", "time", "user")]
+    [InlineData("{\"created\":\"2024-02-01\",\"data\":[{\"ts\":1714525200,\n\"uid\":1}]}", "ts", "uid", "data")]
+    public void Starter_PicksTheEventsTimeAndItsPerson(string content, string time, string user, string records = null)
+    {
+        var starter = CommandRig.Run("init", _rig.Save("a.txt", content)).Out;
+
+        var input = PipelineFile.Parse(starter).Input;
+        Assert.Equal((time, records), (string.Join('+', input.TimeFields), input.Records));
+        Assert.Contains($"\"field\": \"{user}\"", starter);
+    }
+
+    [Theory]
     [InlineData("")]
     [InlineData("2024-01-01,secret,3\n2024-01-02,secret,4")]
     public void SampleWithoutNames_IsRefused(string content)

@@ -29,8 +29,6 @@ public sealed class NoValueGetsOutTests : IDisposable
     [InlineData("zq,Time Bandits,topic zq\nzq,Apollo 13,zq")]
     [InlineData("user,topic zq\nuser2,zq")]
     [InlineData("Session started by zq\n2024-05-01 01:00:00 zq logged in")]
-    [InlineData(WebLog)]
-    [InlineData("192.0.2.1 - zq [01/May/2024:01:00:00 +0000] \"GET /zq HTTP/1.1\" 200 5 \"-\" \"B (zq; user; topic zq)\"")]
     public void FileWithoutAHeader_IsRefusedUnquoted(string content)
     {
         var file = _rig.Save("a.csv", content);
@@ -40,6 +38,19 @@ public sealed class NoValueGetsOutTests : IDisposable
         Assert.All(outcomes, outcome => Assert.Equal((2, ""), (outcome.ExitCode, outcome.Out)));
         Assert.All(outcomes, outcome => Assert.Contains("input.columns", outcome.Error));
         Assert.All(outcomes, outcome => Assert.DoesNotContain("zq", outcome.Error));
+    }
+
+    [Theory]
+    [InlineData(WebLog)]
+    [InlineData("192.0.2.1 - zq [01/May/2024:01:00:00 +0000] \"GET /zq HTTP/1.1\" 200 5 \"-\" \"B (zq; user; topic zq)\"")]
+    public void WebLog_GivesItsNamesAndNoValue(string content)
+    {
+        var file = _rig.Save("a.log", content);
+
+        Outcome[] outcomes = [CommandRig.Run("init", file), CommandRig.Run("replay", _rig.Pipeline(Topics), file)];
+
+        Assert.Equal([0, 2], outcomes.Select(outcome => outcome.ExitCode));
+        Assert.All(outcomes, outcome => Assert.DoesNotContain("zq", outcome.Out + outcome.Error));
     }
 
     [Theory]

@@ -11,7 +11,7 @@ public sealed class SchemaCommandTests
         {"$schema":"pipeline.schema.json","name":"p","epsilon":1,"delta":1e-6,"tick":"1h","start":"2024-01-01","end":"2024-02-01",
          "grace":"0s","confidence":0.9,"state":"s",
          "input":{"time":["d","t"],"timeFormat":"dd/MM/yyyy","timeZone":"+02:00","decimalMark":",","binaryIntegers":["$key"],
-          "columns":["d","t"],"quotes":"trusted"},
+          "columns":["d","t"],"quotes":"trusted","records":"data"},
          "user":{"field":"u","maxEvents":3,"per":"1d"},"cluster":{"topic":"c","secret":"s"},
          "kafka":{"bootstrapServers":"b:1","input":["a","b"],"output":"o","client":{"linger.ms":5},
           "schemaRegistry":"http://registry.invalid"},

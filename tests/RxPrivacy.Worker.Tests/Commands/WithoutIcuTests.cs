@@ -1,6 +1,3 @@
-using System.Diagnostics;
-using RxPrivacy.Worker.Commands;
-
 namespace RxPrivacy.Worker.Tests.Commands;
 
 /// <summary>A process chooses once whether to use ICU, so these tests start one of their own.</summary>
@@ -39,21 +36,10 @@ public sealed class WithoutIcuTests : IDisposable
         Assert.Equal(3, Math.Round(outcome.Records[0].GetProperty("value").GetDouble()));
     }
 
-    private async Task<Outcome> ReplayAsync(string settings, params string[] events)
+    private Task<Outcome> ReplayAsync(string settings, params string[] events)
     {
         var lines = events.Select(members => $"{{'t':'2024-01-01',{members}}}".Replace('\'', '"'));
         var file = _rig.Save("a.jsonl", string.Join('\n', lines));
-        var worker = typeof(CommandTable).Assembly.Location;
-        var start = new ProcessStartInfo("dotnet", [worker, "replay", _rig.Pipeline(settings), file])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            Environment = { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" },
-        };
-        using var process = Process.Start(start);
-        var output = process.StandardOutput.ReadToEndAsync();
-        var error = process.StandardError.ReadToEndAsync();
-        await process.WaitForExitAsync();
-        return new(process.ExitCode, await output, await error);
+        return CommandRig.StartAsync(["replay", _rig.Pipeline(settings), file], new() { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" });
     }
 }

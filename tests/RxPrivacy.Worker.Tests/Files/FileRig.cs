@@ -18,6 +18,12 @@ internal static class FileRig
          "metrics":[{"name":"m","kind":"histogram","key":"key","value":"value","min":0,"max":1}]}
         """);
 
+    /// <summary>A pipeline that reads a time and one more field. The settings of <c>input</c> have single quotes.</summary>
+    public static PipelineDefinition OfKey(string input, string key) => PipelineFile.Parse($$"""
+        {'name':'p','epsilon':1,'delta':1e-6,'tick':'1h','input':{ {{input}} },
+         'metrics':[{'name':'m','kind':'histogram','key':'{{key}}'}]}
+        """.Replace('\'', '"'));
+
     /// <summary>Each event as "time|key|value", then each cause of rejection as "cause@line".</summary>
     public static List<string> Read(byte[] content, PipelineDefinition? pipeline = null, int bytesPerRead = int.MaxValue)
     {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using RxPrivacy.Definitions.Json;
@@ -13,8 +12,6 @@ namespace RxPrivacy.Kafka.Decoding.ProtobufData;
 /// </summary>
 internal sealed class ProtobufToJson : IDisposable
 {
-    private const int LongestIndex = 10;
-
     private readonly JsonOutput _output = new();
     private readonly WireReader _wire = new();
     private readonly ScalarWriter _scalars;
@@ -125,10 +122,9 @@ internal sealed class ProtobufToJson : IDisposable
             _scalars.Write(field, occurrences is [.., var last] ? last : default);
     }
 
-    // An item's name is its index, as in the path items.0.price. Nulls hold the places before an item that is wanted.
+    // Nulls hold the places before an item that is wanted.
     private void WriteItems(MessageField field, IReadOnlyList<WireValue> occurrences, PathNode? wanted)
     {
-        Span<byte> name = stackalloc byte[LongestIndex];
         var written = 0;
         Json.WriteStartArray();
         foreach (var (index, item) in _wire.ItemsOf(field, occurrences).Index())
@@ -136,8 +132,8 @@ internal sealed class ProtobufToJson : IDisposable
             if (_output.IsTooLarge)
                 break;
 
-            index.TryFormat(name, out var length, provider: CultureInfo.InvariantCulture);
-            if (!IsWanted(wanted, name[..length], out var within))
+            var within = wanted?.Find(index);
+            if (wanted is not null && within is null)
                 continue;
 
             for (; written < index; written++)

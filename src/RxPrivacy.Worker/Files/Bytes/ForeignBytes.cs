@@ -20,6 +20,9 @@ internal sealed class ForeignBytes(bool wasWide)
     // A line feed, and then the first bytes of every gzip member.
     private static ReadOnlySpan<byte> GzipOnNewLine => [(byte)'\n', 0x1F, 0x8B, 8];
 
+    // The top byte of the footer's length, and then the last bytes of every Parquet file.
+    private static ReadOnlySpan<byte> EndOfParquet => "\0PAR1"u8;
+
     /// <summary>Takes the next block of UTF-8, and returns the place of a sign in it, or -1.</summary>
     public int Find(ReadOnlySpan<byte> block)
     {
@@ -72,7 +75,7 @@ internal sealed class ForeignBytes(bool wasWide)
         if (IndexOfWideRun(text) is >= 0 and var run)
             return run;
         if (!wasWide)
-            return text.IndexOf(GzipOnNewLine);
+            return text.IndexOf(GzipOnNewLine) is >= 0 and var gzip ? gzip : text.IndexOf(EndOfParquet);
 
         // These are the line endings of UTF-16, read in the other byte order or one byte off.
         var lineFeed = text.IndexOf("\u0A00"u8);

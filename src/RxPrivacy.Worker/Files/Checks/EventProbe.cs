@@ -14,13 +14,16 @@ internal sealed class EventProbe
     private readonly EventReader _reader;
     private readonly JsonFields _json;
 
+    // The layout that was last asked about, which is nearly always the next one too.
+    private CsvLayout? _layout;
+    private (int Column, TextTarget Target)[] _targets = [];
+
     public EventProbe(PipelineDefinition pipeline)
     {
         // Only the time and the user decide whether a row is an event.
         var withoutMetrics = pipeline with { Metrics = [] };
         _reader = new(withoutMetrics, new ItemHasher(new byte[ItemHasher.KeyLength]), new RejectionCounts());
-        var paths = PathNode.Of(_reader.Fields.All.Select(field => (field.Name, field)));
-        _json = new(paths);
+        _json = new(PathNode.OfFields(_reader.Fields.All));
     }
 
     public bool IsEvent(CsvRow row, CsvLayout layout)
@@ -28,9 +31,11 @@ internal sealed class EventProbe
         if (layout.HasExtraCells(row))
             return _reader.Reject(RejectionCause.ExtraFields);
 
-        foreach (var field in _reader.Fields.All)
-            row.CopyTo(layout.ColumnOf(field), field);
+        if (layout != _layout)
+            _targets = layout.Columns.Bind(_reader.Fields.All);
 
+        _layout = layout;
+        layout.Fill(row, _targets);
         return _reader.Read();
     }
 

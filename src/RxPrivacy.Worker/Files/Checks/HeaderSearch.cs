@@ -30,7 +30,7 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
     {
         if (_matcher.FindIn(head) is not var (line, header))
             throw Missing();
-        if (header.Layout.ExplainDuplicate() is { } duplicate)
+        if (header.Layout.Columns.ExplainDuplicate() is { } duplicate)
             throw new InputException(file, line.Number, $"{duplicate} Rename one.");
 
         RefuseEventsAbove(line, header.Layout);
@@ -122,7 +122,7 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
         if (HeaderGuess.Find(head, quotes, fields) is { } guess)
         {
             var layout = new CsvLayout(guess.Cells, guess.Separator, fields);
-            if (layout.Lacking.FirstOrDefault() is { } lacking)
+            if (layout.Columns.Lacking.FirstOrDefault() is { } lacking)
                 return new(file, guess.Line, $"the header has {FieldWords.ExplainLack(lacking, guess.Names)}{spelling}");
         }
 

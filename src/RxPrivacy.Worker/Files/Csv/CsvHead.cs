@@ -81,7 +81,7 @@ internal sealed class CsvHead
 
     private static char? DeclaredSeparator(ReadOnlySpan<byte> line)
     {
-        var text = TextSource.WithoutByteOrderMark(line).TrimStart((byte)'"');
+        var text = TextEncodings.WithoutByteOrderMark(line).TrimStart((byte)'"');
         if (text.Length <= 4 || !Ascii.EqualsIgnoreCase(text[..4], "sep="u8))
             return null;
 

@@ -7,36 +7,35 @@ namespace RxPrivacy.Worker.Files.Csv;
 /// <summary>All that a header, or <c>input.columns</c>, decides about the rows: their separator, width and columns.</summary>
 internal sealed class CsvLayout
 {
-    private readonly IReadOnlyList<Field> _fields;
+    // A spreadsheet that opens a file with another separator than its own pads every line with its own when it saves.
+    private readonly byte? _padding;
 
-    // For each field, the columns that have its name. A layout that can be used has exactly one for each.
-    private readonly Dictionary<string, int[]> _columns = [];
+    // The columns up to the last that has a name.
+    private readonly int _namedWidth;
 
     public CsvLayout(IReadOnlyList<string> names, char separator, IReadOnlyList<Field> fields)
     {
-        _fields = fields;
-        Separator = separator;
-        Width = names.Count;
-        NamedCells = names.Count(name => name.Any(char.IsLetterOrDigit));
-        var byFoldedName = Enumerable.Range(0, Width).ToLookup(column => PathNode.Fold(names[column]));
-        foreach (var field in fields)
+        string[] unpadded = [.. names];
+        if (unpadded is [.., [.., var last]] && last != separator && CsvHead.UsualSeparators.Contains(last))
         {
-            // A column of the very name wins over those that have it in another case.
-            var alike = byFoldedName[PathNode.Fold(field.Name)].ToArray();
-            var exact = Array.FindAll(alike, column => names[column] == field.Name);
-            _columns[field.Name] = exact.Length == 1 ? exact : alike;
+            _padding = (byte)last;
+            unpadded[^1] = unpadded[^1].TrimEnd(last);
         }
+
+        Separator = separator;
+        Columns = new(unpadded, fields);
+        NamedCells = names.Count(name => name.Any(char.IsLetterOrDigit));
+        _namedWidth = Array.FindLastIndex(unpadded, name => name.Length > 0) + 1;
     }
 
     public char Separator { get; }
 
-    public int Width { get; }
+    public ColumnMap Columns { get; }
+
+    public int Width => Columns.Width;
 
     /// <summary>The cells that hold a letter or a digit.</summary>
     public int NamedCells { get; }
-
-    /// <summary>The pipeline's fields that no column has.</summary>
-    public IEnumerable<Field> Lacking => _fields.Where(wanted => _columns[wanted.Name].Length == 0);
 
     public NumberStyle NumberStyle => Separator switch
     {
@@ -45,28 +44,31 @@ internal sealed class CsvLayout
         _ => NumberStyle.Json,
     };
 
-    public int ColumnOf(Field field) => _columns[field.Name][0];
-
-    /// <summary>Says which two columns have the name of one field, or returns null.</summary>
-    public string? ExplainDuplicate()
+    /// <summary>Gives fields their cells, as UTF-8 if they are valid, and else as Windows-1252.</summary>
+    public void Fill(CsvRow row, (int Column, TextTarget Target)[] fields)
     {
-        foreach (var field in _fields)
+        foreach (var (column, target) in fields)
         {
-            if (_columns[field.Name] is [var first, var second, ..])
-                return $"columns {first + 1} and {second + 1} are both called \"{field.Name}\", which {field.Setting} names.";
-        }
+            var cell = row.Cell(column);
+            if (_padding is { } padding && column == row.Count - 1)
+                cell = cell.TrimEnd(padding);
 
-        return null;
+            target.Set(TextEncodings.Repair(cell));
+        }
     }
 
     /// <summary>A cell past the last column means that some cell before it has slipped into the wrong one.</summary>
     public bool HasExtraCells(CsvRow row) => row.Count > Width && !row.IsBlank(from: Width);
 
+    /// <summary>Some writers leave off a row's empty last cells. But it may as well have lost one in the middle.</summary>
+    public bool IsShort(CsvRow row) => row.Count < _namedWidth;
+
     /// <summary>Whether two rows agree in every field that the pipeline names.</summary>
     public bool HaveSameValues(CsvRow one, CsvRow other) =>
-        _fields.Select(ColumnOf).All(column => one.Cell(column).SequenceEqual(other.Cell(column)));
+        Columns.Used.All(column => one.Cell(column).SequenceEqual(other.Cell(column)))
+        && (_padding is null || one.Count == other.Count);
 
     /// <summary>Whether every row gives the same event under both layouts.</summary>
     public bool ReadsLike(CsvLayout other) =>
-        Separator == other.Separator && Width == other.Width && _fields.All(field => ColumnOf(field) == other.ColumnOf(field));
+        Separator == other.Separator && _padding == other._padding && Columns.ReadsLike(other.Columns);
 }

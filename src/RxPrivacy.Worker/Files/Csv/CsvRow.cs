@@ -2,10 +2,8 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Text;
-using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
-using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Csv;
 
@@ -69,7 +67,7 @@ internal sealed class CsvRow(char separator, QuoteRule quotes)
     {
         ReadOnlySpan<byte> text = source;
         _text = source;
-        _start = text.Length - TextSource.WithoutByteOrderMark(text).Length;
+        _start = text.Length - TextEncodings.WithoutByteOrderMark(text).Length;
         Count = 0;
         LineBreaks = 0;
         IsEnded = false;
@@ -118,9 +116,6 @@ internal sealed class CsvRow(char separator, QuoteRule quotes)
         ReadOnlySpan<byte> cell = _text.AsSpan(start, _cellEnds[column] - start);
         return _hasQuotes && cell is [Quote or (byte)' ', ..] ? Unquoted(cell) : cell;
     }
-
-    /// <summary>Gives a field a cell's text: UTF-8 if it is valid, and else Windows-1252.</summary>
-    public void CopyTo(int column, Field field) => field.Set(TextEncodings.Repair(Cell(column)));
 
     /// <summary>Every cell as text, without the spaces around it.</summary>
     public string[] Texts()

@@ -15,14 +15,16 @@ internal sealed record Header(CsvLayout Layout, int Length);
 internal sealed class HeaderMatcher
 {
     private readonly IReadOnlyList<Field> _fields;
-    private readonly string _firstName;
+
+    // The names under which a column may hold the first field.
+    private readonly string[] _firstNames;
     private readonly CsvRow[] _usual;
     private readonly CsvRow[] _declared;
 
     public HeaderMatcher(IReadOnlyList<Field> fields, QuoteRule quotes, string declaredSeparators)
     {
         _fields = fields;
-        _firstName = PathNode.Fold(fields[0].Name);
+        _firstNames = [.. ColumnMap.Splits(fields[0]).Select(split => ColumnMap.Fold(split.Name))];
         _usual = [.. CsvHead.UsualSeparators.Select(separator => new CsvRow(separator, quotes))];
         _declared = [.. declaredSeparators.Except(CsvHead.UsualSeparators).Select(separator => new CsvRow(separator, quotes))];
     }
@@ -76,7 +78,7 @@ internal sealed class HeaderMatcher
             return null;
 
         var layout = new CsvLayout(names, row.Separator, _fields);
-        return layout.Lacking.Any() ? null : layout;
+        return layout.Columns.Lacking.Any() ? null : layout;
     }
 
     // The colon tells JSON from cells such as "a{","b", which also have a quote after a brace.
@@ -87,11 +89,22 @@ internal sealed class HeaderMatcher
     {
         for (var column = 0; column < row.Count; column++)
         {
-            var cell = KeyText.Trim(row.Cell(column));
-            var isName = Ascii.IsValid(cell)
-                ? Ascii.EqualsIgnoreCase(cell, _firstName)
-                : PathNode.Fold(Encoding.UTF8.GetString(TextEncodings.Repair(cell))) == _firstName;
-            if (isName)
+            var cell = KeyText.Trim(row.Cell(column)).TrimEnd(",;|"u8);
+            if (IsFirstName(cell))
+                return true;
+        }
+
+        return false;
+    }
+
+    private bool IsFirstName(ReadOnlySpan<byte> cell)
+    {
+        if (!Ascii.IsValid(cell) || cell.Contains((byte)'['))
+            return _firstNames.Contains(ColumnMap.Fold(Encoding.UTF8.GetString(TextEncodings.Repair(cell))));
+
+        foreach (var name in _firstNames)
+        {
+            if (Ascii.EqualsIgnoreCase(cell, name))
                 return true;
         }
 

@@ -32,6 +32,7 @@ internal static partial class FieldWords
         at on of in day start end user customer person account member visitor patient client session device order item
         product type kind category genre country region city status page path url action event name key title text message
         level source method code currency email ip properties context payload meta metadata
+        events records results items rows hits logs log entries messages batch response body list orders transactions
         """);
 
     // What a row may say where it has no time or number: "no date", "time unknown".

@@ -33,7 +33,7 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
             // The rows have begun, and no header comes after them.
             if (line.HoldsNumberOrTime(head, quotes))
                 return null;
-            if (line.IsBorneOut(RowsBelow(line, head, quotes), known))
+            if (line.IsBorneOut(line.RowsBelow(head, quotes), known))
                 return line;
         }
 
@@ -49,6 +49,25 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
         // If that is a row of data, a narrow header has been taken for a title.
         var isData = belowTitles is not null && belowTitles.HoldsNumberOrTime(head, quotes);
         return isData ? rows[0] : belowTitles;
+    }
+
+    /// <summary>The cells of the first rows below it.</summary>
+    public List<string[]> RowsBelow(CsvHead head, QuoteRule quotes)
+    {
+        var row = new CsvRow(Separator, quotes);
+        var fromHeader = head.Lines.First(line => line.Number == Line).Onward;
+        row.Split(fromHeader);
+        var rest = fromHeader[row.Length..];
+        List<string[]> rows = [];
+        while (rows.Count < WitnessRows && rest.Count > 0 && row.Split(rest) == RowEnd.Whole)
+        {
+            if (!row.IsBlank(from: 0))
+                rows.Add(row.Texts());
+
+            rest = rest[row.Length..];
+        }
+
+        return rows;
     }
 
     // The first rows, under the separator that gives most of them one width. A cell of free text can hold any other.
@@ -90,24 +109,6 @@ internal sealed record HeaderGuess(long Line, char Separator, string[] Cells)
     {
         var widest = rows.Select(row => row.NamedCells).DefaultIfEmpty().Max();
         return rows.Where(row => row.NamedCells * 2 > widest);
-    }
-
-    private static List<string[]> RowsBelow(HeaderGuess header, CsvHead head, QuoteRule quotes)
-    {
-        var row = new CsvRow(header.Separator, quotes);
-        var fromHeader = head.Lines.First(line => line.Number == header.Line).Onward;
-        row.Split(fromHeader);
-        var rest = fromHeader[row.Length..];
-        List<string[]> rows = [];
-        while (rows.Count < WitnessRows && rest.Count > 0 && row.Split(rest) == RowEnd.Whole)
-        {
-            if (!row.IsBlank(from: 0))
-                rows.Add(row.Texts());
-
-            rest = rest[row.Length..];
-        }
-
-        return rows;
     }
 
     // Of a column's cells that are not empty, the first and most of all must be numbers or times.

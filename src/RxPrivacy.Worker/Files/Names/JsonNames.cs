@@ -1,5 +1,6 @@
 using System.Text.Json;
 using RxPrivacy.Definitions.Json;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Worker.Files.Names;
 
@@ -23,6 +24,8 @@ internal sealed class JsonNames
     private int _objects;
     private int _keys;
 
+    public int Objects => _objects;
+
     public bool IsEmpty => _objects == 0;
 
     public bool IsFull => _objects >= MostObjects;
@@ -33,14 +36,27 @@ internal sealed class JsonNames
     /// <summary>The paths that may be shown.</summary>
     public IEnumerable<string> Shown => Paths(_root, "", onlyNames: true);
 
-    /// <summary>Takes a valid JSON object.</summary>
+    /// <summary>What the values under each path look like.</summary>
+    public FieldShapes Shapes { get; } = new();
+
+    /// <summary>Whether some object has a field, or a value that its path may go on into.</summary>
+    public bool Has(string field)
+    {
+        var folded = PathNode.Fold(FieldPath.Dotted(field));
+        return All.Select(PathNode.Fold).Any(path => folded == path || folded.StartsWith($"{path}.", StringComparison.Ordinal));
+    }
+
+    /// <summary>Takes a valid JSON value. Only an object has keys.</summary>
     public void Add(ReadOnlySpan<byte> json)
     {
         var copy = json.ToArray();
         NonFiniteJson.Blank(copy);
         using var document = JsonDocument.Parse(copy, Options);
+        if (document.RootElement.ValueKind != JsonValueKind.Object)
+            return;
+
         _objects++;
-        Add(document.RootElement, _root);
+        Add(document.RootElement, _root, prefix: "");
     }
 
     private static string? NameOf(JsonProperty property)
@@ -56,7 +72,7 @@ internal sealed class JsonNames
         }
     }
 
-    private void Add(JsonElement value, Key parent)
+    private void Add(JsonElement value, Key parent, string prefix)
     {
         foreach (var property in value.EnumerateObject().Take(MostKeys))
         {
@@ -75,9 +91,14 @@ internal sealed class JsonNames
 
             key.Objects.Add(_objects);
             if (property.Value.ValueKind == JsonValueKind.Object)
-                Add(property.Value, key);
-            else
-                key.HoldsValue = true;
+            {
+                Add(property.Value, key, $"{prefix}{name}.");
+                continue;
+            }
+
+            key.HoldsValue = true;
+            if (property.Value.ValueKind != JsonValueKind.Null)
+                Shapes.Add(prefix + name, property.Value.GetRawText().Trim('"').Replace("\\/", "/", StringComparison.Ordinal));
         }
     }
 

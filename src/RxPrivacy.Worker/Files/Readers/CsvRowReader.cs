@@ -1,4 +1,5 @@
 using RxPrivacy.Definitions.Fields;
+using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
@@ -16,7 +17,9 @@ internal sealed class CsvRowReader : IRowReader
     private readonly CsvLayout _layout;
     private readonly CsvRow _row;
     private readonly CsvCursor _cursor;
-    private readonly (int Column, Field Field)[] _columns;
+    private readonly (int Column, TextTarget Target)[] _columns;
+    private readonly Remark _shortRow;
+    private readonly LogSigns _logSigns;
     private readonly HeaderMatcher _headers;
     private readonly QuotedLines? _quotedLines;
     private readonly SeparatorCheck? _separators;
@@ -25,6 +28,8 @@ internal sealed class CsvRowReader : IRowReader
     {
         _file = text.Name;
         var head = new CsvHead(text, firstLine);
+        _logSigns = new(_file, fields.All, hasStatedColumns: input.Columns.Count > 0);
+        _logSigns.Check(head);
         HeadLine? header = null;
         if (input.Columns.Count > 0)
         {
@@ -38,7 +43,8 @@ internal sealed class CsvRowReader : IRowReader
             text.Consume(header.Offset);
         }
 
-        _columns = [.. fields.All.Select(field => (_layout.ColumnOf(field), field))];
+        _columns = _layout.Columns.Bind(fields.All);
+        _shortRow = fields.Rejections.Remark(RemarkKind.ShortRow);
         _headers = new(fields.All, input.Quotes, head.DeclaredSeparators);
         _quotedLines = input.Quotes == QuoteRule.Checked ? new(_file, _layout, probe, _separators) : null;
         _row = new(_layout.Separator, input.Quotes);
@@ -51,23 +57,24 @@ internal sealed class CsvRowReader : IRowReader
 
     public long Line => _cursor.Line;
 
-    public NumberStyle NumberStyle => _layout.NumberStyle;
+    public ValueFormat Format => new(_layout.NumberStyle, IsUntyped: true);
 
     public bool Read(out RejectionCause? fault)
     {
         fault = null;
         while (Next())
         {
-            foreach (var (column, field) in _columns)
-                _row.CopyTo(column, field);
+            _layout.Fill(_row, _columns);
 
             // The first field nearly always shows that the row is not blank, without a look at every cell.
-            var startsWithText = _columns.Length > 0 && _columns[0].Field.Text is [> (byte)' ', ..];
+            var startsWithText = _columns.Length > 0 && _columns[0].Target.Field.Text is [> (byte)' ', ..];
             if (!startsWithText && _row.IsBlank(from: 0))
                 continue;
 
             if (_layout.HasExtraCells(_row))
                 fault = RejectionCause.ExtraFields;
+            else if (_layout.IsShort(_row))
+                _shortRow.Note(Line);
 
             _separators?.Check(_row, Line);
             return true;
@@ -82,20 +89,18 @@ internal sealed class CsvRowReader : IRowReader
         if (!EventProbe.IsTimeless(cause))
             return;
 
+        _logSigns.Check(_row.Written, Line);
         if (_headers.Read(_row.Written) is { } header && !header.Layout.ReadsLike(_layout))
             throw HeaderSearch.SecondHeader(_file, Line);
     }
-
-    // A file that lacks a field has been refused.
-    public IEnumerable<string> Hints() => [];
 
     private static CsvLayout StatedLayout(CsvHead head, FieldSet fields, InputSettings input)
     {
         var separator = SeparatorCheck.Choose(head, input.Columns.Count, input.Quotes);
         var layout = new CsvLayout(input.Columns, separator, fields.All);
-        if (layout.Lacking.FirstOrDefault() is { } lacking)
+        if (layout.Columns.Lacking.FirstOrDefault() is { } lacking)
             throw new SettingException("input.columns", $"has {FieldWords.ExplainLack(lacking, input.Columns)}");
-        if (layout.ExplainDuplicate() is { } duplicate)
+        if (layout.Columns.ExplainDuplicate() is { } duplicate)
             throw new SettingException("input.columns", duplicate);
 
         return layout;

@@ -10,11 +10,11 @@ namespace RxPrivacy.Worker.Files.Readers;
 /// </summary>
 internal interface IRowReader
 {
-    /// <summary>The line on which the current row starts.</summary>
+    /// <summary>The line on which the current row starts or, in a format without lines, its number.</summary>
     long Line { get; }
 
-    /// <summary>What the format says about numbers such as 1,234.</summary>
-    NumberStyle NumberStyle { get; }
+    /// <summary>What the format says of its values.</summary>
+    ValueFormat Format { get; }
 
     /// <summary>Moves to the next row and fills the pipeline's fields from it. False at the end.</summary>
     /// <param name="fault">Why the row is no event, or null.</param>
@@ -23,8 +23,16 @@ internal interface IRowReader
 
     /// <summary>Hears that the current row is no event, which may show that the file is being misread.</summary>
     /// <exception cref="InputException">It does show that.</exception>
-    void OnPassedOver(RejectionCause cause);
+    void OnPassedOver(RejectionCause cause)
+    {
+    }
 
-    /// <summary>A sentence for each of the pipeline's fields that the rows read so far seem to lack.</summary>
-    IEnumerable<string> Hints();
+    /// <summary>Hears that the file has ended without an event.</summary>
+    /// <exception cref="InputException">The reader knows of a setting that would find them.</exception>
+    void OnNoEvent()
+    {
+    }
+
+    /// <summary>A sentence for each of the pipeline's fields that the rows seem to lack. A header that lacks one is refused.</summary>
+    IEnumerable<string> Hints() => [];
 }

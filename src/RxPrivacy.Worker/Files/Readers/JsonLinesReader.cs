@@ -3,27 +3,32 @@ using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
+using RxPrivacy.Worker.Files.Checks;
 using RxPrivacy.Worker.Files.Csv;
 using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Readers;
 
-/// <summary>JSON Lines. A broken line is one bad event, because it cannot run into the next.</summary>
+/// <summary>
+/// JSON Lines, in which a line may also be several objects with nothing between them. A broken line is one bad event, because
+/// it cannot run into the next.
+/// </summary>
 internal sealed class JsonLinesReader : JsonRowReader
 {
-    // Of a line that is too large, so much is kept to see how it ends.
-    private const int TailBytes = 1 << 16;
-
     private readonly QuoteRule _quotes;
+    private readonly LineCursor _lines;
+    private readonly BrokenLines _broken;
 
-    // The lines read so far, apart from blanks and comments.
+    // The records read so far, apart from blanks and comments.
     private long _records;
-    private bool _anyBroken;
+    private bool _isAmongJoinedObjects;
 
     public JsonLinesReader(TextSource text, long firstLine, FieldSet fields, QuoteRule quotes)
         : base(text, fields)
     {
         _quotes = quotes;
+        _lines = new(text);
+        _broken = new(text);
         Line = firstLine - 1;
         RefuseTable(firstLine);
     }
@@ -31,23 +36,32 @@ internal sealed class JsonLinesReader : JsonRowReader
     public override bool Read(out RejectionCause? fault)
     {
         fault = null;
+        if (_isAmongJoinedObjects && TryReadJoined(out fault))
+            return true;
+
         if (_records <= 1)
             RefuseOtherFormat();
 
-        while (NextLine(out var line, out var isTooLarge))
+        while (_lines.Peek(out var isTooLarge) is { IsEmpty: false } whole)
         {
             Line++;
-
-            // Files that were joined keep their byte-order marks.
-            line = KeyText.Trim(TextSource.WithoutByteOrderMark(line));
+            var line = KeyText.Trim(TextEncodings.WithoutByteOrderMark(whole));
             if (line.IsEmpty && !isTooLarge)
+            {
+                Text.Consume(whole.Length);
                 continue;
+            }
 
             fault = isTooLarge ? RejectionCause.TooLarge : Fill(WithoutFinalComma(line));
-            if (fault is not null)
-                OnBroken(line, isTooLarge);
             if (fault is null || !FileFormats.IsLineComment(line))
                 _records++;
+
+            if (fault is null)
+                Text.Consume(whole.Length);
+            else if (JsonText.BeginsWithJoinedObjects(line))
+                return TryReadJoined(out fault);
+            else
+                PassOver(line, whole.Length, isTooLarge);
 
             return true;
         }
@@ -58,6 +72,57 @@ internal sealed class JsonLinesReader : JsonRowReader
     // Lines cut from an array keep their commas.
     private static ReadOnlySpan<byte> WithoutFinalComma(ReadOnlySpan<byte> line) => line is [.. var row, (byte)','] ? row : line;
 
+    private void PassOver(ReadOnlySpan<byte> line, int length, bool isTooLarge)
+    {
+        NoteIfWrapper(line);
+        if (isTooLarge)
+        {
+            var tail = _lines.SkipLarge(piece => _broken.RefuseJoined(piece, Line));
+            _broken.CheckTail(KeyText.Trim(tail), Line);
+            return;
+        }
+
+        _broken.Check(line, Line);
+        Text.Consume(length);
+    }
+
+    // Such a line may be the whole file, so its objects are taken one at a time. False once the line has ended.
+    private bool TryReadJoined(out RejectionCause? fault)
+    {
+        fault = null;
+        _isAmongJoinedObjects = SkipToNextObject();
+        if (!_isAmongJoinedObjects)
+            return false;
+
+        var length = JsonText.ObjectLength(Text.Buffered);
+        while (length == 0 && !Text.IsAtEnd && Text.Buffered.Length <= InputLimits.RecordBytes)
+            length = JsonText.ObjectLength(Text.Fill(2 * Text.Buffered.Length));
+
+        var json = Text.Buffered[..length];
+        fault = json.IsEmpty || json.Contains((byte)'\n') ? RejectionCause.InvalidJson : Fill(json);
+        if (fault is RejectionCause.InvalidJson or RejectionCause.SeveralEvents)
+            throw _broken.AmongJoined(Line);
+
+        Text.Consume(length);
+        return true;
+    }
+
+    // Passes over blanks and the byte-order marks of files that were joined. False if that ends the line.
+    private bool SkipToNextObject()
+    {
+        const int MarkLength = 3;
+        while (true)
+        {
+            ReadOnlySpan<byte> rest = Text.Fill(MarkLength);
+            var skipped = rest is [<= (byte)' ', ..] ? 1 : rest.Length - TextEncodings.WithoutByteOrderMark(rest).Length;
+            Text.Consume(skipped);
+            if (rest is [] or [(byte)'\n', ..])
+                return false;
+            if (skipped == 0)
+                return true;
+        }
+    }
+
     // The first record, or a long comment above it, may alone have made this file JSON Lines. So just before that record and
     // again after it, it is asked what the rest would be as a file of its own.
     private void RefuseOtherFormat()
@@ -67,8 +132,11 @@ internal sealed class JsonLinesReader : JsonRowReader
             return;
 
         RefuseTable(Line + 1);
-        if (FileFormats.Of(Text) == FileFormat.JsonValues)
-            throw MixedFormats(Line + 1, "an array or an object of several lines begins here");
+        var format = FileFormats.Of(Text);
+        if (format == FileFormat.JsonValues)
+            throw _broken.MixedFormats(Line + 1, "an array or an object of several lines begins here");
+        if (format is FileFormat.AccessLog or FileFormat.ExtendedLog)
+            throw _broken.MixedFormats(Line + 1, "a web server's log begins here");
     }
 
     // A text that goes on with a header may be a table that one record has made look like JSON.
@@ -84,45 +152,5 @@ internal sealed class JsonLinesReader : JsonRowReader
             const string Problem = "this is the header of a table, but the file begins as JSON. A file must have one format.";
             throw new InputException(Text.Name, line.Number, Problem);
         }
-    }
-
-    // With one more record to open the array, the broken lines before its end might all be events.
-    private void OnBroken(ReadOnlySpan<byte> line, bool isTail)
-    {
-        var mayEndArray = isTail ? line.EndsWith((byte)']') : JsonText.EndsOuterArray(line);
-        if (mayEndArray && (_anyBroken || line.Length > 1))
-            throw MixedFormats(Line, "an array ends here");
-
-        _anyBroken = true;
-    }
-
-    private InputException MixedFormats(long line, string sign) =>
-        new(Text.Name, line, $"{sign}, but the file begins as JSON Lines. Split it by format, or remove this line.");
-
-    // A line that is too large is not kept, and only its last part is given.
-    private bool NextLine(out ReadOnlySpan<byte> line, out bool isTooLarge)
-    {
-        isTooLarge = false;
-        line = Text.Buffered;
-        var end = line.IndexOf((byte)'\n');
-        while (end < 0 && !Text.IsAtEnd)
-        {
-            if (line.Length > InputLimits.RecordBytes)
-            {
-                isTooLarge = true;
-                Text.Consume(line.Length - TailBytes);
-            }
-
-            var searched = Text.Buffered.Length;
-            line = Text.Fill(searched + 1);
-            var found = line[searched..].IndexOf((byte)'\n');
-            end = found < 0 ? -1 : searched + found;
-        }
-
-        if (end >= 0)
-            line = line[..(end + 1)];
-
-        Text.Consume(line.Length);
-        return isTooLarge || !line.IsEmpty;
     }
 }

@@ -10,11 +10,17 @@ namespace RxPrivacy.Worker.Files.Readers;
 /// <summary>Rows that are JSON objects. A subclass finds where each one starts and ends.</summary>
 internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowReader
 {
-    private readonly JsonFields _json = new(PathNode.Of(fields.All.Select(field => (field.Name, field))));
+    private readonly JsonFields _json = new(PathNode.OfFields(fields.All));
+    private readonly Field? _time = fields.All.Count > 0 ? fields.All[0] : null;
+
+    // The line of the first row that was passed over, and may be a wrapper around the events.
+    private long? _firstWrapper;
+    private bool _hasListOfObjects;
+    private bool _anyTime;
 
     public long Line { get; protected set; }
 
-    public NumberStyle NumberStyle => NumberStyle.Json;
+    public ValueFormat Format => ValueFormat.Typed;
 
     /// <summary>The keys of the first objects.</summary>
     public JsonNames Names { get; } = new();
@@ -27,7 +33,22 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowRe
 
     public void OnPassedOver(RejectionCause cause)
     {
-        // An object without a time or a user says nothing about the file.
+        var mayBeWrapper = cause is RejectionCause.MissingTime or RejectionCause.TooLarge;
+        _anyTime |= cause is RejectionCause.BeforeStart or RejectionCause.AfterEnd or RejectionCause.MissingUser;
+        if (mayBeWrapper && _hasListOfObjects)
+        {
+            _firstWrapper ??= Line;
+            fields.Rejections.Remark(RemarkKind.HoldsList).Note();
+        }
+    }
+
+    public virtual void OnNoEvent()
+    {
+        if (_firstWrapper is { } line && !_anyTime)
+        {
+            const string Advice = "If those are the events, set input.records to that list's path. Otherwise check input.time.";
+            throw new InputException(text.Name, line, $"no record has a time, and this one holds a list of objects. {Advice}");
+        }
     }
 
     public IEnumerable<string> Hints()
@@ -35,23 +56,27 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowRe
         if (Names.IsEmpty)
             return [];
 
-        var present = Names.All.Select(PathNode.Fold).ToHashSet();
         var shown = Names.Shown.ToList();
-        var lacking = fields.All.Where(field => !present.Contains(PathNode.Fold(field.Name)));
-        return lacking.Select(field => $"The first events in {text.Name} have {FieldWords.ExplainLack(field, shown)}");
+        var lacking = fields.All.Where(field => !Names.Has(field.Name));
+        var lacks = lacking.Select(field => $"The first events in {text.Name} have {FieldWords.ExplainLack(field, shown)}").ToList();
+        return lacks.Count > 0 && _hasListOfObjects ? [.. lacks, "If a list in each holds the events, set input.records."] : lacks;
     }
+
+    /// <summary>Looks for a list of objects in the current row. That bears on messages and refusals alone.</summary>
+    protected void NoteIfWrapper(ReadOnlySpan<byte> row) => _hasListOfObjects = JsonText.HasListOfObjects(row);
 
     /// <summary>Fills the pipeline's fields from one row. Returns why the row is no event, or null.</summary>
     protected RejectionCause? Fill(ReadOnlySpan<byte> row)
     {
-        if (row.Length > InputLimits.RecordBytes)
-            return RejectionCause.TooLarge;
-
         fields.Clear();
-        row = TextEncodings.RepairJson(row);
-        var fault = _json.Read(row);
+        var isTooLarge = row.Length > InputLimits.RecordBytes;
+        row = isTooLarge ? row : TextEncodings.RepairJson(row);
+        var fault = isTooLarge ? RejectionCause.TooLarge : _json.Read(row);
         if (fault is null && !Names.IsFull)
             Names.Add(row);
+
+        if (!Names.IsFull || _time is { Text.IsEmpty: true })
+            NoteIfWrapper(row);
 
         return fault;
     }

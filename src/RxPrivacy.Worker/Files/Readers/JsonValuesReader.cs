@@ -1,20 +1,15 @@
 using System.Text.Json;
 using RxPrivacy.Definitions.Fields;
-using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Worker.Files.Checks;
 using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Readers;
 
-/// <summary>The items of a JSON array, or objects that span lines, read one at a time. Broken syntax refuses the file.</summary>
-internal sealed class JsonValuesReader : JsonRowReader
+/// <summary>The items of a JSON array, or objects that span lines.</summary>
+internal sealed class JsonValuesReader(TextSource text, long firstLine, FieldSet fields) : JsonStreamReader(text, firstLine, fields)
 {
-    // A row is tried again after each blanking of the buffer's NaNs. The buffer doubles, so this suffices for the largest row.
-    private const int MostAttempts = 64;
-
-    private readonly long _firstLine;
-    private readonly JsonComments _comments;
+    private readonly JsonComments _comments = new([.. fields.All.Select(field => field.Name)]);
 
     // Depth is judged row by row, so that a deep row is one bad event.
     private JsonReaderState _state = new(new()
@@ -25,51 +20,14 @@ internal sealed class JsonValuesReader : JsonRowReader
         MaxDepth = int.MaxValue,
     });
 
-    // The line at which the text stands.
-    private long _nextLine;
     private long _topLevelValues;
     private bool _beginsWithArray;
 
-    public JsonValuesReader(TextSource text, long firstLine, FieldSet fields)
-        : base(text, fields)
+    protected override bool ReadRow(out RejectionCause? fault)
     {
-        _firstLine = firstLine;
-        _nextLine = firstLine;
-        _comments = new([.. fields.All.Select(field => field.Name)]);
-    }
-
-    public override bool Read(out RejectionCause? fault)
-    {
-        for (var attempt = 1; ; attempt++)
-        {
-            try
-            {
-                var row = NextRow();
-                fault = row.IsEmpty ? null : Fill(row);
-                return !row.IsEmpty;
-            }
-            catch (JsonException error)
-            {
-                if (attempt > MostAttempts || !BlankNonFinite())
-                {
-                    const string Problem = "the JSON is malformed or cut short, so the rows after this one cannot be told apart.";
-                    throw new InputException(Text.Name, _firstLine + error.LineNumber.GetValueOrDefault(), Problem);
-                }
-            }
-        }
-    }
-
-    // NaN and Infinity are not JSON, but some writers give them. Returns whether any was found and made a missing value.
-    private bool BlankNonFinite()
-    {
-        if (NonFiniteJson.Blank(Text.Buffered))
-            return true;
-
-        // The end of the buffer may have cut such a word in two, and may do so again. So the buffer doubles, up to a row's limit.
-        var buffered = Text.Buffered.Length;
-        var doubled = Math.Min(2 * buffered, InputLimits.RecordBytes);
-        var wanted = Math.Max(buffered, doubled) + NonFiniteJson.LongestWord;
-        return NonFiniteJson.Blank(Text.Fill(wanted));
+        var row = NextRow();
+        fault = row.IsEmpty ? null : Fill(row);
+        return !row.IsEmpty;
     }
 
     // Empty at the end of the text.
@@ -89,8 +47,8 @@ internal sealed class JsonValuesReader : JsonRowReader
             {
                 var end = (int)reader.BytesConsumed;
                 RefuseHiddenEvents(json[..end]);
-                Line = _nextLine + json[..start].Count((byte)'\n');
-                _nextLine = Line + json[start..end].Count((byte)'\n');
+                Line = NextLine + json[..start].Count((byte)'\n');
+                NextLine = Line + json[start..end].Count((byte)'\n');
                 if (isTopLevel && token != JsonTokenType.EndArray)
                     RefuseOtherFormat(token, json[start..end]);
 
@@ -111,24 +69,11 @@ internal sealed class JsonValuesReader : JsonRowReader
         }
     }
 
-    // Doubling keeps the work on a long value in proportion to its length.
-    private void ReadMore()
-    {
-        var buffered = Text.Buffered.Length;
-        if (buffered > InputLimits.RecordBytes)
-        {
-            const string Advice = "Events belong in a top-level array, or one to a line.";
-            throw new InputException(Text.Name, _nextLine, $"a JSON value is {RejectionCause.TooLarge.Describe()}. {Advice}");
-        }
-
-        Text.Fill((2 * buffered) + 1);
-    }
-
     private void RefuseHiddenEvents(ReadOnlySpan<byte> json)
     {
         if (_comments.FindDoubtful(json) is var (place, doubt))
         {
-            var line = _nextLine + json[..place].Count((byte)'\n');
+            var line = NextLine + json[..place].Count((byte)'\n');
             throw new InputException(Text.Name, line, $"{doubt}, and so may be hiding events. Remove the comment.");
         }
     }

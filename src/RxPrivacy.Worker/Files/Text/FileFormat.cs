@@ -11,4 +11,10 @@ internal enum FileFormat
 
     /// <summary>The items of JSON arrays, or objects that span lines.</summary>
     JsonValues,
+
+    /// <summary>A web server's log in the common or the combined format.</summary>
+    AccessLog,
+
+    /// <summary>A log whose directives name its columns, in a <c>#Fields</c> line.</summary>
+    ExtendedLog,
 }

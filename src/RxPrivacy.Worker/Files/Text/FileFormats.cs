@@ -17,7 +17,7 @@ internal static class FileFormats
     /// <summary>The format of a text that begins so. The file's name settles what the text leaves open.</summary>
     public static FileFormat Of(ReadOnlySpan<byte> head, string file)
     {
-        var belowLineComments = SkipLineComments(TextSource.WithoutByteOrderMark(KeyText.Trim(head)));
+        var belowLineComments = SkipLineComments(TextEncodings.WithoutByteOrderMark(KeyText.Trim(head)));
 
         // JSON Lines has no block comments, so its reader could not tell which record comes first after one.
         var hasBlockComment = belowLineComments.StartsWith("/*"u8);
@@ -31,9 +31,16 @@ internal static class FileFormats
             return FileFormat.JsonValues;
         if (start is [(byte)'{', ..] && !hasBlockComment)
             return FileFormat.JsonLines;
+        if (IsNamedJsonLines(file))
+            return FileFormat.JsonLines;
+        if (LogMarks.LeadingFields(head) is not null)
+            return FileFormat.ExtendedLog;
 
-        return IsNamedJsonLines(file) ? FileFormat.JsonLines : FileFormat.Delimited;
+        return LogMarks.BeginsAsAccessLog(head) ? FileFormat.AccessLog : FileFormat.Delimited;
     }
+
+    /// <summary>The columns of what is left of the text, if that is an extended log.</summary>
+    public static string[]? FieldsOfLog(TextSource text) => LogMarks.LeadingFields(text.Fill(HeadLength));
 
     public static bool IsNamedJson(string file) => Extension(file) == ".JSON" || IsNamedJsonLines(file);
 

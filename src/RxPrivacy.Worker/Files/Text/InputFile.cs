@@ -1,21 +1,22 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace RxPrivacy.Worker.Files.Text;
 
-/// <summary>One file, or standard input, opened as text. Its content decides how, and not its name.</summary>
+/// <summary>One file, or standard input, opened as text or as Parquet. Its content decides how, and not its name.</summary>
 internal sealed class InputFile : IDisposable
 {
     public const string StandardInput = "-";
 
     private readonly Stream _raw;
-    private readonly Stream _text;
 
     public InputFile(string path, Stream standardInput)
     {
-        var name = path == StandardInput ? "standard input" : path;
+        Name = path == StandardInput ? "standard input" : path;
         _raw = path == StandardInput ? standardInput : Open(path);
         try
         {
-            _text = Unpacking.AsUtf8(name, _raw, out var wasWide);
-            Text = new(name, _text, wasWide);
+            Content = Unpacking.Unpack(Name, _raw, out var kind);
+            Text = kind == ContentKind.Parquet ? null : new(Name, Content, wasWide: kind == ContentKind.WideText);
         }
         catch
         {
@@ -24,7 +25,16 @@ internal sealed class InputFile : IDisposable
         }
     }
 
-    public TextSource Text { get; }
+    /// <summary>The file, as messages name it.</summary>
+    public string Name { get; }
+
+    /// <summary>Its bytes, unpacked. Those of a text are read through <see cref="Text"/> alone.</summary>
+    public Stream Content { get; }
+
+    public TextSource? Text { get; }
+
+    [MemberNotNullWhen(false, nameof(Text))]
+    public bool IsParquet => Text is null;
 
     /// <summary>How much has been read, from 0 to 1, or null for a pipe.</summary>
     public double? Progress => _raw is { CanSeek: true, Length: > 0 } ? (double)_raw.Position / _raw.Length : null;
@@ -41,7 +51,7 @@ internal sealed class InputFile : IDisposable
 
     public void Dispose()
     {
-        _text.Dispose();
+        Content.Dispose();
         _raw.Dispose();
     }
 

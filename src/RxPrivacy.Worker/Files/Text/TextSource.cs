@@ -30,10 +30,6 @@ internal sealed class TextSource(string name, Stream stream, bool wasWide)
     /// <summary>Whether <see cref="Buffered"/> is all that is left.</summary>
     public bool IsAtEnd { get; private set; }
 
-    /// <summary>A line without the byte-order mark that it keeps when files are joined.</summary>
-    public static ReadOnlySpan<byte> WithoutByteOrderMark(ReadOnlySpan<byte> line) =>
-        line is [0xEF, 0xBB, 0xBF, .. var rest] ? rest : line;
-
     public void Consume(int length) => _start += length;
 
     /// <summary>Consumes the blank lines that come next, and returns their number.</summary>

@@ -18,6 +18,7 @@ internal static class HostileRecords
         "t,u,k,v,note", "v,k,u,t,note", "t,k,u,v,note", "t;u;k;v", "t|u|k|v", "t,u,k,v", "t,u,k,v,\"note", "sep=;", "sep=-",
         "{", "[", "]", "[]", "{}", "{junk", "{漢字", "junk", "7", "\"t\"", "/*", "//", "[/*", "{\"x\":[", "{\"x\":\"", "/* \" */",
         $"{{\n{Event[1..]}", "\uFEFF", "\uFFFE{}", "\0\0\0", new string(' ', 70_000),
+        "#Fields: t u k v note", "#Fields: t k u v note", "#", "new a 10 [02/Jan/2024:11:00:00 +0000]", "PAR1\u0015",
         $"2024-01-02,a{new string('\u0301', 500)},a,1",
     ];
 

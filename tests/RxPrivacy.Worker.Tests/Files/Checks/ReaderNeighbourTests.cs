@@ -10,6 +10,8 @@ namespace RxPrivacy.Worker.Tests.Files.Checks;
 /// </summary>
 public sealed class ReaderNeighbourTests
 {
+    private const string Event = """{"time":#,"key":"a","value":1}""";
+
     private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("RXPRIVACY_FUZZ_ROUNDS"), out var rounds)
         ? rounds
         : 1500;
@@ -22,6 +24,7 @@ public sealed class ReaderNeighbourTests
         "time,key,value,\"x", "x\",time,key,value", "#,a,1", "#,b,1", "a,#,1", "#;a;1", "#~a~1", "#,a,1,2\"",
         "@", "@", "@", "@,", "@,", "[", "]", "[]", "{", "}", "{\n\"time\":#,\"key\":\"a\",\"value\":1\n}", "/*", "*/", "// c",
         "{\"x\":[", "]}", "7,", "[/*", "*/]", "\"time\",",
+        "%Fields: time key value", "%Fields: key time value", "% c", "# a 1", "a # 1", "{\"time\":#,", "\"key\":\"a\",\"value\":1}",
     ];
 
     [Theory]
@@ -44,14 +47,38 @@ public sealed class ReaderNeighbourTests
     public void HeadersAndFormats_NeverMoveAnotherRow()
     {
         var random = new Random(13);
-        string Line() => Lines[random.Next(Lines.Length)].Replace("@", """{"time":#,"key":"a","value":1}""");
+        string Line() => Lines[random.Next(Lines.Length)].Replace("@", Event);
 
         var pairs = CheckFiles(FileRig.Pipeline("\"time\":\"time\""), header: null, Line, mayBeInCell: false, random);
 
         Assert.True(pairs > Rounds / 8, $"Only {pairs} pairs were accepted.");
     }
 
-    // Returns the number of pairs that were both accepted. Each # becomes a time of its own.
+    [Fact]
+    public void RecordAmongJoinedObjects_NeverMovesAnotherRow()
+    {
+        string[] records = [Event, Event, Event, Event, "\n", "\n", " ", "{}", "{", "}", ",", "\"", "x", "{\"x\":", "[", "]", "//"];
+        var random = new Random(14);
+        var pipeline = FileRig.Pipeline("\"time\":\"time\"");
+        var pairs = 0;
+        for (var round = 0; round < Rounds; round++)
+        {
+            var parts = random.GetItems(records, random.Next(2, 7)).Select((part, i) => part.Replace("#", $"{i}")).ToList();
+            var gone = random.Next(parts.Count);
+            var all = EventsOf(header: null, [string.Concat(parts)], pipeline);
+            var fewer = EventsOf(header: null, [string.Concat(parts.Where((_, index) => index != gone))], pipeline);
+            if (all is null || fewer is null || parts[gone] == "\n")
+                continue;
+
+            // Junk on the line of a single event spoils that one.
+            pairs++;
+            Assert.True(all.Except(fewer).Count() + fewer.Except(all).Count() <= 1, $"Without {gone} of {string.Join('|', parts)}");
+        }
+
+        Assert.True(pairs > Rounds / 8, $"Only {pairs} pairs were accepted.");
+    }
+
+    // Returns the number of pairs that were both accepted. Each # becomes a time of its own, and then each % a #.
     private static int CheckFiles(
         PipelineDefinition pipeline, string? header, Func<string> nextLine, bool mayBeInCell, Random random)
     {
@@ -59,7 +86,7 @@ public sealed class ReaderNeighbourTests
         for (var round = 0; round < Rounds; round++)
         {
             var time = 1_700_000_000;
-            string Timed(string line) => string.Concat(line.Select(c => c == '#' ? $"{time++}" : $"{c}"));
+            string Timed(string line) => string.Concat(line.Select(c => c == '#' ? $"{time++}" : $"{c}")).Replace('%', '#');
 
             var lines = Enumerable.Range(0, random.Next(2, 7)).Select(_ => Timed(nextLine())).ToList();
             if (EventsOf(header, lines, pipeline) is not { } all)

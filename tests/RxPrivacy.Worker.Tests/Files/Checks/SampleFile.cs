@@ -21,6 +21,9 @@ internal sealed record SampleFile(IReadOnlyList<string> Pieces, string Input = "
         ["no header"] = new([.. Rows(",", _ => "a;b")], Columns),
         ["JSON Lines"] = new([.. Objects("", " ")]),
         ["JSON array"] = new(["[", .. Objects("", " ").Select(item => $"{item},"), "/* the end */ ]"], Suffix: ","),
+        ["wrapper"] = new(["{\"a\":[", .. Objects("", " ").Select(item => $"{item},"), "]}"], ",'records':'a'", Suffix: ","),
+        ["extended log"] = new(["#Version: 1.0", "#Fields: t u k v note", .. Rows(" ", _ => "a;b,c")]),
+        ["access log"] = new([.. Requests()], ",'columns':['u','k','v','t']"),
         ["indented objects"] = new([.. Objects("\n", "\n  ")]),
         ["indented objects below a comment"] = new(["// export", .. Objects("\n", "\n  ")]),
         ["line break in the header"] = new(["t;u;k;v;\"long\nnote\"", .. Rows(";", _ => "\"two\nlines\"")]),
@@ -57,6 +60,9 @@ internal sealed record SampleFile(IReadOnlyList<string> Pieces, string Input = "
 
     private static IEnumerable<string> Rows(string separator, Func<int, string> note) =>
         Values().Select((row, i) => string.Join(separator, row.Time, row.User, row.Key, row.Value, note(i)));
+
+    private static IEnumerable<string> Requests() =>
+        Values().Select(row => $"{row.User} {row.Key} {row.Value} [{row.Time[8..10]}/Jan/2024:10:00:00 +0000] \"GET /\" 200");
 
     private static IEnumerable<string> Objects(string end, string gap) => Values().Select(row =>
         $"{{{gap}\"t\":\"{row.Time}\",{gap}\"u\":\"{row.User}\",{gap}\"k\":\"{row.Key}\",{gap}\"v\":{row.Value}{end}}}");

@@ -1,0 +1,41 @@
+using RxPrivacy.Definitions.Rejections;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Definitions.Values;
+
+namespace RxPrivacy.Definitions.Events;
+
+/// <summary>Remarks on times that can be read, and are likely to be in the wrong tick all the same.</summary>
+internal sealed class TimeRemarks(PipelineDefinition pipeline, string field, RejectionCounts rejections)
+{
+    private static readonly long SmallEpochsEnd = new DateTime(TimeReader.FirstYearBySize, 1, 1).Ticks;
+
+    private readonly Remark _smallEpoch = rejections.Remark(RemarkKind.SmallEpoch, field);
+    private readonly Remark _noOffset = rejections.Remark(RemarkKind.NoOffset, field);
+    private readonly Remark _dateEndsTick = rejections.Remark(RemarkKind.DateEndsTick, field);
+
+    private readonly bool _expectsSmallEpochs = pipeline.Start?.Ticks < SmallEpochsEnd;
+    private readonly bool _lacksZone = pipeline.IsStartOffset && !pipeline.Input.IsZoneStated;
+    private readonly long _start = pipeline.Start?.Ticks ?? 0;
+
+    // True while ticks are whole days and every time has been a midnight, as dates are.
+    private bool _mayBeDates = pipeline.Tick.Ticks % TimeSpan.TicksPerDay == 0;
+
+    /// <summary>Takes a time, and the reader that has just read it.</summary>
+    public void Watch(long time, TimeReader reader)
+    {
+        if (time < SmallEpochsEnd && reader.Basis == TimeBasis.Epoch && !_expectsSmallEpochs)
+            _smallEpoch.Note();
+
+        _mayBeDates = _mayBeDates && reader.Written % TimeSpan.TicksPerDay == 0;
+        if (_lacksZone && reader.Basis == TimeBasis.Local)
+            _noOffset.Note();
+        else if (_mayBeDates && IsInLatterHalfOfDay(time))
+            _dateEndsTick.Note();
+    }
+
+    private bool IsInLatterHalfOfDay(long time)
+    {
+        var sinceDayBegan = (time - (_start % TimeSpan.TicksPerDay)) % TimeSpan.TicksPerDay;
+        return sinceDayBegan >= TimeSpan.TicksPerDay / 2;
+    }
+}

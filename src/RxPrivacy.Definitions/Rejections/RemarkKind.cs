@@ -1,0 +1,51 @@
+namespace RxPrivacy.Definitions.Rejections;
+
+/// <summary>A sign that an event was read as the settings say, and yet not as their author meant.</summary>
+internal enum RemarkKind
+{
+    ShortRow,
+    HoldsList,
+    SmallEpoch,
+    NoOffset,
+    DateEndsTick,
+    ShortClock,
+    RoundedId,
+    GroupedDigits,
+    MixedMarks,
+    AboveMax,
+    BelowMin,
+    OtherCase,
+    OtherSpelling,
+}
+
+internal static class RemarkKindExtensions
+{
+    /// <summary>The sign in a sentence that names the setting to look at.</summary>
+    /// <param name="kind">The sign.</param>
+    /// <param name="subject">The field in quotes, or what stands for it.</param>
+    /// <param name="setting">The bound or the list that the value was compared with.</param>
+    public static string Describe(this RemarkKind kind, string subject, string setting) => kind switch
+    {
+        RemarkKind.ShortRow =>
+            "a row has fewer fields than there are columns, and its last ones were taken to be empty (has a cell been lost?)",
+        RemarkKind.HoldsList => "a record without a time holds a list of objects (if those are the events, set input.records)",
+        RemarkKind.SmallEpoch =>
+            $"{subject} is a small number, read as a time in the early 1970s "
+            + "(if it counts days, set input.timeFormat to epochDays or excelDays)",
+        RemarkKind.NoOffset => $"{subject} has no offset and was read as UTC, but start has one (set input.timeZone)",
+        RemarkKind.DateEndsTick =>
+            $"{subject} is a date whose midnight lies in the tick of the day before (make start and input.timeZone agree)",
+        RemarkKind.ShortClock => $"{subject} is {RejectionCause.ShortClock.Describe()}",
+        RemarkKind.RoundedId =>
+            $"{subject} is an id that a spreadsheet seems to have rounded, so different people look the same (export it as text)",
+        RemarkKind.GroupedDigits =>
+            $"{subject} is written like 1,234 and was read as over a thousand (state input.decimalMark)",
+        RemarkKind.MixedMarks => $"{subject} is {RejectionCause.MixedMarks.Describe()}",
+        RemarkKind.AboveMax => $"{subject} is above {setting}, and was clamped to it",
+        RemarkKind.BelowMin => $"{subject} is below {setting}, and was clamped to it",
+        RemarkKind.OtherCase => $"{subject} misses {setting} only by letter case (list each spelling)",
+        RemarkKind.OtherSpelling =>
+            $"{subject} is another spelling of a number that {setting} has as text (list each spelling, or drop the quotes)",
+        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+    };
+}

@@ -1,0 +1,40 @@
+namespace RxPrivacy.Definitions.Values;
+
+/// <summary>
+/// A spreadsheet or a data frame has one type for dates and for times of day. So it gives a date the time of midnight, and a
+/// time of day some date. This takes those off again.
+/// </summary>
+internal static class SplitTime
+{
+    /// <summary>The date without its midnight, however that is written and whatever zone follows it.</summary>
+    public static ReadOnlySpan<byte> DateOf(ReadOnlySpan<byte> text)
+    {
+        var clockStart = StartOfClock(text);
+        if (clockStart < 0)
+            return text;
+
+        var cursor = new TextCursor(text[clockStart..]);
+        var isMidnight = ClockText.TakeTimeOfDay(ref cursor, out var ticks) && ticks == 0;
+        return isMidnight && ClockText.TakeZone(ref cursor, out _) ? text[..(clockStart - 1)].TrimEnd(", "u8) : text;
+    }
+
+    /// <summary>The time of day without a date in front of it.</summary>
+    public static ReadOnlySpan<byte> ClockOf(ReadOnlySpan<byte> text)
+    {
+        var clockStart = StartOfClock(text);
+        if (clockStart < 0)
+            return text;
+
+        // The date is dropped, so either order of its day and month will do.
+        var status = DateText.Parse(text[..(clockStart - 1)], DateOrder.Unknown, out _, out _);
+        return status == ValueStatus.Malformed ? text : text[clockStart..];
+    }
+
+    // The place of the hour in a text with a space or a T before it and a colon after it; -1 in any other.
+    private static int StartOfClock(ReadOnlySpan<byte> text)
+    {
+        var colon = text.IndexOf((byte)':');
+        var beforeHour = colon < 0 ? -1 : text[..colon].LastIndexOfAnyExceptInRange((byte)'0', (byte)'9');
+        return beforeHour > 0 && text[beforeHour] is (byte)' ' or (byte)'T' ? beforeHour + 1 : -1;
+    }
+}
