@@ -23,6 +23,7 @@ internal sealed class EventReader
     private readonly QueryReader[] _queries = [];
     private readonly long _start;
     private readonly long _end;
+    private bool _anyEvent;
 
     public EventReader(PipelineDefinition pipeline, ItemHasher hasher, RejectionCounts rejections)
     {
@@ -63,9 +64,6 @@ internal sealed class EventReader
     /// <summary>The event that <see cref="Read"/> last accepted.</summary>
     public DecodedEvent Event { get; }
 
-    /// <summary>Whether it has accepted any.</summary>
-    public bool AnyEvent { get; private set; }
-
     /// <inheritdoc cref="TimeReader.RepeatedLocalTimes"/>
     public long RepeatedLocalTimes => _time?.RepeatedLocalTimes ?? 0;
 
@@ -88,7 +86,7 @@ internal sealed class EventReader
         if (_user?.Read(out user) is { } userFault)
             return Reject(userFault);
 
-        AnyEvent = true;
+        _anyEvent = true;
         Event.Time = time;
         Event.User = user;
         var offers = Event.Contributions;
@@ -113,7 +111,7 @@ internal sealed class EventReader
     public string? ExplainSilence()
     {
         var warning = new SilenceWarning(Rejections);
-        return AnyEvent ? warning.ForMetrics(_metrics) ?? SilenceWarning.ForQueries(_queries) : warning.ForPipeline();
+        return _anyEvent ? warning.ForMetrics(_metrics) ?? SilenceWarning.ForQueries(_queries) : warning.ForPipeline();
     }
 
     private RejectionCause? ReadTime(long? recordTime, out long time)

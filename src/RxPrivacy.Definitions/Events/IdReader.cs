@@ -43,7 +43,8 @@ internal sealed class IdReader(Field source, IdHasher hasher, RejectionCounts re
 
     // As in 8.41235E+17 or 9E+15.
     private static bool HasExponent(ReadOnlySpan<byte> text) =>
-        text is [_, .., (byte)'E' or (byte)'e', (byte)'+', _, _] && NumberReader.Read(text, NumberStyle.Point, out _) == ValueStatus.Read;
+        text is [_, .., (byte)'E' or (byte)'e', (byte)'+', _, _]
+        && NumberReader.Read(text, NumberStyle.Point, out _) == ValueStatus.Read;
 
     private bool HasLostDigits(ReadOnlySpan<byte> key)
     {

@@ -59,7 +59,9 @@ internal sealed class FieldSet(RejectionCounts rejections)
         _ => Fault(field, field.IsNullMarker ? RejectionCause.MissingField : RejectionCause.InvalidNumber),
     };
 
-    /// <summary>Notes the <see cref="Ambiguity"/> of a field that its event cannot do without, and returns the event's fault.</summary>
+    /// <summary>
+    /// Notes the <see cref="Ambiguity"/> of a field that its event cannot do without, and returns the event's fault.
+    /// </summary>
     public RejectionCause Doubt(Field field, RejectionCause ofField, RejectionCause ofEvent)
     {
         Ambiguity = (field, ofField);

@@ -19,7 +19,9 @@ internal static class JsonText
         return text.AsSpan(0, Unescape(ref reader, text));
     }
 
-    /// <summary>Copies that text, and returns its length. Half of a surrogate pair is valid JSON but no text: it is empty.</summary>
+    /// <summary>
+    /// Copies that text, and returns its length. Half of a surrogate pair is valid JSON but no text: it is empty.
+    /// </summary>
     public static int Unescape(scoped ref Utf8JsonReader reader, Span<byte> destination)
     {
         try
@@ -35,7 +37,9 @@ internal static class JsonText
     /// <summary>Whether the text begins as an object or a list does.</summary>
     public static bool BeginsNested(ReadOnlySpan<byte> text) => text.TrimStart(Blanks) is [(byte)'{' or (byte)'[', ..];
 
-    /// <summary>The length of the object that the text begins with, by its braces alone; 0 if none begins or it never ends.</summary>
+    /// <summary>
+    /// The length of the object that the text begins with, by its braces alone; 0 if none begins or it never ends.
+    /// </summary>
     public static int ObjectLength(ReadOnlySpan<byte> json)
     {
         if (json is not [(byte)'{', ..])

@@ -33,7 +33,8 @@ internal sealed class RecordWalk
     private int _depthOffPath;
 
     // Depth is judged item by item, so that a deep item is one bad event.
-    private JsonReaderState _state = new(new() { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = int.MaxValue });
+    private JsonReaderState _state =
+        new(new() { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = int.MaxValue });
 
     // The node of the property whose value comes next.
     private PathNode? _named;

@@ -2,7 +2,9 @@ using RxPrivacy.Definitions.Fields;
 
 namespace RxPrivacy.Definitions.Json;
 
-/// <summary>Gives a field the text of a cell or, where its path goes on past the column, a value of the JSON in that cell.</summary>
+/// <summary>
+/// Gives a field the text of a cell or, where its path goes on past the column, a value of the JSON in that cell.
+/// </summary>
 internal sealed class TextTarget
 {
     private readonly Field _field;

@@ -13,7 +13,9 @@ internal enum WrittenAs
     Number,
 }
 
-/// <summary>A key, a group or a condition's value. As a number it stands for any spelling of it, and as text for itself.</summary>
+/// <summary>
+/// A key, a group or a condition's value. As a number it stands for any spelling of it, and as text for itself.
+/// </summary>
 internal readonly record struct ListedValue(string Text, WrittenAs WrittenAs)
 {
     /// <summary>The text as an event's must be, once both have their <see cref="KeyText.Spelling"/>.</summary>

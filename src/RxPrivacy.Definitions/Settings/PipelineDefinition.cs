@@ -36,7 +36,9 @@ internal sealed record PipelineDefinition
     /// <summary>How long a tick stays open for late events after its end.</summary>
     public TimeSpan Grace { get; init; }
 
-    /// <summary>The fields that may hold the user's id, in the order in which they are tried. None without a cap per user.</summary>
+    /// <summary>
+    /// The fields that may hold the user's id, in the order in which they are tried. None without a cap per user.
+    /// </summary>
     public IReadOnlyList<string> UserFields { get; init; } = [];
 
     /// <summary>Those fields as one text, or null.</summary>
@@ -107,7 +109,8 @@ internal sealed record PipelineDefinition
     public static PipelineDefinition From(IConfiguration configuration) => PipelineParser.Parse(new Setting(configuration, ""));
 
     /// <summary>The fields of <c>user.field</c> as one text. Stored state holds it.</summary>
-    public static string NameOfUser(IReadOnlyList<string> fields) => fields is [var only] ? only : JsonSerializer.Serialize(fields);
+    public static string NameOfUser(IReadOnlyList<string> fields) =>
+        fields is [var only] ? only : JsonSerializer.Serialize(fields);
 
     /// <summary>Plans every metric. This makes the checks that only the engine can, and may take a second.</summary>
     /// <exception cref="SettingException">The engine refuses a metric.</exception>

@@ -1,6 +1,8 @@
 namespace RxPrivacy.Definitions.Values;
 
-/// <summary>The words that programs write where they have no value, or no id. Each test takes text without spaces around.</summary>
+/// <summary>
+/// The words that programs write where they have no value, or no id. Each test takes text without spaces around.
+/// </summary>
 internal static class Markers
 {
     // From databases, data frames, spreadsheets and JavaScript.

@@ -64,7 +64,8 @@ internal sealed partial class TimeFormat
             nameof(text),
             "hh is the 12-hour clock and needs tt for AM or PM. Write HH for the 24-hour clock.");
         Order = OrderOf(day, month, year);
-        _spellsUtc = SignOfUtc().IsMatch(DateTime.MinValue.ToString(text, CultureInfo.InvariantCulture)) && !specifiers.Contains('z');
+        var example = DateTime.MinValue.ToString(text, CultureInfo.InvariantCulture);
+        _spellsUtc = SignOfUtc().IsMatch(example) && !specifiers.Contains('z');
     }
 
     public string Text { get; }

@@ -38,7 +38,9 @@ internal sealed class BatchSource : IEventSource
     private Cursor? _waiting;
     private long _waitingSince;
 
-    /// <summary>Reads batches for a state with these cursors and surveys, this generation of the ledger and this form of ids.</summary>
+    /// <summary>
+    /// Reads batches for a state with these cursors and surveys, this generation of the ledger and this form of ids.
+    /// </summary>
     public BatchSource(
         PipelineContext context, Connection connection, CursorTable cursors, SurveyLog surveys, long generation, IdForm idForm)
     {

@@ -32,7 +32,9 @@ internal sealed class Forwarder(PipelineContext context, Connection connection) 
 
     public IReadOnlyCollection<Lane> Lanes => _lanes.Values;
 
-    /// <summary>Starts to forward a partition from its cursor, for the releaser's state of that generation and form of ids.</summary>
+    /// <summary>
+    /// Starts to forward a partition from its cursor, for the releaser's state of that generation and form of ids.
+    /// </summary>
     public void Add(Cursor cursor, long generation, IdForm idForm)
     {
         var input = cursor.Partition;

@@ -3,7 +3,9 @@ using RxPrivacy.Definitions.Rejections;
 
 namespace RxPrivacy.Kafka.Monitoring;
 
-/// <summary>Tells the operator what noise would hide: that events are being passed over or may be misread, or that none has come.</summary>
+/// <summary>
+/// Tells the operator what noise would hide: that events are being passed over or may be misread, or that none has come.
+/// </summary>
 internal sealed class Bulletin(PipelineCounters counters, IReadOnlyList<string> inputs, ILogger logger)
 {
     private const long IntervalMilliseconds = 60_000;

@@ -44,7 +44,10 @@ internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? Us
         var candidates = timed.Count > 0 ? timed : [.. named];
         var date = fields.FirstOrDefault(field => Words(field) == "date");
         var best = candidates.MaxBy(field => RankAsTime(field, shapes[field]));
-        var isNamedPair = date is not null && best is not null && Words(best) is "date" or "time" && shapes[best] != Shape.Instant;
+        var isNamedPair = date is not null
+            && best is not null
+            && Words(best) is "date" or "time"
+            && shapes[best] != Shape.Instant;
         if (isNamedPair && fields.FirstOrDefault(field => Words(field) == "time" && !timed.Contains(field)) is { } namedClock)
             return [date!, namedClock];
         if (best is null)

@@ -21,8 +21,13 @@ internal static class JsonSample
         var buffered = text.Fill(HeadLength);
         var head = TextEncodings.RepairJson(buffered[..Math.Min(buffered.Length, HeadLength)]).ToArray();
         NonFiniteJson.Blank(head);
-        var lists = PathsOfLists(head).Where(path => isTrusted || path.All(FieldWords.IsUsual)).Select(path => string.Join('.', path));
-        var inner = lists.Distinct().Take(MostLists).Select(path => OfItems(head, path, isTrusted)).FirstOrDefault(each => each.HasTimes);
+        var lists = PathsOfLists(head)
+            .Where(path => isTrusted || path.All(FieldWords.IsUsual))
+            .Select(path => string.Join('.', path));
+        var inner = lists.Distinct()
+            .Take(MostLists)
+            .Select(path => OfItems(head, path, isTrusted))
+            .FirstOrDefault(each => each.HasTimes);
         try
         {
             var keys = FirstKeys(text, firstLine, format);
@@ -37,7 +42,8 @@ internal static class JsonSample
         }
     }
 
-    private static Sample OfKeys(JsonNames keys, bool isTrusted) => Sample.From(keys.All, isTrusted ? keys.All : keys.Shown, keys.Shapes);
+    private static Sample OfKeys(JsonNames keys, bool isTrusted) =>
+        Sample.From(keys.All, isTrusted ? keys.All : keys.Shown, keys.Shapes);
 
     private static JsonNames FirstKeys(TextSource text, long firstLine, FileFormat format)
     {
@@ -57,7 +63,8 @@ internal static class JsonSample
         var walk = new RecordWalk(path);
         try
         {
-            while (!keys.IsFull && walk.Next(json, isLast: false, out var consumed, out var item) is not WalkStop.EndOfText and var stop)
+            while (!keys.IsFull
+                && walk.Next(json, isLast: false, out var consumed, out var item) is not WalkStop.EndOfText and var stop)
             {
                 if (stop == WalkStop.Item)
                     keys.Add(item);

@@ -8,7 +8,9 @@ using static System.FormattableString;
 
 namespace RxPrivacy.Worker.Replay;
 
-/// <summary>Tells the operator what was read and what was passed over or may be misread. These are exact facts about the data.</summary>
+/// <summary>
+/// Tells the operator what was read and what was passed over or may be misread. These are exact facts about the data.
+/// </summary>
 internal static class InputSummary
 {
     public static void Write(Terminal terminal, EventFiles files, EventReader events, Engine engine)

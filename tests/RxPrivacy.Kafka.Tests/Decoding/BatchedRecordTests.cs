@@ -9,7 +9,8 @@ namespace RxPrivacy.Kafka.Tests.Decoding;
 /// <summary>Several events in one record, under <c>input.records</c>.</summary>
 public sealed class BatchedRecordTests
 {
-    private const string Sum = "'user':{'field':'$key','maxEvents':9},'metrics':[{'name':'s','kind':'sum','value':'v','min':0,'max':9}]";
+    private const string Sum =
+        "'user':{'field':'$key','maxEvents':9},'metrics':[{'name':'s','kind':'sum','value':'v','min':0,'max':9}]";
 
     [Theory]
     [InlineData("batch", "{'batch':[{'t':1,'v':1},{'t':1},{'v':9},{'t':1,'v':2}]}", "1 - 2", "missing_time missing_field")]

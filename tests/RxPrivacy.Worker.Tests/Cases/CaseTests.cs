@@ -29,7 +29,9 @@ public sealed class CaseTests
         var events = Directory.GetFiles(folder, "events.*").Single();
         string[] line = expected.Command == "init" ? ["init", events] : ["replay", Path.Combine(folder, "pipeline.json"), events];
 
-        var outcome = expected.Environment is null ? CommandRig.Run(line) : await CommandRig.StartAsync(line, expected.Environment);
+        var outcome = expected.Environment is null
+            ? CommandRig.Run(line)
+            : await CommandRig.StartAsync(line, expected.Environment);
 
         var output = (outcome.Out + outcome.Error).Replace(folder, "");
         Assert.Contains(outcome.ExitCode, expected.Exit ?? [0]);

@@ -111,7 +111,8 @@ public sealed class ValueTests : IDisposable
 
     private static double Total(Outcome outcome) => Math.Round(outcome.Records[0].GetProperty("value").GetDouble());
 
-    private static string Table(string cells) => "t,v\n" + string.Join('\n', cells.Split('|').Select(cell => $"2024-01-01,\"{cell}\""));
+    private static string Table(string cells) =>
+        "t,v\n" + string.Join('\n', cells.Split('|').Select(cell => $"2024-01-01,\"{cell}\""));
 
     private static string Lines(string values) =>
         string.Join('\n', values.Split('|').Select(value => $"{{'t':'2024-01-01','v':{value}}}".Replace('\'', '"')));

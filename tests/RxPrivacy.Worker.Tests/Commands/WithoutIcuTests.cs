@@ -40,6 +40,7 @@ public sealed class WithoutIcuTests : IDisposable
     {
         var lines = events.Select(members => $"{{'t':'2024-01-01',{members}}}".Replace('\'', '"'));
         var file = _rig.Save("a.jsonl", string.Join('\n', lines));
-        return CommandRig.StartAsync(["replay", _rig.Pipeline(settings), file], new() { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" });
+        return CommandRig.StartAsync(
+            ["replay", _rig.Pipeline(settings), file], new() { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" });
     }
 }

@@ -71,8 +71,10 @@ public sealed class ParquetTests : IDisposable
             Genre = random.Next(20) == 0 ? null : random.GetItems<string>(["Drama", "Comédie", "a, b"], 1)[0],
             Stars = random.Next(1, 11) / 2.0,
         }).ToArray();
-        var rows = ratings.Select(each => string.Create(CultureInfo.InvariantCulture, $"{each.T:s},{each.User},\"{each.Genre}\",{each.Stars}"));
-        await File.WriteAllBytesAsync(_rig.PathOf("a.parquet"), await ParquetOf(ratings, 700), TestContext.Current.CancellationToken);
+        var rows = ratings.Select(each =>
+            string.Create(CultureInfo.InvariantCulture, $"{each.T:s},{each.User},\"{each.Genre}\",{each.Stars}"));
+        var parquet = await ParquetOf(ratings, 700);
+        await File.WriteAllBytesAsync(_rig.PathOf("a.parquet"), parquet, TestContext.Current.CancellationToken);
         string[] files =
         [
             _rig.Save("a.csv", string.Join('\n', rows.Prepend("t,user,genre,stars"))),
@@ -89,7 +91,8 @@ public sealed class ParquetTests : IDisposable
         Assert.Contains("users 400", releases[0]);
         Assert.All(releases, each => Assert.Equal(releases[0], each));
 
-        static string Rounded(JsonElement record) => $"{Outcome.SeriesOf(record)} {(long)Math.Round(record.GetProperty("value").GetDouble())}";
+        static string Rounded(JsonElement record) =>
+            $"{Outcome.SeriesOf(record)} {(long)Math.Round(record.GetProperty("value").GetDouble())}";
     }
 
     [Fact]

@@ -84,7 +84,8 @@ public sealed class StructureTests
     [InlineData("agent", "A (b; c, d)", "")]
     public void AccessLog_HasTheseFields(string field, string first, string second)
     {
-        var log = Numbered($"::1 - ann lee {Request} \"-\" \"A (b; c, d)\"\nexample.org:80 10.0.0.2 - - {Request}\njunk", n => $"{n}");
+        var log = Numbered(
+            $"::1 - ann lee {Request} \"-\" \"A (b; c, d)\"\nexample.org:80 10.0.0.2 - - {Request}\njunk", n => $"{n}");
 
         var read = Read(log, "'time':'time'", field);
 
@@ -94,7 +95,8 @@ public sealed class StructureTests
     [Theory]
     [InlineData("#Software: x\n#Fields: key time value\na 1 1\n#Date: 1\n#Fields: key time value\n\"a\" 2 1", "")]
     [InlineData("#separator \\x09\n#fields\tx\tkey\ttime\tvalue\nb c\ta\t1\t1\n-\ta\t2\t1\n#close", "")]
-    [InlineData("a - 1 [01/Jan/1970:00:00:01 +0000]\na - 1 [01/Jan/1970:00:00:02 +0000] x", ",'columns':['key','i','value','time']")]
+    [InlineData(
+        "a - 1 [01/Jan/1970:00:00:01 +0000]\na - 1 [01/Jan/1970:00:00:02 +0000] x", ",'columns':['key','i','value','time']")]
     public void Log_GivesItsEvents(string text, string settings) => Assert.Equal(Expected(2), Events(text, settings));
 
     [Theory]

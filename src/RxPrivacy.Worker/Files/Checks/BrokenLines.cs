@@ -16,7 +16,9 @@ internal sealed class BrokenLines(TextSource text)
 
     private bool _anyBroken;
 
-    /// <summary>Checks a line without the blanks around it. The text stands at the line's start, and may be read further.</summary>
+    /// <summary>
+    /// Checks a line without the blanks around it. The text stands at the line's start, and may be read further.
+    /// </summary>
     public void Check(ReadOnlySpan<byte> line, long number)
     {
         RefuseEndOfArray(JsonText.EndsOuterArray(line), line, number);
@@ -24,7 +26,8 @@ internal sealed class BrokenLines(TextSource text)
 
         // Something between just two objects leaves no place where they meet.
         var afterFirst = line[JsonText.ObjectLength(line)..];
-        if (afterFirst.Length < line.Length && afterFirst.Contains((byte)'{') && afterFirst.TrimEnd((byte)',').EndsWith((byte)'}'))
+        var endsWithObject = afterFirst.Contains((byte)'{') && afterFirst.TrimEnd((byte)',').EndsWith((byte)'}');
+        if (afterFirst.Length < line.Length && endsWithObject)
             throw AmongJoined(number);
 
         if (line is [(byte)'{', ..] && SpansLines(line.Length))

@@ -11,7 +11,9 @@ namespace RxPrivacy.Worker.Files.Checks;
 /// </summary>
 /// <param name="file">The file's name.</param>
 /// <param name="fields">The pipeline's fields.</param>
-/// <param name="hasStatedColumns">Whether <c>input.columns</c> is given. It names an access log's cells, and overrules #Fields.</param>
+/// <param name="hasStatedColumns">
+/// Whether <c>input.columns</c> is given. It names an access log's cells, and overrules #Fields.
+/// </param>
 internal sealed class LogSigns(string file, IReadOnlyList<Field> fields, bool hasStatedColumns)
 {
     private readonly bool _fitsAccessLog = hasStatedColumns || Fits(AccessColumns.Names, fields);
@@ -33,5 +35,6 @@ internal sealed class LogSigns(string file, IReadOnlyList<Field> fields, bool ha
         }
     }
 
-    private static bool Fits(IReadOnlyList<string> names, IReadOnlyList<Field> fields) => !new ColumnMap(names, fields).Lacking.Any();
+    private static bool Fits(IReadOnlyList<string> names, IReadOnlyList<Field> fields) =>
+        !new ColumnMap(names, fields).Lacking.Any();
 }

@@ -43,7 +43,9 @@ internal sealed class ColumnMap
     /// <summary>The form in which names are compared.</summary>
     public static string Fold(string name) => PathNode.Fold(FieldPath.Dotted(name));
 
-    /// <summary>Each way to cut a field's path into a column's name and a path inside its cells, the longest name first.</summary>
+    /// <summary>
+    /// Each way to cut a field's path into a column's name and a path inside its cells, the longest name first.
+    /// </summary>
     public static IEnumerable<(string Name, string InnerPath)> Splits(Field field)
     {
         yield return (field.Name, "");
@@ -53,7 +55,9 @@ internal sealed class ColumnMap
             yield return (path.Spellings(..steps).First(), path.Spellings(steps..).First());
     }
 
-    /// <summary>The column of each field, and the way from a cell into it. Any fields with the pipeline's names will do.</summary>
+    /// <summary>
+    /// The column of each field, and the way from a cell into it. Any fields with the pipeline's names will do.
+    /// </summary>
     public (int Column, TextTarget Target)[] Bind(IEnumerable<Field> fields) =>
         [.. fields.Select(field => (_places[field.Name].Columns[0], new TextTarget(field, _places[field.Name].InnerPath)))];
 

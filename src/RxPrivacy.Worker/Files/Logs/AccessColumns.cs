@@ -5,9 +5,14 @@ internal static class AccessColumns
 {
     /// <summary>Their names. The last four are the parts of the request, and the host is that of a virtual server.</summary>
     public static IReadOnlyList<string> Names { get; } =
-        ["ip", "ident", "user", "time", "request", "status", "bytes", "referer", "agent", "host", "method", "path", "query", "protocol"];
+    [
+        "ip", "ident", "user", "time", "request", "status", "bytes", "referer", "agent",
+        "host", "method", "path", "query", "protocol",
+    ];
 
-    /// <summary>The text of a column in a line that has been split, and has a time in brackets after three cells or more.</summary>
+    /// <summary>
+    /// The text of a column in a line that has been split, and has a time in brackets after three cells or more.
+    /// </summary>
     public static ReadOnlySpan<byte> Cell(ReadOnlySpan<byte> line, LogRow row, int column)
     {
         // The ident is nearly always a dash. So a dash in third place follows a host, and otherwise the user's name has spaces.

@@ -25,7 +25,9 @@ internal enum Shape
     Other,
 }
 
-/// <summary>The shapes of the first values of a sample's fields. It keeps no value, and bears only on the guesses of init.</summary>
+/// <summary>
+/// The shapes of the first values of a sample's fields. It keeps no value, and bears only on the guesses of init.
+/// </summary>
 internal sealed partial class FieldShapes
 {
     private const int FirstYear = 1990;
@@ -35,7 +37,9 @@ internal sealed partial class FieldShapes
 
     /// <summary>The commonest shape of a field's values.</summary>
     public Shape this[string field] =>
-        _shapes.TryGetValue(field, out var shapes) ? shapes.CountBy(shape => shape).MaxBy(count => count.Value).Key : Shape.Unknown;
+        _shapes.TryGetValue(field, out var shapes)
+            ? shapes.CountBy(shape => shape).MaxBy(count => count.Value).Key
+            : Shape.Unknown;
 
     public void Add(string field, string value)
     {

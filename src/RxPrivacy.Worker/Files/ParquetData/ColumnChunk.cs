@@ -16,7 +16,9 @@ internal abstract class ColumnChunk(ColumnReader reader) : IDisposable
     private int _entry;
     private int _value;
 
-    /// <summary>At which of the lists above it the next entry begins a new item, or 0 if it begins a row; null at the end.</summary>
+    /// <summary>
+    /// At which of the lists above it the next entry begins a new item, or 0 if it begins a row; null at the end.
+    /// </summary>
     public int? NextRepetition => _entry < _count || Refill() ? _repetitions[_entry] : null;
 
     public static ColumnChunk Of(ColumnReader reader, ValueSpeller speller) => reader switch

@@ -16,7 +16,8 @@ internal sealed class ParquetField(Field field, ParquetPath path, ParquetFile fi
 
     // For each list or map on the path: the position that it takes and, of a map, the keys and the one that is wanted.
     private readonly int[] _positions = [.. path.Turns.Select(turn => turn.Position)];
-    private readonly ParquetColumn?[] _keyColumns = [.. path.Turns.Select(turn => turn.Keys is { } keys ? file.ColumnAt(keys) : null)];
+    private readonly ParquetColumn?[] _keyColumns =
+        [.. path.Turns.Select(turn => turn.Keys is { } keys ? file.ColumnAt(keys) : null)];
     private readonly byte[][] _keys = [.. path.Turns.Select(turn => Encoding.UTF8.GetBytes(turn.Key))];
 
     public void Fill()

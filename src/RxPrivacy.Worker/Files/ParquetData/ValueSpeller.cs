@@ -40,7 +40,8 @@ internal sealed class ValueSpeller
         _scale = (type as DecimalLogicalType)?.Scale ?? 0;
         _fixedLength = column.TypeLength;
 
-        var isPlainNumber = column.PhysicalType is PhysicalType.Int32 or PhysicalType.Int64 or PhysicalType.Float or PhysicalType.Double;
+        var isPlainNumber =
+            column.PhysicalType is PhysicalType.Int32 or PhysicalType.Int64 or PhysicalType.Float or PhysicalType.Double;
         var isTime = _type is LogicalTypeEnum.Date or LogicalTypeEnum.Time or LogicalTypeEnum.Timestamp;
         GivesNumbers = (isPlainNumber && !isTime) || _type is LogicalTypeEnum.Decimal or LogicalTypeEnum.Float16;
         MayGiveJson = column.PhysicalType == PhysicalType.ByteArray && !GivesNumbers;

@@ -33,6 +33,8 @@ internal interface IRowReader
     {
     }
 
-    /// <summary>A sentence for each of the pipeline's fields that the rows seem to lack. A header that lacks one is refused.</summary>
+    /// <summary>
+    /// A sentence for each of the pipeline's fields that the rows seem to lack. A header that lacks one is refused.
+    /// </summary>
     IEnumerable<string> Hints() => [];
 }

@@ -58,8 +58,12 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowRe
 
         var shown = Names.Shown.ToList();
         var lacking = fields.All.Where(field => !Names.Has(field.Name));
-        var lacks = lacking.Select(field => $"The first events in {text.Name} have {FieldWords.ExplainLack(field, shown)}").ToList();
-        return lacks.Count > 0 && _hasListOfObjects ? [.. lacks, "If a list in each holds the events, set input.records."] : lacks;
+        List<string> lacks =
+            [.. lacking.Select(field => $"The first events in {text.Name} have {FieldWords.ExplainLack(field, shown)}")];
+        if (lacks.Count > 0 && _hasListOfObjects)
+            lacks.Add("If a list in each holds the events, set input.records.");
+
+        return lacks;
     }
 
     /// <summary>Looks for a list of objects in the current row. That bears on messages and refusals alone.</summary>

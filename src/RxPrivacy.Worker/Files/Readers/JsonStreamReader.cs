@@ -40,7 +40,9 @@ internal abstract class JsonStreamReader(TextSource text, long firstLine, FieldS
     /// <summary>As <see cref="Read"/>. If it throws, the text stands outside any string, and it may be called again.</summary>
     protected abstract bool ReadRow(out RejectionCause? fault);
 
-    /// <summary>Makes room for a value that is not whole yet. Doubling keeps the work on it in proportion to its length.</summary>
+    /// <summary>
+    /// Makes room for a value that is not whole yet. Doubling keeps the work on it in proportion to its length.
+    /// </summary>
     protected void ReadMore()
     {
         var buffered = Text.Buffered.Length;

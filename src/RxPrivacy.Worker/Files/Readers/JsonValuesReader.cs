@@ -7,7 +7,8 @@ using RxPrivacy.Worker.Files.Text;
 namespace RxPrivacy.Worker.Files.Readers;
 
 /// <summary>The items of a JSON array, or objects that span lines.</summary>
-internal sealed class JsonValuesReader(TextSource text, long firstLine, FieldSet fields) : JsonStreamReader(text, firstLine, fields)
+internal sealed class JsonValuesReader(TextSource text, long firstLine, FieldSet fields)
+    : JsonStreamReader(text, firstLine, fields)
 {
     private readonly JsonComments _comments = new([.. fields.All.Select(field => field.Name)]);
 

@@ -7,7 +7,9 @@ using RxPrivacy.Worker.Files.Text;
 
 namespace RxPrivacy.Worker.Files.Readers;
 
-/// <summary>The rows of a Parquet file. Its footer says where each lies and what its types are, so no row bears on another.</summary>
+/// <summary>
+/// The rows of a Parquet file. Its footer says where each lies and what its types are, so no row bears on another.
+/// </summary>
 internal sealed class ParquetRowReader : IRowReader, IDisposable
 {
     private readonly ParquetFile _file;

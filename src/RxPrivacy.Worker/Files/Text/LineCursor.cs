@@ -2,7 +2,9 @@ using RxPrivacy.Definitions.Rejections;
 
 namespace RxPrivacy.Worker.Files.Text;
 
-/// <summary>Takes one line after another off a text, in bounded memory. No line's content bears on where another begins.</summary>
+/// <summary>
+/// Takes one line after another off a text, in bounded memory. No line's content bears on where another begins.
+/// </summary>
 internal sealed class LineCursor(TextSource text)
 {
     // Of a line that is too large, so much is kept from one piece to the next, and to see how the line ends.

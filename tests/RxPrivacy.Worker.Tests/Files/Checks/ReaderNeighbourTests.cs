@@ -24,7 +24,8 @@ public sealed class ReaderNeighbourTests
         "time,key,value,\"x", "x\",time,key,value", "#,a,1", "#,b,1", "a,#,1", "#;a;1", "#~a~1", "#,a,1,2\"",
         "@", "@", "@", "@,", "@,", "[", "]", "[]", "{", "}", "{\n\"time\":#,\"key\":\"a\",\"value\":1\n}", "/*", "*/", "// c",
         "{\"x\":[", "]}", "7,", "[/*", "*/]", "\"time\",",
-        "%Fields: time key value", "%Fields: key time value", "% c", "# a 1", "a # 1", "{\"time\":#,", "\"key\":\"a\",\"value\":1}",
+        "%Fields: time key value", "%Fields: key time value", "% c", "# a 1", "a # 1",
+        "{\"time\":#,", "\"key\":\"a\",\"value\":1}",
     ];
 
     [Theory]
@@ -57,7 +58,8 @@ public sealed class ReaderNeighbourTests
     [Fact]
     public void RecordAmongJoinedObjects_NeverMovesAnotherRow()
     {
-        string[] records = [Event, Event, Event, Event, "\n", "\n", " ", "{}", "{", "}", ",", "\"", "x", "{\"x\":", "[", "]", "//"];
+        string[] records =
+            [Event, Event, Event, Event, "\n", "\n", " ", "{}", "{", "}", ",", "\"", "x", "{\"x\":", "[", "]", "//"];
         var random = new Random(14);
         var pipeline = FileRig.Pipeline("\"time\":\"time\"");
         var pairs = 0;
@@ -72,7 +74,8 @@ public sealed class ReaderNeighbourTests
 
             // Junk on the line of a single event spoils that one.
             pairs++;
-            Assert.True(all.Except(fewer).Count() + fewer.Except(all).Count() <= 1, $"Without {gone} of {string.Join('|', parts)}");
+            var changed = all.Except(fewer).Count() + fewer.Except(all).Count();
+            Assert.True(changed <= 1, $"Without {gone} of {string.Join('|', parts)}");
         }
 
         Assert.True(pairs > Rounds / 8, $"Only {pairs} pairs were accepted.");
