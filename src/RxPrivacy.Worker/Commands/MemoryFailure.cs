@@ -9,7 +9,7 @@ internal static class MemoryFailure
         "error: out of memory. Give the process more (a container's limit, or DOTNET_GCHeapHardLimit), or use fewer keys, "
         + "a longer tick, shorter windows or, for replay, a shorter range. docs/limits.md says what takes memory.";
 
-    private const int ReserveBytes = 1 << 20;
+    private const int ReserveBytes = 4 << 20;
 
     private static readonly Lock Gate = new();
 
@@ -49,7 +49,7 @@ internal static class MemoryFailure
 
         lock (Gate)
         {
-            Volatile.Write(ref _reserve, null);
+            GiveUpReserve();
             if (_told != error)
                 error.WriteLine(Message);
 
@@ -57,6 +57,16 @@ internal static class MemoryFailure
         }
 
         return true;
+    }
+
+    // Under a limit on the heap, a large object's room serves small ones only once it has gone back to the system.
+    private static void GiveUpReserve()
+    {
+        if (_reserve is null)
+            return;
+
+        _reserve = null;
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 
     // Memory has run out, so this must allocate nothing, and not even an enumerator.
