@@ -47,7 +47,7 @@ internal sealed class ConditionTest
     private bool HasPrefix()
     {
         var text = KeyText.Composed(_tested.Text);
-        if (text.IsEmpty)
+        if (text.IsEmpty || _tested.IsNullMarker)
             return _fields.Fault(_tested, _tested.Absence);
         if (text.StartsWith(_prefix))
             return true;

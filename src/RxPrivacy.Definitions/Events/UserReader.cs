@@ -38,6 +38,7 @@ internal sealed class UserReader(IReadOnlyList<string> names, FieldSet fields, I
     {
         RejectionCause.CannotNormalize => fields.Doubt(field, absence, RejectionCause.CannotNormalizeEvent),
         RejectionCause.TooManyMarks => RejectionCause.TooManyMarksInUser,
+        RejectionCause.BrokenText => RejectionCause.InvalidJson,
         _ => RejectionCause.NestedUser,
     };
 }

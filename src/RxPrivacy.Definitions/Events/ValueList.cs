@@ -19,6 +19,7 @@ internal sealed class ValueList
 
     private readonly Field _field;
     private readonly KeyTable _spellings;
+    private readonly bool _listsFlags;
     private readonly CaseMisses _caseMisses;
     private readonly Remark _otherCase;
     private readonly Remark _otherSpelling;
@@ -36,6 +37,7 @@ internal sealed class ValueList
         _field = field;
         byte[][] spellings = [.. listed.Select(value => value.Spelling)];
         _spellings = new(spellings);
+        _listsFlags = _spellings.IndexOf("true"u8) >= 0 || _spellings.IndexOf("false"u8) >= 0;
         _caseMisses = new(spellings);
         _otherCase = rejections.Remark(RemarkKind.OtherCase, field.Name, setting);
         _otherSpelling = rejections.Remark(RemarkKind.OtherSpelling, field.Name, setting);
@@ -51,6 +53,8 @@ internal sealed class ValueList
         if (place >= 0 || text.IsEmpty)
             return place;
 
+        if (_listsFlags && NumberReader.FlagOf(text) is { } flag)
+            return _spellings.IndexOf(flag ? "true"u8 : "false"u8);
         if (_caseMisses.Has(text))
             _otherCase.Note();
 

@@ -35,9 +35,10 @@ internal sealed class Field(string name, string setting)
         DoubtfulName = 16,
         List = 32,
         Object = 64,
+        BrokenText = 128,
 
         // MissingField has been reported. Each later cause of rejection has the next bit.
-        FirstReported = 128,
+        FirstReported = 256,
     }
 
     public string Name => name;
@@ -79,6 +80,8 @@ internal sealed class Field(string name, string setting)
             KeyText.Canonical(Text, Has(Known.JsonNumber), Style, out var fault);
             if (fault is { } cause)
                 return cause;
+            if (Has(Known.BrokenText))
+                return RejectionCause.BrokenText;
             if (IsNested)
                 return Has(Known.List) ? RejectionCause.IsList : RejectionCause.IsObject;
 
@@ -104,6 +107,9 @@ internal sealed class Field(string name, string setting)
 
     /// <summary>Notes that the event has a name which may be this field's in another Unicode spelling.</summary>
     public void DoubtName() => _known |= Known.DoubtfulName;
+
+    /// <summary>Notes that the field's path goes into text whose JSON is malformed, and may have had a value.</summary>
+    public void NoteBrokenText() => _known |= Known.BrokenText;
 
     public void NoteNested(bool isList) => _known |= isList ? Known.List : Known.Object;
 

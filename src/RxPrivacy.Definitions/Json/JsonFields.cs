@@ -15,9 +15,13 @@ internal sealed class JsonFields(PathNode root) : IJsonTarget
         CommentHandling = JsonCommentHandling.Skip,
     };
 
+    /// <summary>Whether the last value was in the plainest form, and so had no comment.</summary>
+    public bool WasPlain { get; private set; }
+
     public RejectionCause? Read(ReadOnlySpan<byte> json)
     {
-        if (PlainJson.TryRead(json, root))
+        WasPlain = PlainJson.TryRead(json, root);
+        if (WasPlain)
             return null;
 
         // The quick pass has filled fields as far as it came. The full parser fills them again in the same way.
@@ -125,8 +129,16 @@ internal sealed class JsonFields(PathNode root) : IJsonTarget
     private bool TryReadText(ReadOnlySpan<byte> text, PathNode node, bool isExact)
     {
         var json = NonFiniteJson.Without(text);
-        if (!JsonText.BeginsNested(json) || !IsValid(json))
+        if (!JsonText.BeginsNested(json))
             return false;
+
+        if (!IsValid(json))
+        {
+            foreach (var field in node.FieldsBelow)
+                field.NoteBrokenText();
+
+            return false;
+        }
 
         var reader = new Utf8JsonReader(json, Options);
         reader.Read();

@@ -103,6 +103,22 @@ internal static class JsonText
         return CommentMarkLength + bodyLength + closingLength;
     }
 
+    /// <summary>Whether a comment holds an object with a member. The text starts outside any string.</summary>
+    public static bool HasObjectInComment(ReadOnlySpan<byte> json)
+    {
+        while (json.IndexOfAny((byte)'"', (byte)'/') is >= 0 and var place)
+        {
+            json = json[place..];
+            var comment = CommentLength(json);
+            if (IndexOfObject(json[..comment]) >= 0)
+                return true;
+
+            json = json[Math.Max(1, comment + StringLength(json))..];
+        }
+
+        return false;
+    }
+
     /// <summary>Where the first object with a member begins, in text of any kind; -1 if none does.</summary>
     public static int IndexOfObject(ReadOnlySpan<byte> text)
     {

@@ -21,6 +21,9 @@ internal sealed class PathNode
     /// <summary>The field whose path ends here.</summary>
     public Field? Field { get; private set; }
 
+    /// <summary>The fields whose paths go on from here.</summary>
+    public IReadOnlyList<Field> FieldsBelow => _fieldsBelow;
+
     public bool HasChildren => _children.Length > 0;
 
     /// <summary>The tree of some fields, each under its name.</summary>

@@ -41,6 +41,7 @@ internal enum RejectionCause
     Placeholder,
     IsList,
     IsObject,
+    BrokenText,
     InvalidNumber,
     AmbiguousNumber,
     MixedMarks,
@@ -103,6 +104,7 @@ internal static class RejectionCauseExtensions
         RejectionCause.Placeholder => "a marker that stands for nobody",
         RejectionCause.IsList => "a list, and not one value (name one item, with [0] after the field's name)",
         RejectionCause.IsObject => "an object, and not one value (name a field inside it, after a dot)",
+        RejectionCause.BrokenText => "inside text whose JSON is malformed or cut short",
         RejectionCause.InvalidNumber => "not a finite number",
         RejectionCause.AmbiguousNumber => "a number with two readings (set input.decimalMark)",
         RejectionCause.MixedMarks =>

@@ -17,6 +17,15 @@ internal static class NumberReader
     private static readonly WordSet Trues = new(WordSet.InEachCase("true", "t", "yes", "y"));
     private static readonly WordSet Falses = new(WordSet.InEachCase("false", "f", "no", "n"));
 
+    /// <summary>What a word for true or false says; null for any other text. It takes text without spaces around.</summary>
+    public static bool? FlagOf(ReadOnlySpan<byte> text)
+    {
+        if (Trues.Contains(text))
+            return true;
+
+        return Falses.Contains(text) ? false : null;
+    }
+
     /// <summary>Reads a finite number. True is 1, and false is 0.</summary>
     public static ValueStatus Read(ReadOnlySpan<byte> text, NumberStyle style, out double number)
     {
@@ -29,9 +38,9 @@ internal static class NumberReader
         if (text.Length > Longest)
             return ValueStatus.Malformed;
 
-        var isTrue = Trues.Contains(text);
-        number = isTrue ? 1 : 0;
-        if (isTrue || Falses.Contains(text))
+        var flag = FlagOf(text);
+        number = flag == true ? 1 : 0;
+        if (flag is not null)
             return ValueStatus.Read;
 
         Span<byte> plain = stackalloc byte[text.Length];

@@ -20,8 +20,8 @@ internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? Us
         var left = fields.Except(time).Where(field => shapes[field] is not (Shape.Instant or Shape.Date or Shape.Clock)).ToList();
 
         // A field that has had no value is seldom filled, as is the user of most web logs.
-        var people = left.Where(field => RankAsUser(field) > 0);
-        var user = people.MaxBy(field => (shapes[field] != Shape.Unknown, RankAsUser(field)));
+        var people = left.Where(field => RankAsUser(field) > 0 && shapes[field] != Shape.Flag && !IsNamedAsFlag(field));
+        var user = people.MaxBy(field => (shapes[field] != Shape.Unknown, !IsNamedAsStaff(field), RankAsUser(field)));
         left.RemoveAll(field => field == user);
         var value = left.Find(field => ValueName().IsMatch(Words(field)) && shapes[field] != Shape.Other);
         var key = left.Find(field => KeyName().IsMatch(Words(field))) ?? left.Find(field => field != value);
@@ -67,6 +67,10 @@ internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? Us
         return (!OtherTimeName().IsMatch(words), isLikely, hasClock, EventTimeName().IsMatch(words));
     }
 
+    private static bool IsNamedAsFlag(string field) => FlagName().IsMatch(Words(field));
+
+    private static bool IsNamedAsStaff(string field) => StaffName().IsMatch(Words(field));
+
     // 0 for a field that names no one.
     private static int RankAsUser(string field)
     {
@@ -109,6 +113,13 @@ internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? Us
 
     [GeneratedRegex($@"\b({StandIns}) ?(id|uuid|key|number|no)$|^(account|client)$")]
     private static partial Regex StandInId();
+
+    [GeneratedRegex(@"^(is|has|was|new|returning)\b(?!.*id$)")]
+    private static partial Regex FlagName();
+
+    // Whoever handled the record, and not the one whom it is about.
+    [GeneratedRegex(@"\b(by|admin|agent|assign\w*|approv\w*|modif\w*|updat\w*|referr\w*)\b")]
+    private static partial Regex StaffName();
 
     [GeneratedRegex(@"^((c|client|remote) )?(ip|ip address|addr)$")]
     private static partial Regex AddressName();

@@ -35,6 +35,8 @@ public sealed class InitCommandTests : IDisposable
     [Theory]
     [InlineData(
         "birth_date,updated_at,placed,user_agent,user_id\n1980-01-01,2024-01-03 10:00,2024-01-01 10:00,x,7", "placed", "user_id")]
+    [InlineData("time,is_member,new_customer,email\n2024-01-01,true,1,a@example.org", "time", "email")]
+    [InlineData("time,last_modified_by_user_id,customer_id\n2024-01-01,7,8", "time", "customer_id")]
     [InlineData("order_id,time_taken,ts,account_id,customer\n1714525200,12,1714525200,a,b", "ts", "customer")]
     [InlineData("user_type,event_date,event_time,userId\na,2024-01-01,10:00,b", "event_date+event_time", "userId")]
     [InlineData("date,timestamp,user_count,email\n2024-01-01,2024-01-01T10:00Z,3,a@example.org", "timestamp", "email")]

@@ -20,7 +20,7 @@ public sealed class ValueTests : IDisposable
     [InlineData("-5", "-5|(5)|5-|5", 3)]
     [InlineData("0", "0|0.00|-0|1e-40|false", 3)]
     [InlineData("1234567890123456789", "1234567890123456789.0|1234567890123456788", 1)]
-    [InlineData("true", "TRUE|true|1", 2)]
+    [InlineData("true", "TRUE|true|t|Yes|f|1", 4)]
     [InlineData("'NULL'", @"NULL|\N", 1)]
     public void ListedValue_TakesTheseCells(string listed, string cells, int count)
     {
@@ -54,6 +54,7 @@ public sealed class ValueTests : IDisposable
     [InlineData("'exists':true", 2)]
     [InlineData("'exists':false", 3)]
     [InlineData("'notEquals':'a'", 1)]
+    [InlineData("'startsWith':'N'", 1)]
     public void NullMarkerInATable_IsMissing(string test, int count) =>
         Assert.Equal(count, Total(Replay($"'kind':'count','where':{{'field':'v',{test}}}", Table(@"a|NULL|\N|NaN|NA"))));
 
@@ -64,6 +65,14 @@ public sealed class ValueTests : IDisposable
     {
         Assert.Equal(people, Total(Replay("'kind':'distinct','key':'v'", Table(ids))));
         Assert.Equal(people, Total(Replay("'kind':'count'", Table(ids), "'user':{'field':'v','maxEvents':1},")));
+    }
+
+    [Fact]
+    public void UserInTextThatIsCutShort_IsNotTakenFromTheNextField()
+    {
+        const string Rows = "t\tc\td\n2024-01-01\t{\"u\":1}\t7\n2024-01-01\t{\"u\":1,\"x\t7";
+
+        Assert.Equal(1, Total(Replay("'kind':'count'", Rows, "'user':{'field':['c.u','d'],'maxEvents':1},")));
     }
 
     [Fact]

@@ -53,6 +53,8 @@ public sealed class StructureTests
     [InlineData("#\n{'time':2,\n'key':'secret'}", null, "line 2: an object of several lines")]
     [InlineData("#\n#secret#", null, "line 2: .*several objects")]
     [InlineData("#\nsecret##", null, "line 2: .*several objects")]
+    [InlineData("{}//##", null, "line 1: a comment on this line holds an object")]
+    [InlineData("#\n#/*#*/", null, "line 2: a comment on this line holds an object")]
     [InlineData("##{'time':3,'key':'secr", null, "line 1: .*cut short")]
     [InlineData("{'data':[#,\n#", "data", "line 2: .*cut short")]
     [InlineData("{'rows':[#]}", "data", "line 1: .*no list of events at \"data\"")]
@@ -72,7 +74,7 @@ public sealed class StructureTests
 
     [Fact]
     public void JsonInTextThatIsCutShort_GivesNoValue() =>
-        Assert.Contains("missing_field@2", Read("time\ta\n1\t{\"b\":12", "'time':'time'", "a.b"));
+        Assert.Contains("broken_text@2", Read("time\ta\n1\t{\"b\":12", "'time':'time'", "a.b"));
 
     [Theory]
     [InlineData("ip", "::1", "10.0.0.2")]

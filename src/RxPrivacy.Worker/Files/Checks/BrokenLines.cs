@@ -48,6 +48,15 @@ internal sealed class BrokenLines(TextSource text)
             throw AmongJoined(number);
     }
 
+    /// <summary>
+    /// Checks any line. A comment that begins after an object may be hiding the objects that were joined to it.
+    /// </summary>
+    public void RefuseObjectsInComment(ReadOnlySpan<byte> line, long number)
+    {
+        if (line is [(byte)'{', ..] && JsonText.HasObjectInComment(line))
+            throw new InputException(text.Name, number, "a comment on this line holds an object. Remove the comment.");
+    }
+
     public InputException AmongJoined(long line) => new(
         text.Name,
         line,

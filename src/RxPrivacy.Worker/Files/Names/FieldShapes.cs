@@ -22,6 +22,9 @@ internal enum Shape
     /// <summary>A number of the size that a recent time has, as an epoch or as 20240131. It may as well be an id.</summary>
     TimeNumber,
     Number,
+
+    /// <summary>A word for true or false.</summary>
+    Flag,
     Other,
 }
 
@@ -53,6 +56,9 @@ internal sealed partial class FieldShapes
 
     private static Shape ShapeOf(ReadOnlySpan<byte> text)
     {
+        if (NumberReader.FlagOf(text) is not null)
+            return Shape.Flag;
+
         var times = new TimeReader(format: null, TimeZoneInfo.Utc);
         var status = times.Read(text, out var time);
         if (NumberReader.Read(text, NumberStyle.Point, out _) == ValueStatus.Read)

@@ -56,6 +56,9 @@ internal sealed class JsonLinesReader : JsonRowReader
             if (fault is null || !FileFormats.IsLineComment(line))
                 _records++;
 
+            if (!WasPlain && !isTooLarge)
+                _broken.RefuseObjectsInComment(line, Line);
+
             if (fault is null)
                 Text.Consume(whole.Length);
             else if (JsonText.BeginsWithJoinedObjects(line))

@@ -29,6 +29,9 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowRe
 
     protected IReadOnlyList<Field> Fields => fields.All;
 
+    /// <inheritdoc cref="JsonFields.WasPlain"/>
+    protected bool WasPlain => _json.WasPlain;
+
     public abstract bool Read(out RejectionCause? fault);
 
     public void OnPassedOver(RejectionCause cause)

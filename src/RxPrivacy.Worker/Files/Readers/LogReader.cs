@@ -55,7 +55,7 @@ internal sealed class LogReader : IRowReader
 
     public long Line { get; private set; }
 
-    public ValueFormat Format => new(NumberStyle.Point, IsUntyped: true);
+    public ValueFormat Format => new(NumberStyle.Point, IsUntyped: true) { IsUtc = !_isAccessLog };
 
     public bool Read(out RejectionCause? fault)
     {
@@ -102,11 +102,15 @@ internal sealed class LogReader : IRowReader
         var firstRow = head.Lines.FirstOrDefault(line => !LogMarks.IsDirective(line.Text));
         foreach (var line in head.Lines.Where(line => LogMarks.FieldsIn(line.Text) is null))
         {
-            var beginsOther = line == firstRow && FileFormats.Of(line.Onward, _text.Name) != FileFormat.Delimited;
+            var beginsOther = line == firstRow && BeginsOtherFormat(line.Onward);
             if (beginsOther || headers.Read(line.Onward) is not null)
                 throw new InputException(_text.Name, line.Number, "another format begins here, in a log with a #Fields line.");
         }
     }
+
+    // Comments may go on for longer than the head does, with JSON below them.
+    private bool BeginsOtherFormat(ReadOnlySpan<byte> text) =>
+        JsonText.CommentLength(KeyText.Trim(text)) > 0 || FileFormats.Of(text, _text.Name) != FileFormat.Delimited;
 
     // Either of two #Fields lines may be a record, so they must agree.
     private void CheckDirective(ReadOnlySpan<byte> line)
