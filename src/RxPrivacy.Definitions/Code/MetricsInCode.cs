@@ -1,7 +1,10 @@
+using System.Reactive.Concurrency;
 using System.Text.Json;
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Inlets;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Privacy.Budget;
+using RxPrivacy.Reactive.Clocks;
 using RxPrivacy.Reactive.Subscriptions;
 using RxPrivacy.Specs;
 
@@ -23,7 +26,8 @@ internal static class MetricsInCode
     {
         var inlet = new Inlet<T>();
         var account = BudgetAccount.Refusing(NotForSubscribing);
-        var privacy = new PrivacyPipeline<T>(settings.Spec, StepClock.ArrivalTime<T>(settings.Tick), account, skips: new());
+        var clock = new StepClock<T>(StepKind.ArrivalTime, settings.Grid, DefaultScheduler.Instance);
+        var privacy = new PrivacyPipeline<T>(settings.Spec, clock, account, skips: new());
         IPrivateMetric[] metrics = [.. (declare(inlet, privacy) ?? []).Take(PipelineParser.MostMetrics + 1)];
         if (metrics.Length is 0 or > PipelineParser.MostMetrics)
             throw new SettingException("metrics", $"must be between 1 and {PipelineParser.MostMetrics} in number.");
@@ -73,9 +77,9 @@ internal static class MetricsInCode
             + "events and a metric: anything else could let one event change how others count, or count more than once.";
     }
 
-    private static MetricDefinition Define(Query query, TimeSpan tick, string path)
+    private static MetricDefinition Define(Query query, Cadence tick, string path)
     {
-        List<string> keys = [.. query.Keys];
+        var keys = query.Spec.Keys;
         if (keys.Distinct().Count() < keys.Count)
             throw new SettingException(path, "has two keys that print alike, and releases name a key by its text.");
 
@@ -90,17 +94,19 @@ internal static class MetricsInCode
         {
             Spec = query.Spec with { Identity = identity },
             Query = query,
-            Keys = keys,
             WindowNames = query.ListsWindows ? lengths : [],
             DecayName = NameOf(query.Spec.Decay, string.Join(", ", lengths), query.ListsWindows),
         };
     }
 
     // A decay gives its lengths in steps or as time, never both. The horizon of a running total is not shown.
-    private static List<string> LengthsOf(Decay decay, TimeSpan tick)
+    private static List<string> LengthsOf(Decay decay, Cadence tick)
     {
         var steps = decay.Kind == DecayKind.Window ? decay.Steps : [];
-        return [.. decay.Durations.Select(Durations.Format), .. steps.Select(count => Durations.Format(tick * count))];
+        return [.. decay.Durations.Select(Durations.Format), .. steps.Select(count => Durations.Format(LengthOf(count)))];
+
+        TimeSpan LengthOf(long count) =>
+            tick.Unit is null ? tick.Length * count : TimeSpan.FromDays(Math.Round(tick.Length.TotalDays * count));
     }
 
     private static string NameOf(Decay decay, string lengths, bool listsWindows) => decay.Kind switch
@@ -110,6 +116,6 @@ internal static class MetricsInCode
         DecayKind.Exponential => FormattableString.Invariant($"exponential {decay.Parameter}"),
         DecayKind.Polynomial => FormattableString.Invariant($"polynomial {decay.Parameter}"),
         DecayKind.Custom => "custom decay",
-        _ => "running total",
+        _ => decay.StartsAgain is { } unit ? DecaySetting.NameOfTotal(unit) : "running total",
     };
 }

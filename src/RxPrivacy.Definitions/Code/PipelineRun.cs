@@ -41,6 +41,7 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
     /// </summary>
     public IReadOnlyList<string> Warnings =>
     [
+        .. Timelines.ExplainPartTicks(Pipeline),
         .. _input.Reader.Rejections.All.Select(rejection => Invariant($"Passed over {rejection.Count:N0}: {rejection.Meaning}.")),
         .. _skips.Snapshot().Select(skip => Invariant($"Passed over {skip.Value:N0}: {Describe(skip.Key)}.")),
         .. _input.Reader.Rejections.Remarks.Select(remark => Invariant($"Remarked on {remark.Count:N0}: {remark.Meaning}.")),
@@ -70,10 +71,11 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
 
     private Subscription<ClosedTick> Measure(IObserver<ClosedTick> observer)
     {
-        var (schedule, tickCount) = _clock.Begin(_skips);
+        var (schedule, timeline) = _clock.Begin(_skips);
         var noise = _unsafeNoise?.SourceFor(0) ?? NoiseSource.Secure();
-        var engine = Engine.Create(Pipeline.Spec, Pipeline.MetricSpecs, noise);
-        var shared = new SharedEngine(engine, schedule, _skips, tickCount ?? long.MaxValue);
+        var spec = Pipeline.Spec with { Timeline = timeline };
+        var engine = Pipeline.Planning(() => Engine.Create(spec, Pipeline.MetricSpecs, noise), timeline.Start);
+        var shared = new SharedEngine(engine, schedule, _skips, timeline.TickCount ?? long.MaxValue);
         var ticks = new UnkeptTicks(shared, new MemoryStore());
         var subscription = new Subscription<ClosedTick>(shared, ticks, tick => [tick], observer);
         subscription.StartTimer(_clock.Scheduler, hasUnseenTicks: false);

@@ -68,7 +68,11 @@ internal sealed class EventReader
     public long RepeatedLocalTimes => _time?.RepeatedLocalTimes ?? 0;
 
     /// <summary>Says what the input's format implies of its values. The setting <c>input.decimalMark</c> overrules it.</summary>
-    public void UseFormat(ValueFormat format) => Fields.UseFormat(format, Pipeline.Input.NumberStyle);
+    public void UseFormat(ValueFormat format)
+    {
+        Fields.UseFormat(format, Pipeline.Input.NumberStyle);
+        _time?.UseFormat(format);
+    }
 
     /// <summary>Fills <see cref="Event"/>, or counts the cause and returns false.</summary>
     /// <param name="recordTime">The time to use when the pipeline names no time field.</param>

@@ -9,13 +9,16 @@ namespace RxPrivacy.Definitions.Events;
 internal sealed class EventTime
 {
     private readonly FieldSet _fields;
-    private readonly TimeReader _times;
+    private readonly TimeReader _inZone;
+    private readonly TimeReader _inUtc;
     private readonly TimeRemarks _remarks;
 
     // The field with the time or, when there is a field for the time of day as well, with the date.
     private readonly Field _time;
     private readonly Field? _clock;
     private readonly bool _isClockStated;
+
+    private TimeReader _times;
 
     // Bit n is set once a time of day has come as a bare number of n pairs of digits.
     private int _clockWidths;
@@ -24,7 +27,9 @@ internal sealed class EventTime
     {
         var input = pipeline.Input;
         _fields = fields;
-        _times = new(input.TimeFormat, input.TimeZone, pipeline.Start);
+        _inZone = new(input.TimeFormat, input.TimeZone, pipeline.Start);
+        _inUtc = input.HasOwnZone ? _inZone : new(input.TimeFormat, TimeZoneInfo.Utc, pipeline.Start);
+        _times = _inZone;
         _time = fields.Named(input.TimeFields[0], "input.time");
         _clock = input.TimeFields is [_, var clock] ? fields.Named(clock, "input.time") : null;
         _isClockStated = input.TimeFormat is { Zeros.HasCompactClock: true };
@@ -32,7 +37,10 @@ internal sealed class EventTime
     }
 
     /// <inheritdoc cref="TimeReader.RepeatedLocalTimes"/>
-    public long RepeatedLocalTimes => _times.RepeatedLocalTimes;
+    public long RepeatedLocalTimes => _inZone.RepeatedLocalTimes;
+
+    /// <summary>A format that has its times in UTC overrules the calendar's zone, but not <c>input.timeZone</c>.</summary>
+    public void UseFormat(ValueFormat format) => _times = format.IsUtc ? _inUtc : _inZone;
 
     /// <summary>Gives the time and returns null, or returns why the event has none.</summary>
     public RejectionCause? Read(out long time)

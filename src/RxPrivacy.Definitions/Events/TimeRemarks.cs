@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
@@ -7,6 +8,7 @@ namespace RxPrivacy.Definitions.Events;
 /// <summary>Remarks on times that can be read, and are likely to be in the wrong tick all the same.</summary>
 internal sealed class TimeRemarks(PipelineDefinition pipeline, string field, RejectionCounts rejections)
 {
+    private static readonly TimeSpan Day = TimeSpan.FromDays(1);
     private static readonly long SmallEpochsEnd = new DateTime(TimeReader.FirstYearBySize, 1, 1).Ticks;
 
     private readonly Remark _smallEpoch = rejections.Remark(RemarkKind.SmallEpoch, field);
@@ -15,10 +17,10 @@ internal sealed class TimeRemarks(PipelineDefinition pipeline, string field, Rej
 
     private readonly bool _expectsSmallEpochs = pipeline.Start?.Ticks < SmallEpochsEnd;
     private readonly bool _lacksZone = pipeline.IsStartOffset && !pipeline.Input.IsZoneStated;
-    private readonly long _start = pipeline.Start?.Ticks ?? 0;
+    private readonly Timeline _days = pipeline.Grid.Every(pipeline.Tick.Unit is null ? Day : new Cadence(CalendarUnit.Day));
 
     // True while ticks are whole days and every time has been a midnight, as dates are.
-    private bool _mayBeDates = pipeline.Tick.Ticks % TimeSpan.TicksPerDay == 0;
+    private bool _mayBeDates = pipeline.Tick.Unit is not null || pipeline.Tick.Length.Ticks % Day.Ticks == 0;
 
     /// <summary>Takes a time, and the reader that has just read it.</summary>
     public void Watch(long time, TimeReader reader)
@@ -33,9 +35,5 @@ internal sealed class TimeRemarks(PipelineDefinition pipeline, string field, Rej
             _dateEndsTick.Note();
     }
 
-    private bool IsInLatterHalfOfDay(long time)
-    {
-        var sinceDayBegan = (time - (_start % TimeSpan.TicksPerDay)) % TimeSpan.TicksPerDay;
-        return sinceDayBegan >= TimeSpan.TicksPerDay / 2;
-    }
+    private bool IsInLatterHalfOfDay(long time) => time - _days.StartOf(_days.TickOf(time)).Ticks >= Day.Ticks / 2;
 }

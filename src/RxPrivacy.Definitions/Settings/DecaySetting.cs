@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Definitions.Settings;
@@ -7,7 +8,7 @@ namespace RxPrivacy.Definitions.Settings;
 /// <param name="Name">The decay in a few words, for people.</param>
 internal sealed record DecaySetting(Decay Decay, string Name)
 {
-    private static readonly string[] Names = ["window", "windows", "halfLife", "polynomial"];
+    private static readonly string[] Names = ["window", "windows", "halfLife", "polynomial", "since"];
 
     public static DecaySetting From(Setting metric, MetricKind kind)
     {
@@ -20,10 +21,10 @@ internal sealed record DecaySetting(Decay Decay, string Name)
             throw metric[given[^1]].Error($"contradicts \"{name}\". A metric has at most one of {string.Join(", ", Names)}.");
 
         var setting = metric[name];
-        if (kind == MetricKind.Distinct && name is not ("window" or "windows"))
+        if (kind == MetricKind.Distinct && name is not ("window" or "windows" or "since"))
         {
             throw setting.Error(
-                "has no meaning for a distinct count. Use \"window\", or the kind firstSeen, "
+                "has no meaning for a distinct count. Use \"window\" or \"since\", or the kind firstSeen, "
                 + "which counts each item at its first appearance under any decay.");
         }
 
@@ -33,14 +34,23 @@ internal sealed record DecaySetting(Decay Decay, string Name)
         return setting.Blaming(() => Read(name, setting));
     }
 
+    public static string NameOfTotal(CalendarUnit unit) => $"{unit.Name()} to date";
+
     // The setting exists, so none of its readings is null.
     private static DecaySetting Read(string name, Setting setting) => name switch
     {
         "window" => new(Decay.Window(setting.Duration()!.Value), $"window {setting.Text()}"),
         "halfLife" => new(Decay.HalfLife(setting.Duration()!.Value), $"half-life {setting.Text()}"),
         "polynomial" => new(Decay.Polynomial(setting.Number()!.Value), $"polynomial {setting.Text()}"),
+        "since" => ReadSince(setting),
         _ => ReadWindows(setting),
     };
+
+    private static DecaySetting ReadSince(Setting since)
+    {
+        var unit = Enum.Parse<CalendarUnit>(since.OneOf(SettingNames.Units)!, ignoreCase: true);
+        return new(Decay.Since(unit), NameOfTotal(unit));
+    }
 
     private static DecaySetting ReadWindows(Setting windows)
     {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using RxPrivacy.Calendars;
 
 namespace RxPrivacy.Definitions.Settings;
 
@@ -44,6 +45,9 @@ internal static class Durations
         var unit = Units.FirstOrDefault(unit => duration.Ticks % unit.Ticks == 0, Units[^1]);
         return FormattableString.Invariant($"{(decimal)duration.Ticks / unit.Ticks}{unit.Name}");
     }
+
+    /// <summary>The same, or the name of a unit of the calendar.</summary>
+    public static string Format(Cadence length) => length.Unit?.Name() ?? Format(length.Length);
 
     private static long? TicksIn(string unitName)
     {

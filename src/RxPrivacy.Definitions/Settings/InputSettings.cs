@@ -5,8 +5,6 @@ namespace RxPrivacy.Definitions.Settings;
 /// <summary>The <c>input</c> section: how times, numbers and delimited files are read.</summary>
 internal sealed record InputSettings
 {
-    private const int LargestOffsetHours = 14;
-
     /// <summary>The fields with an event's time: none, to use the record's own; one; or a date and a time of day.</summary>
     public IReadOnlyList<string> TimeFields { get; init; } = [];
 
@@ -31,7 +29,12 @@ internal sealed record InputSettings
 
     public QuoteRule Quotes { get; init; }
 
-    public static InputSettings From(Setting input)
+    /// <summary>Whether it is this section that does, and not the calendar's.</summary>
+    public bool HasOwnZone { get; init; }
+
+    /// <param name="input">The section.</param>
+    /// <param name="calendarZone">The setting <c>timeZone</c>, which stands in for the section's own.</param>
+    public static InputSettings From(Setting input, Setting calendarZone)
     {
         input.RequireSection(SettingNames.Input);
         var timeFields = input["time"].Texts();
@@ -40,6 +43,7 @@ internal sealed record InputSettings
         if (format.Exists && timeFields.Count == 0)
             throw format.Error("has no effect without input.time.");
 
+        var zone = input["timeZone"].Exists ? input["timeZone"] : calendarZone;
         return new()
         {
             TimeFields = timeFields,
@@ -47,8 +51,9 @@ internal sealed record InputSettings
             Quotes = QuotesOf(input["quotes"]),
             BinaryIntegers = input["binaryIntegers"].List(BinaryIntegerOf),
             TimeFormat = TimeFormatOf(format),
-            TimeZone = ZoneOf(input["timeZone"]),
-            IsZoneStated = input["timeZone"].Exists,
+            TimeZone = CalendarSettings.ZoneOf(zone),
+            IsZoneStated = zone.Exists,
+            HasOwnZone = input["timeZone"].Exists,
             Records = input["records"].Text(),
             NumberStyle = NumberStyleOf(input["decimalMark"]),
         };
@@ -80,34 +85,4 @@ internal sealed record InputSettings
         "," => Values.NumberStyle.Comma,
         _ => throw decimalMark.Error("must be \".\" or \",\"."),
     };
-
-    private static TimeZoneInfo ZoneOf(Setting setting)
-    {
-        if (setting.Text() is not { } name || name.ToUpperInvariant() is "UTC" or "Z")
-            return TimeZoneInfo.Utc;
-        if (OffsetOf(name) is { } offset)
-            return TimeZoneInfo.CreateCustomTimeZone(name, offset, name, name);
-
-        // The zone database has an entry for the machine's own zone, on which nothing may depend.
-        var isMachinesOwn = name.Equals("localtime", StringComparison.OrdinalIgnoreCase);
-        if (!isMachinesOwn && TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone))
-            return zone;
-
-        var knownNames = TimeZoneInfo.GetSystemTimeZones(skipSorting: true).Select(known => known.Id);
-        throw setting.Error(
-            $"\"{name}\" is neither an offset such as +02:00 nor a zone in this machine's time zone database. "
-            + $"The nearest is \"{Spelling.Nearest(name, knownNames)}\".");
-    }
-
-    // Reads +02:00 or -05:30; null for any other text.
-    private static TimeSpan? OffsetOf(string text)
-    {
-        var sign = text[0];
-        if (sign is not ('+' or '-') || !TimeSpan.TryParseExact(text[1..], @"hh\:mm", null, out var size))
-            return null;
-        if (size.TotalHours > LargestOffsetHours)
-            return null;
-
-        return sign == '-' ? -size : size;
-    }
 }

@@ -22,7 +22,7 @@ internal sealed record MetricDefinition
     public string? KeyField { get; init; }
 
     /// <summary>A histogram's listed keys, as written. Empty when keys are selected privately, and for other kinds.</summary>
-    public IReadOnlyList<string> Keys { get; init; } = [];
+    public IReadOnlyList<string> Keys => Spec.Keys;
 
     /// <summary>Those of <c>keys</c>, with their types.</summary>
     public IReadOnlyList<ListedValue> ListedKeys { get; init; } = [];
@@ -52,6 +52,8 @@ internal sealed record MetricDefinition
         var metric = $"metrics[{index}]";
         if (name == "window" && WindowNames.Count > 0)
             return $"{metric}.windows";
+        if (name == "per")
+            return "user.per";
         if (SettingNames.Metric.Contains(name))
             return $"{metric}.{name}";
         if (SettingNames.Cap.Contains(name))

@@ -41,7 +41,6 @@ internal static class MetricParser
         {
             ValueField = metric["value"].Text(),
             KeyField = keyField,
-            Keys = keys,
             ListedKeys = listedKeys,
             ListedGroups = listedGroups,
             Bins = bins,
@@ -58,6 +57,8 @@ internal static class MetricParser
                 Mechanism = MechanismOf(metric),
                 Bounds = BoundsOf(metric),
                 KeyCount = keys.Count > 0 ? keys.Count : null,
+                Keys = keys,
+                DigestOfKeys = ListedTexts.DigestOf,
                 Top = metric["top"].Integer(1, Limits.Keys),
                 Ranks = RanksOf(metric["ranks"], kind),
                 Resolution = metric["resolution"].Integer(2, FinestResolution) ?? DefaultResolution,

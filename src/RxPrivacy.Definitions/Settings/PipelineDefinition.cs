@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using Microsoft.Extensions.Configuration;
+using RxPrivacy.Calendars;
 using RxPrivacy.Planning;
 using RxPrivacy.Specs;
 
@@ -47,12 +48,16 @@ internal sealed record PipelineDefinition
     /// <summary>The folder for the worker's state, as written.</summary>
     public string? State { get; init; }
 
-    public TimeSpan Tick => Spec.Tick.GetValueOrDefault();
+    public Cadence Tick => Spec.Tick.GetValueOrDefault();
+
+    /// <summary>The boundaries of the ticks, with no end. Without <c>start</c>, its tick 0 is not the pipeline's first.</summary>
+    public Timeline Grid => Spec.Timeline!.Between(Spec.Timeline.Start, end: null);
 
     public IReadOnlyList<MetricSpec> MetricSpecs => [.. Metrics.Select(metric => metric.Spec)];
 
     /// <summary>What is allowed, but should be said to the operator.</summary>
-    public IReadOnlyList<string> Warnings => Spec.Epsilon > WeakEpsilon ? [WeakEpsilonWarning()] : [];
+    public IReadOnlyList<string> Warnings =>
+        [.. Spec.Epsilon > WeakEpsilon ? new[] { WeakEpsilonWarning() } : [], .. Timelines.ExplainPartTicks(this)];
 
     /// <summary>The settings, outside the metrics, that decide an event's time, its user and its numbers.</summary>
     public IReadOnlyDictionary<string, string> Reading
@@ -91,6 +96,11 @@ internal sealed record PipelineDefinition
                 ["end"] = End?.ToString("O", CultureInfo.InvariantCulture) ?? "",
                 ["kafka.input"] = string.Join(',', topics.Order(StringComparer.Ordinal)),
             };
+
+            // Without a start, the zone may say where ticks begin.
+            if (Start is null && Grid.Start != DateTime.UnixEpoch)
+                settings["start"] = $"midnight in {Grid.Days.Zone.Id}";
+
             foreach (var (index, metric) in Metrics.Index())
             {
                 settings[$"metrics[{index}].name"] = metric.Name;
@@ -114,10 +124,14 @@ internal sealed record PipelineDefinition
 
     /// <summary>Plans every metric. This makes the checks that only the engine can, and may take a second.</summary>
     /// <exception cref="SettingException">The engine refuses a metric.</exception>
-    public IReadOnlyList<MetricPlan> Plan() => [.. Metrics.Select(PlanOf)];
+    /// <param name="now">
+    /// When a pipeline without <c>start</c> would begin. Unless it is given, its calendar is not checked.
+    /// </param>
+    public IReadOnlyList<MetricPlan> Plan(DateTime? now = null) =>
+        [.. Metrics.Select((metric, index) => PlanOf(metric, index, Start ?? now))];
 
     /// <summary>Creates or restores an engine. If it refuses a metric, the setting is named as the file spells it.</summary>
-    public T Planning<T>(Func<T> create)
+    public T Planning<T>(Func<T> create, DateTime? now = null)
     {
         try
         {
@@ -126,7 +140,7 @@ internal sealed record PipelineDefinition
         catch (ArgumentException)
         {
             // The engine does not say which metric it refused. Planning them one by one does, by throwing.
-            Plan();
+            Plan(now);
             throw;
         }
     }
@@ -140,17 +154,22 @@ internal sealed record PipelineDefinition
         _ => Kafka,
     };
 
-    /// <summary>The grid of ticks from <c>start</c> or, without one, from the next whole tick since 1970.</summary>
-    public Timeline TimelineFrom(DateTime now) => new(Start ?? NextWholeTick(now), Tick, End);
-
-    private DateTime NextWholeTick(DateTime now)
+    /// <summary>The grid of ticks from <c>start</c> or, without one, from the next whole tick.</summary>
+    public Timeline TimelineFrom(DateTime now)
     {
-        var since1970 = new Timeline(DateTime.UnixEpoch, Tick, null);
-        return since1970.EndOf(since1970.TickOf(now.Ticks));
+        var grid = Grid;
+        return grid.Between(Start ?? grid.EndOf(grid.TickOf(now.Ticks)), End);
     }
 
-    private MetricPlan PlanOf(MetricDefinition metric, int index) =>
-        SettingException.Naming(parameter => metric.SettingPath(parameter, index), () => MetricPlan.Create(Spec, metric.Spec));
+    private MetricPlan PlanOf(MetricDefinition metric, int index, DateTime? start) =>
+        SettingException.Naming(parameter => metric.SettingPath(parameter, index), () =>
+        {
+            var plan = MetricPlan.Create(Spec, metric.Spec);
+            if (start is { } first)
+                plan.Calendar.RequireFit(Grid.TickOf(first.Ticks));
+
+            return plan;
+        });
 
     private string WeakEpsilonWarning() => string.Create(
         CultureInfo.InvariantCulture,

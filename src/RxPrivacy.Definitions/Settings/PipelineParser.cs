@@ -1,4 +1,5 @@
 using System.Text;
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Values;
 using RxPrivacy.Guards;
 using RxPrivacy.Specs;
@@ -41,16 +42,17 @@ internal static class PipelineParser
             $"is at most {LongestName} characters long and, as it names Kafka topics, "
             + "holds only letters, digits, dots, hyphens and underscores.");
 
-        var input = InputSettings.From(root["input"]);
-        var start = InstantOf(root["start"], input.TimeZone, out var isStartOffset);
-        var end = InstantOf(root["end"], input.TimeZone, out _);
+        var input = InputSettings.From(root["input"], root["timeZone"]);
+        var zone = root["timeZone"].Exists ? CalendarSettings.ZoneOf(root["timeZone"]) : input.TimeZone;
+        var start = InstantOf(root["start"], zone, out var isStartOffset);
+        var end = InstantOf(root["end"], zone, out _);
         if (end <= start)
             throw root["end"].Error("must be after start.");
 
         var userFields = UserFieldsOf(root);
         var tick = TickOf(root["tick"]);
-        var spec = SpecOf(root, tick, start, end);
-        var defaultGrace = tick < LongestDefaultGrace ? tick : LongestDefaultGrace;
+        var spec = SpecOf(root, tick, zone, start, end);
+        var defaultGrace = tick.Length < LongestDefaultGrace ? tick.Length : LongestDefaultGrace;
         return new()
         {
             Name = name,
@@ -103,24 +105,33 @@ internal static class PipelineParser
         return [];
     }
 
-    private static TimeSpan TickOf(Setting setting)
+    private static Cadence TickOf(Setting setting)
     {
-        var tick = setting.RequiredDuration("Say how often to release, as in \"1m\" or \"1h\".");
-        setting.Require(tick >= TimeSpan.FromMilliseconds(1), "must be at least 1ms.");
+        var tick = CalendarSettings.CadenceOf(setting)
+            ?? throw setting.Missing("Say how often to release, as in \"1m\", \"1h\" or \"day\".");
+        setting.Require(tick.Length >= TimeSpan.FromMilliseconds(1), "must be at least 1ms.");
         return tick;
     }
 
-    private static PipelineSpec SpecOf(Setting root, TimeSpan tick, DateTime? start, DateTime? end)
+    private static PipelineSpec SpecOf(Setting root, Cadence tick, TimeZoneInfo zone, DateTime? start, DateTime? end)
     {
         var user = root["user"];
+        var period = CalendarSettings.CadenceOf(user["per"]);
+
+        // Without a start, ticks line up with a local midnight or, where nothing asks for the calendar, with 1970.
+        var days = new LocalDays(zone);
+        var asksForCalendar = root["timeZone"].Exists || tick.Unit is not null || period?.Unit is not null;
+        var origin = asksForCalendar ? days.SomeMidnight : DateTime.UnixEpoch;
+        var timeline = start is { } first ? new Timeline(first, tick, end, days) : new(origin, tick, end: null, days);
         var spec = new PipelineSpec
         {
             Epsilon = root["epsilon"].RequiredNumber("State the whole privacy budget, such as 1.0."),
             Delta = root["delta"].Number() ?? 0,
             Tick = tick,
             MaxEventsPerUser = user.Exists ? CapOf(user["maxEvents"]) : null,
-            CapPeriod = user["per"].Duration(),
-            TickCount = start is { } first ? new Timeline(first, tick, end).TickCount : null,
+            CapPeriod = period,
+            Timeline = timeline,
+            TickCount = timeline.TickCount,
             Confidence = root["confidence"].Number() ?? DefaultConfidence,
         };
         return SettingException.Naming(PathOf, () =>

@@ -5,7 +5,7 @@ internal static class SettingNames
 {
     public static IReadOnlyList<string> Pipeline { get; } =
     [
-        "name", "epsilon", "delta", "tick", "start", "end", "grace", "confidence",
+        "name", "epsilon", "delta", "tick", "timeZone", "start", "end", "grace", "confidence",
         "input", "user", "kafka", "state", "cluster", "metrics", "$schema",
     ];
 
@@ -21,7 +21,7 @@ internal static class SettingNames
     public static IReadOnlyList<string> Metric { get; } =
     [
         "name", "kind", "share", "value", "min", "max", "key", "keys", "top", "ranks", "resolution", "where",
-        "window", "windows", "halfLife", "polynomial", "mechanism", "beta",
+        "window", "windows", "halfLife", "polynomial", "since", "mechanism", "beta",
         "by", "groups", "cap", "minUsers", "nonNegative", "bins", "scale",
     ];
 
@@ -34,6 +34,8 @@ internal static class SettingNames
         ["count", "sum", "histogram", "distinct", "firstSeen", "mean", "variance", "quantiles"];
 
     public static IReadOnlyList<string> Mechanisms { get; } = ["auto", "dyadic"];
+
+    public static IReadOnlyList<string> Units { get; } = ["day", "week", "month", "year"];
 
     public static IReadOnlyList<string> Scales { get; } = ["linear", "log"];
 

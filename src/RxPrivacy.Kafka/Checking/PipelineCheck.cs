@@ -27,7 +27,7 @@ internal sealed class PipelineCheck(PipelineDefinition definition, PipelineRole 
     public IEnumerable<CheckResult> Run()
     {
         _context.RequireRunnable();
-        definition.Plan();
+        definition.Plan(_context.Now);
         using var state = role == PipelineRole.Reader ? null : new StateCheck(_context);
         if (state?.Load() is { } loaded)
             yield return loaded;

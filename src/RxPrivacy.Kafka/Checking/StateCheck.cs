@@ -5,6 +5,7 @@ using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
+using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Checking;
@@ -37,7 +38,11 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
                 return $"There is no state in {_folder}, so a start would be the first.";
 
             var nextTickEnds = ReleaseRecord.TimeText(_state.Timeline.EndOf(_state.Engine.NextTick));
-            return $"The state in {_folder} is whole, and fits the settings. Its next tick ends at {nextTickEnds}.";
+            var changes = _state.Changes
+                .Where(change => change.Kind != ChangeKind.GoesOn)
+                .Select(change => $" The metric {change.Describe(_state.Timeline, _state.Engine.NextTick)}");
+            return $"The state in {_folder} is whole, and fits the settings. Its next tick ends at {nextTickEnds}."
+                + string.Concat(changes);
         });
     }
 

@@ -43,9 +43,11 @@ internal sealed class BatchFormat
         _seed = Checksum.Of(Encoding.UTF8.GetBytes($"{Version} {definition.Name} {context.SettingsOfReaders}{form}"));
         HasUser = definition.UserField is not null;
 
-        // Only a cap orders events within a tick. Without one, the tick is all that is sent of a time.
-        TimeOrigin = HasUser ? 0 : context.Grid.Start.Ticks % definition.Tick.Ticks;
-        TimeUnit = HasUser ? 1 : definition.Tick.Ticks;
+        // Only a cap orders events within a tick. Without one, the tick is all that is sent of a time, unless it goes by the
+        // calendar: where such a tick ends is for the releaser to say.
+        var sendsTicks = !HasUser && definition.Tick.Unit is null;
+        TimeUnit = sendsTicks ? definition.Tick.Length.Ticks : 1;
+        TimeOrigin = context.Grid.Start.Ticks % TimeUnit;
         Metrics = [.. definition.MetricSpecs.Select(CarriedFor)];
     }
 

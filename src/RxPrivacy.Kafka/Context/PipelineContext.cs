@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging;
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Monitoring;
-using RxPrivacy.Specs;
 
 namespace RxPrivacy.Kafka.Context;
 
@@ -9,6 +9,7 @@ namespace RxPrivacy.Kafka.Context;
 internal sealed class PipelineContext(PipelineDefinition definition, PipelineRole role, TimeProvider clock, ILogger logger)
 {
     private readonly Lazy<byte[]?> _clusterKey = new(() => ClusterKey.Of(definition));
+    private volatile Timeline _grid = definition.Grid;
 
     public PipelineDefinition Definition => definition;
 
@@ -43,9 +44,10 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
     public string StatePath => definition.State ?? Path.Combine("state", definition.Name);
 
     /// <summary>The boundaries of the ticks, which readers know without knowing when the pipeline began.</summary>
-    public Timeline Grid { get; } = new(definition.Start ?? DateTime.UnixEpoch, definition.Tick, null);
+    public Timeline Grid => _grid;
 
-    public DateTime NextWholeTick => definition.TimelineFrom(Now).Start;
+    /// <summary>The start of a pipeline that begins now.</summary>
+    public DateTime NextWholeTick => definition.Start ?? Grid.EndOf(Grid.TickOf(Now.Ticks));
 
     /// <summary>The hashing key that <c>cluster.secret</c> gives, if it is set.</summary>
     public byte[]? SharedKey => _clusterKey.Value;
@@ -69,8 +71,8 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
         ["kafka.input"] = string.Join(", ", Inputs),
     };
 
-    /// <summary>Whether a tick begins at this time.</summary>
-    public bool IsOnGrid(DateTime time) => Grid.StartOf(Grid.TickOf(time.Ticks)) == time;
+    /// <summary>Has the grid follow the dates that a stored state has pinned.</summary>
+    public void Pin(IReadOnlyDictionary<long, long> days) => _grid = definition.Grid.Pinning(days);
 
     /// <summary>Up to when the budget is spent once everything before <paramref name="measured"/> has been measured.</summary>
     public DateTime SpentUntil(DateTime start, DateTime measured)
@@ -79,7 +81,7 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
             return DateTime.MaxValue;
 
         // Under a cap, measuring any tick of a period spends the budget of the whole period.
-        var periods = new Timeline(start, definition.Spec.CapPeriod ?? definition.Tick, null);
+        var periods = new Timeline(start, definition.Spec.CapPeriod ?? definition.Tick, end: null, Grid.Days);
         var lastMeasured = periods.TickOf(measured.Ticks - 1);
         return periods.EndOf(lastMeasured);
     }

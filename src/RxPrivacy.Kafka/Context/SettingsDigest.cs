@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Specs;
 using static System.FormattableString;
@@ -84,6 +85,6 @@ internal static class SettingsDigest
         // Only a metric that has one of these settings has any text for them.
         var hasMore = metric.Cap.IsStated || metric.MinUsers is not null || metric.IsLogScale || metric.Groups is not null;
         var more = Invariant($" {metric.Cap} {metric.MinUsers} {metric.IsLogScale} {metric.Groups?.Fields}");
-        return hasMore ? measure + more : measure;
+        return $"{measure}{(hasMore ? more : "")}{metric.Decay.StartsAgain?.Name()}";
     }
 }

@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;
@@ -8,8 +9,8 @@ using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Privacy.Noise;
-using RxPrivacy.Specs;
 using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Durability;
@@ -17,14 +18,21 @@ namespace RxPrivacy.Kafka.Durability;
 /// <summary>The engine, the cursors, the outbox and the claim: all that must reach the disk together or not at all.</summary>
 internal sealed class DurableState
 {
-    private readonly SqliteStateStore _store;
+    // Well past the time by which an event may be dated ahead.
+    private static readonly TimeSpan PinnedAhead = TimeSpan.FromDays(1);
 
-    private DurableState(SqliteStateStore store, StateHeader header, Engine engine, PipelineDefinition definition)
+    private readonly SqliteStateStore _store;
+    private readonly PipelineContext _context;
+    private readonly PinnedDays? _pins;
+
+    private DurableState(SqliteStateStore store, StateHeader header, Engine engine, PipelineContext context)
     {
         _store = store;
+        _context = context;
         Header = header;
         Engine = engine;
-        Timeline = new(header.Start, definition.Tick, definition.End);
+        Timeline = engine.Pipeline.Timeline!;
+        _pins = engine.UsesCalendar ? new(Timeline, engine.Pipeline.CapPeriod) : null;
         Feed = new(engine, Timeline);
         Cursors = CursorTable.Load(store);
         Outbox = new(store);
@@ -43,6 +51,9 @@ internal sealed class DurableState
 
     public Outbox Outbox { get; }
 
+    /// <summary>What this run has made of the stored metrics. Nothing, if the state is new.</summary>
+    public IReadOnlyList<MetricChange> Changes { get; private init; } = [];
+
     public bool IsFinished => Engine.NextTick >= Timeline.TickCount;
 
     /// <summary>How many ticks are known to be on the output topic.</summary>
@@ -52,7 +63,7 @@ internal sealed class DurableState
     public static DurableState Create(SqliteStateStore store, PipelineContext context, SkipAhead? skip)
     {
         var definition = context.Definition;
-        var timeline = new Timeline(skip?.Start ?? context.NextWholeTick, definition.Tick, definition.End);
+        var timeline = context.Grid.Between(skip?.Start ?? context.NextWholeTick, definition.End);
         if (skip is null && timeline.TickCount == 0)
             throw new SettingException("end", "has passed, and without start the pipeline begins now. Give start too.");
 
@@ -75,8 +86,10 @@ internal sealed class DurableState
             Head = skip?.Head,
         };
         var firstTick = FirstUnspentTick(timeline, skip?.SpentUntil, context);
-        var engine = Engine.Create(SpecOf(definition, header), definition.MetricSpecs, NoiseSource.Secure(), firstTick);
-        return new(store, header, engine, definition);
+        var spec = Continuation.SpecOf(header, context);
+        var engine = definition.Planning(
+            () => Engine.Create(spec, definition.MetricSpecs, NoiseSource.Secure(), firstTick), context.Now);
+        return new(store, header, engine, context);
     }
 
     /// <summary>The stored state, if the settings may continue it. Nothing is written.</summary>
@@ -87,18 +100,16 @@ internal sealed class DurableState
     public static DurableState Load(SqliteStateStore store, StateHeader header, PipelineContext context, DateTime began)
     {
         var definition = context.Definition;
-        CheckSettings(header, context);
+        var (spec, newFrom) = Continuation.Of(store, header, context, began);
         if (header.End is { } oldEnd && (definition.End is null || definition.End > oldEnd))
             context.Logger.EndMoved(ReleaseRecord.TimeText(oldEnd));
 
-        // The ticks up to the present one may hold events that were read before a new metric existed.
-        var presentTick = new Timeline(header.Start, definition.Tick, null).TickOf(began.Ticks);
-        var newMetricsFrom = Math.Max(0, presentTick + 1);
         try
         {
-            var spec = SpecOf(definition, header);
-            var engine = Engine.Restore(spec, definition.MetricSpecs, NoiseSource.Secure(), store, newMetricsFrom);
-            return new(store, header with { End = definition.End }, engine, definition);
+            var engine = definition.Planning(
+                () => Engine.Restore(spec, definition.MetricSpecs, NoiseSource.Secure(), store, newFrom, leeway: Leeway.Shares),
+                began);
+            return new(store, header with { End = definition.End }, engine, context) { Changes = engine.Changes };
         }
         catch (PrivacyBudgetException refusal)
         {
@@ -113,6 +124,7 @@ internal sealed class DurableState
         change?.Invoke();
         Outbox.Flush();
         Engine.Save(_store);
+        _pins?.Save(_store, isIncremental: true, PublishedTicks, (_context.Now + PinnedAhead).Ticks);
         Cursors.Save(_store);
         Header.Save(_store);
         beforeCommit?.Invoke();
@@ -126,40 +138,5 @@ internal sealed class DurableState
 
         var firstUnspent = context.SpentUntil(timeline.Start, spent);
         return Math.Max(0, timeline.TickOf(firstUnspent.Ticks));
-    }
-
-    private static PipelineSpec SpecOf(PipelineDefinition definition, StateHeader header) =>
-        definition.Spec with { TickCount = header.PlannedTicks };
-
-    private static void CheckSettings(StateHeader header, PipelineContext context)
-    {
-        var definition = context.Definition;
-        if (header.Name != definition.Name)
-            throw Refusal.Foreign(Path.GetFullPath(context.StatePath), header.Name, definition.Name);
-
-        var lasting = context.LastingSettings;
-        foreach (var setting in lasting.Keys.Union(header.Settings.Keys))
-        {
-            var now = lasting.GetValueOrDefault(setting, "");
-            var was = header.Settings.GetValueOrDefault(setting, "");
-            if (was != now)
-                throw Refusal.Changed(setting, was, now);
-        }
-
-        CheckStart(header.Start, context);
-        if (context.Role == PipelineRole.Releaser && !header.Key.AsSpan().SequenceEqual(context.SharedKey))
-            throw Refusal.OtherKey();
-    }
-
-    // The setting may be left out, as long as the ticks keep their boundaries.
-    private static void CheckStart(DateTime stored, PipelineContext context)
-    {
-        var given = context.Definition.Start;
-        var fits = given is null ? context.IsOnGrid(stored) : given == stored;
-        if (fits)
-            return;
-
-        var now = given is { } start ? ReleaseRecord.TimeText(start) : "";
-        throw Refusal.Changed("start", ReleaseRecord.TimeText(stored), now);
     }
 }

@@ -36,7 +36,7 @@ internal sealed class LedgerHistory(PipelineContext context, InputAudit inputs, 
             if (context.Definition.Start is { } given)
                 return given;
 
-            return _start is { } earlier && context.IsOnGrid(earlier) ? earlier : context.NextWholeTick;
+            return _start is { } earlier && context.Grid.IsBoundary(earlier) ? earlier : context.NextWholeTick;
         }
     }
 

@@ -6,6 +6,7 @@ using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Kafka.Surveys;
+using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Storage;
 
 namespace RxPrivacy.Kafka.Durability;
@@ -84,6 +85,9 @@ internal sealed class Startup : IDisposable
         chain ??= Trust(state);
         if (replaced is not null)
             MoveToNewInput(state, replaced);
+
+        foreach (var change in state.Changes.Where(change => change.Kind != ChangeKind.GoesOn))
+            _context.Logger.MetricChanged(change.Describe(state.Timeline, state.Engine.NextTick));
 
         return (state, chain);
     }

@@ -40,7 +40,9 @@ internal sealed record StateHeader
     /// <inheritdoc cref="Claim.Generation"/>
     public long Generation { get; init; }
 
-    /// <summary>For each metric that was added at a restart: the first offset it may count, by topic and partition.</summary>
+    /// <summary>
+    /// For each metric or part that was added at a restart: the first offset it may count, by topic and partition.
+    /// </summary>
     public IReadOnlyDictionary<string, long[][]>? FirstOffsets { get; init; }
 
     /// <summary>The id of each input topic that the cursors belong to, where the brokers give one.</summary>

@@ -85,4 +85,7 @@ internal static partial class Log
 
     [LoggerMessage(24, LogLevel.Warning, "Remarked on {Count} so far, as {Sign}: {Meaning}.")]
     public static partial void Remarked(this ILogger logger, long count, string sign, string meaning);
+
+    [LoggerMessage(25, LogLevel.Warning, "The metric {Change}")]
+    public static partial void MetricChanged(this ILogger logger, string change);
 }

@@ -114,7 +114,7 @@ internal sealed class Publisher(
         state.Header = state.Header with { Head = chain.Head, Pending = null };
         state.Save(state.Outbox.Clear);
         context.NotePublished(state.Timeline, state.PublishedTicks);
-        context.Counters.TicksPublished += (claim.To - claim.From).Ticks / state.Timeline.Tick.Ticks;
+        context.Counters.TicksPublished += state.Timeline.TickOf(claim.To.Ticks) - state.Timeline.TickOf(claim.From.Ticks);
         Pass(Step.Cleared, claim);
     }
 

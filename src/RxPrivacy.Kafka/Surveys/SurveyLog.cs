@@ -38,7 +38,7 @@ internal sealed class SurveyLog : IDisposable
     public SurveyLog(PipelineContext context, SqliteStateStore store)
     {
         _inputs = context.Inputs;
-        _rules = new(context.Definition, context.Grid);
+        _rules = new(context.Definition, () => context.Grid);
         _store = store;
         _stored = [.. store.Read(Section).Select(Entry.Of)];
     }

@@ -31,7 +31,7 @@ internal sealed class Surveyor
     public Surveyor(PipelineContext context, Connection pipeline)
     {
         _context = context;
-        _rules = new(context.Definition, context.Grid);
+        _rules = new(context.Definition, () => context.Grid);
         _partitionCounts = new int[context.Inputs.Count];
         var stop = new CancellationTokenSource();
         var thread = new Thread(() => Run(pipeline.Clients, stop.Token)) { IsBackground = true, Name = "RxPrivacy surveys" };

@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Guards;
 
 namespace RxPrivacy;
@@ -26,6 +27,14 @@ public sealed class Decay
 
     /// <summary>A custom decay's weight at each age.</summary>
     internal double[] Table { get; private init; } = [];
+
+    /// <summary>For a total that starts again: with which unit of the calendar.</summary>
+    internal CalendarUnit? StartsAgain { get; private init; }
+
+    /// <summary>A total that starts again with each day, week, month or year of the pipeline's time zone.</summary>
+    /// <param name="unit">Each must be a whole number of ticks.</param>
+    /// <returns>The decay.</returns>
+    public static Decay Since(CalendarUnit unit) => new(DecayKind.None) { StartsAgain = unit.Checked(nameof(unit)) };
 
     /// <summary>A running total planned to be most accurate over this much time.</summary>
     /// <param name="horizon">How long it is expected to run.</param>

@@ -3,9 +3,8 @@ using RxPrivacy.Numerics;
 using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Aggregation;
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Privacy.Metrics;
+using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Privacy.Noise;
-using RxPrivacy.Readouts;
 using RxPrivacy.Releases;
 using RxPrivacy.Specs;
 using RxPrivacy.State;
@@ -19,24 +18,41 @@ namespace RxPrivacy.Engines;
 internal sealed class Engine
 {
     private readonly Aggregator _core;
-    private readonly List<MetricPlan> _plans = [];
+    private readonly MetricPorts[] _ports;
+
+    // Room for an event's offers, if any metric's need to be routed.
+    private readonly Contribution[]? _routed;
 
     private Engine(
         PipelineSpec pipeline,
         IReadOnlyList<MetricSpec> metrics,
         NoiseSource noise,
         long firstTick,
-        (IStateStore Store, bool IsIncremental)? saved) =>
-        _core = new Aggregator(pipeline, metrics, Plan, noise, firstTick, saved);
+        (IStateStore Store, bool IsIncremental, Leeway Leeway)? saved)
+    {
+        Pipeline = pipeline;
+        _core = new Aggregator(pipeline, metrics, (terms, layouts) => new MetricPlan(terms, layouts), noise, firstTick, saved);
+        _ports = [.. _core.Members.Select(member => new MetricPorts(member))];
+        _routed = _ports.Any(ports => ports.Router is not null) ? new Contribution[_ports.Length] : null;
+        Plans = [.. _ports.Select(ports => ports.Plan)];
+    }
+
+    public PipelineSpec Pipeline { get; }
 
     /// <summary>The plan of each metric, in order.</summary>
-    public IReadOnlyList<MetricPlan> Plans => _plans;
+    public IReadOnlyList<MetricPlan> Plans { get; }
+
+    /// <summary>The parts and the router of each metric, in order.</summary>
+    public IReadOnlyList<MetricPorts> Ports => _ports;
+
+    /// <summary>Whether its ticks, its cap or any of its totals go by the calendar.</summary>
+    public bool UsesCalendar => Pipeline.UsesCalendar || Plans.Any(plan => plan.Spec.StartsAgain);
 
     /// <inheritdoc cref="Aggregator.NextTick"/>
     public long NextTick => _core.NextTick;
 
-    /// <inheritdoc cref="Aggregator.AddedMetrics"/>
-    public IReadOnlyList<string> AddedMetrics => _core.AddedMetrics;
+    /// <inheritdoc cref="Aggregator.Changes"/>
+    public IReadOnlyList<MetricChange> Changes => _core.Changes;
 
     /// <inheritdoc cref="Aggregator.Spent"/>
     public Fraction Spent => _core.Spent;
@@ -52,8 +68,8 @@ internal sealed class Engine
         new(pipeline, metrics, noise, firstTick, saved: null);
 
     /// <summary>
-    /// Goes on from saved state. Metrics are matched by name; a new one takes part from the given tick, and a missing
-    /// one stays spent. Throws <see cref="PrivacyBudgetException"/> for a changed setting or an overspent budget, and
+    /// Goes on from saved state. Metrics are matched by name; what is new takes part from the given tick at the earliest, and a
+    /// missing metric is retired. Throws <see cref="PrivacyBudgetException"/> for a changed setting or an overspent budget, and
     /// <see cref="InvalidDataException"/> for damage. Later saves must go to the same store if it is incremental.
     /// </summary>
     public static Engine Restore(
@@ -61,38 +77,46 @@ internal sealed class Engine
         IReadOnlyList<MetricSpec> metrics,
         NoiseSource noise,
         IStateStore store,
-        long newMetricsFrom,
-        bool isIncremental = true) =>
-        new(pipeline, metrics, noise, newMetricsFrom, (store, isIncremental));
+        long newFrom,
+        bool isIncremental = true,
+        Leeway leeway = Leeway.None) =>
+        new(pipeline, metrics, noise, newFrom, (store, isIncremental, leeway));
 
-    /// <inheritdoc cref="Aggregator.EventsLeftOutOf"/>
-    public long EventsLeftOutOf(int metric) => _core.EventsLeftOutOf(metric);
+    /// <inheritdoc cref="Quota.LeftOut"/>
+    public long EventsLeftOutOf(int metric) => _core.Members[metric].Quota?.LeftOut ?? 0;
 
-    /// <inheritdoc cref="Aggregator.Add"/>
+    /// <summary>Takes one event, as <see cref="Aggregator.Add"/> does, but with its bins by the present lists.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers) => _core.Add(tick, time, user, offers);
+    public void Add(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers) =>
+        _core.Add(tick, time, user, _routed is null ? offers : Route(offers, _routed));
 
     /// <summary>Closes <see cref="NextTick"/> and draws its noise. Returns a release for each metric.</summary>
     public MetricRelease[] Close()
     {
-        var measured = _core.Close();
-        var releases = new MetricRelease[measured.Length];
+        _core.Close();
+        var releases = new MetricRelease[_ports.Length];
         for (var i = 0; i < releases.Length; i++)
-            releases[i] = Readout.Of(_plans[i], measured[i]);
+            releases[i] = Recall(i);
 
         return releases;
     }
 
     /// <summary>A sum's last release, read from the state again. It draws no noise.</summary>
-    public MetricRelease Recall(int metric) => Readout.Of(_plans[metric], _core.Recall(metric));
+    public MetricRelease Recall(int metric)
+    {
+        // A date that the zone skipped ends with the one before, and two releases must not bear one time.
+        var tick = NextTick - 1;
+        return Pipeline.Timeline?.HasNoLength(tick) == true ? MetricRelease.Empty : _ports[metric].Read(tick);
+    }
 
     /// <inheritdoc cref="Aggregator.Save"/>
     public void Save(IStateStore store, bool isIncremental = true) => _core.Save(store, isIncremental);
 
-    private MetricPlan Plan(MetricTerms terms, Layouts layouts)
+    private Contribution[] Route(ReadOnlySpan<Contribution> offers, Contribution[] routed)
     {
-        var plan = new MetricPlan(terms, layouts);
-        _plans.Add(plan);
-        return plan;
+        for (var i = 0; i < offers.Length; i++)
+            routed[i] = _ports[i].Router?.Route(offers[i]) ?? offers[i];
+
+        return routed;
     }
 }

@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
+using RxPrivacy.Calendars;
 using RxPrivacy.Privacy.Bounding;
-using RxPrivacy.Specs;
 
 namespace RxPrivacy.Engines;
 

@@ -58,6 +58,8 @@ internal sealed class MetricPlan : IMetricPlan
 
     public ViewSet Views => _terms.Views;
 
+    public CalendarFacts Calendar => _terms.Calendar;
+
     public Allowance Allowance => _terms.Allowance;
 
     public Sensitivity Sensitivity => _terms.Sensitivity;

@@ -23,6 +23,9 @@ internal sealed class Grouping(int fields, IReadOnlyList<IReadOnlyList<string>> 
     /// <summary>The listed group at a place. From one place to the next, it is the last field that changes first.</summary>
     public PrivateGroup this[int place] => (_groups ??= [.. Enumerable.Range(0, Count).Select(Combination)])[place];
 
+    /// <summary>The same fields with other public values.</summary>
+    public Grouping Listing(IReadOnlyList<IReadOnlyList<string>> values) => new(fields, values, isList);
+
     public PrivateGroup Of(string[] texts) => new(texts, isList);
 
     /// <summary>The group of a selected cell, given the texts of its <see cref="CellText"/>.</summary>

@@ -22,6 +22,11 @@ internal static class MetricRules
         Require.That(
             metric.HolisticSensitivity is >= 1 and <= 1_000_000, "sensitivity", "sensitivity must be between 1 and 1,000,000.");
 
+        Require.That(
+            metric.Decay.StartsAgain is null || pipeline.Timeline is not null,
+            "decay",
+            "With one step per event there is no calendar by which a total could start again.");
+
         if (metric.Kind == MetricKind.Distinct)
             ValidateDistinct(metric.Decay.Kind);
 

@@ -21,6 +21,14 @@ internal sealed record MetricSpec
     /// <summary>How many keys a histogram lists, or null when its keys are selected privately.</summary>
     public int? KeyCount { get; init; }
 
+    /// <summary>The texts of those keys, by which releases and saved state know them.</summary>
+    public IReadOnlyList<string> Keys { get; init; } = [];
+
+    /// <summary>
+    /// Makes the text that <see cref="Identity"/> has for a list of keys, which is all that format 1 stored of it.
+    /// </summary>
+    public Func<IReadOnlyList<string>, string> DigestOfKeys { get; init; } = TextDigest.Of;
+
     /// <summary>Releases only this many of a histogram's largest keys.</summary>
     public int? Top { get; init; }
 
@@ -62,6 +70,8 @@ internal sealed record MetricSpec
     /// <summary>Whether it has groups or a histogram's keys. A cell is a group, or a key within a group.</summary>
     public bool HasCells => Groups is not null || Kind == MetricKind.Histogram;
 
+    public bool StartsAgain => Decay.StartsAgain is not null;
+
     public bool SelectsKeys => Kind == MetricKind.Histogram && KeyCount is null;
 
     /// <summary>Whether its cells are selected privately. Keys are selected in each group by itself.</summary>
@@ -70,5 +80,17 @@ internal sealed record MetricSpec
     /// <summary>How many cells it has in all or, if it selects, for each thing that is selected.</summary>
     public int Bins => SelectsKeys ? 1 : (Groups?.Count ?? 1) * (KeyCount ?? 1);
 
+    /// <summary>
+    /// The listed values of each field of its groups, and then its listed keys. Its cells are all combinations.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<string>> Lists => [.. Groups?.Listed ?? [], .. Keys.Count > 0 ? new[] { Keys } : []];
+
     public bool CountsDistinctInWindows => Kind == MetricKind.Distinct && Decay.Kind == DecayKind.Window;
+
+    /// <summary>The same metric with other <see cref="Lists"/>, of which there are as many.</summary>
+    public MetricSpec Listing(IReadOnlyList<IReadOnlyList<string>> lists)
+    {
+        var regrouped = this with { Groups = Groups?.Listing([.. lists.Take(Groups.Listed.Count)]) };
+        return Keys.Count > 0 ? regrouped with { Keys = lists[^1], KeyCount = lists[^1].Count } : regrouped;
+    }
 }

@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Guards;
 
 namespace RxPrivacy.Specs;
@@ -12,21 +13,44 @@ internal sealed record PipelineSpec
     public double Delta { get; init; }
 
     /// <summary>The length of a tick, or null for one step per event.</summary>
-    public required TimeSpan? Tick { get; init; }
+    public required Cadence? Tick { get; init; }
 
     /// <summary>The cap per user, or null when single events are protected.</summary>
     public int? MaxEventsPerUser { get; init; }
 
     /// <summary>The period of the cap, counted from tick 0, or null for a lifetime cap.</summary>
-    public TimeSpan? CapPeriod { get; init; }
+    public Cadence? CapPeriod { get; init; }
+
+    /// <summary>The ticks as instants. It is needed only where something goes by the calendar.</summary>
+    public Timeline? Timeline { get; init; }
 
     /// <summary>How many ticks there will be, when an end is declared. It guides planning and nothing else.</summary>
     public long? TickCount { get; init; }
 
     public double Confidence { get; init; } = 0.95;
 
-    /// <summary>The cap's period in ticks; a lifetime is one endless period.</summary>
-    public long CapPeriodTicks => CapPeriod is { } period && Tick is { } tick ? period.Ticks / tick.Ticks : long.MaxValue;
+    /// <summary>Whether the tick or the cap's period goes by the calendar.</summary>
+    public bool UsesCalendar => Tick?.Unit is not null || CapPeriod?.Unit is not null;
+
+    /// <summary>The most ticks in one of the cap's periods; a lifetime is one endless period.</summary>
+    public long CapPeriodTicks => CapPeriod is { } period ? MostTicksIn(period) : long.MaxValue;
+
+    /// <summary>The cap's periods.</summary>
+    public Periods CapPeriods() => UsesCalendar && CapPeriod is { } period ? new(Timeline!, period) : new(CapPeriodTicks);
+
+    /// <summary>The spans after which a total starts again, if it does.</summary>
+    public Periods? SpansOf(Decay decay) => decay.StartsAgain is { } unit ? new(Timeline!, new Cadence(unit)) : null;
+
+    /// <summary>The most ticks that a period of some length has.</summary>
+    public long MostTicksIn(Cadence period)
+    {
+        var tick = Tick.GetValueOrDefault();
+        if (period.Unit is { } whole && tick.Unit is { } part)
+            return whole.MostOverlapped(part);
+
+        var longest = period.Unit is { } unit ? Timeline!.Days.Longest(unit, Timeline.Start) : period.Length;
+        return ((longest.Ticks - 1) / tick.Length.Ticks) + 1;
+    }
 
     /// <summary>Throws an <see cref="ArgumentException"/> whose parameter name is the setting at fault.</summary>
     public void Validate()
@@ -36,7 +60,7 @@ internal sealed record PipelineSpec
             Delta is 0 or (>= 1e-100 and <= 0.1),
             "delta",
             "delta must be 0, or between 1e-100 and 0.1. Choose it well below 1 / the number of people.");
-        Require.That(Tick is null || Tick > TimeSpan.Zero, "tick", "tick must be longer than zero.");
+        Require.That(Tick is null || Tick.Value.Length > TimeSpan.Zero, "tick", "tick must be longer than zero.");
         Require.That(
             Confidence is >= 0.5 and <= 0.999999,
             "confidence",
@@ -53,10 +77,11 @@ internal sealed record PipelineSpec
             Tick is not null,
             "user",
             "A cap per user needs a clock: with one step per event, the number of releases shows how many events a user had.");
-        if (CapPeriod is not { } period)
+        // Whether a unit of the calendar is a whole number of ticks depends on the date.
+        if (CapPeriod is not { Unit: null, Length: var period })
             return;
 
-        var isWholeTicks = period > TimeSpan.Zero && period.Ticks % Tick.Value.Ticks == 0;
+        var isWholeTicks = period > TimeSpan.Zero && period.Ticks % Tick.Value.Length.Ticks == 0;
         Require.That(isWholeTicks, "per", "per must be a whole number of ticks, and at least one.");
     }
 }

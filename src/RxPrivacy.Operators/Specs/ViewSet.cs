@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using RxPrivacy.Calendars;
 using RxPrivacy.Decays;
 using RxPrivacy.Guards;
 
@@ -22,6 +23,8 @@ internal sealed class ViewSet(params Weights[] views) : ReadOnlyCollection<Weigh
         var horizon = pipeline.TickCount ?? DefaultHorizon;
         if (decay.Kind == DecayKind.None && LengthsInTicks(decay, pipeline) is [var stated])
             horizon = stated;
+        if (decay.StartsAgain is { } unit)
+            horizon = Math.Min(pipeline.TickCount ?? long.MaxValue, pipeline.MostTicksIn(new Cadence(unit)));
 
         return Math.Clamp(horizon, 1, LongestHorizon);
     }
@@ -36,8 +39,13 @@ internal sealed class ViewSet(params Weights[] views) : ReadOnlyCollection<Weigh
         _ => new(new TotalWeights(horizon)),
     };
 
-    /// <summary>The ticks that a length of time covers; a part of a tick counts as a whole one.</summary>
-    public static long TicksIn(TimeSpan length, PipelineSpec pipeline) => ((length.Ticks - 1) / TickFor(pipeline).Ticks) + 1;
+    /// <summary>
+    /// The ticks that a length of time covers; a part of a tick counts as a whole one. Months and years have no one length in
+    /// days, so of those it is the nearest number.
+    /// </summary>
+    public static long TicksIn(TimeSpan length, PipelineSpec pipeline) => pipeline.Tick?.Unit >= CalendarUnit.Month
+        ? Math.Max(1, (long)Math.Round(length / TickFor(pipeline)))
+        : ((length.Ticks - 1) / TickFor(pipeline).Ticks) + 1;
 
     public override bool Equals(object? obj) => obj is ViewSet other && this.SequenceEqual(other);
 
@@ -75,6 +83,6 @@ internal sealed class ViewSet(params Weights[] views) : ReadOnlyCollection<Weigh
             pipeline.Tick is not null,
             "decay",
             "With one step per event there is no clock: give the window in steps, or the decay as Decay.Exponential(alpha).");
-        return pipeline.Tick.Value;
+        return pipeline.Tick.Value.Length;
     }
 }

@@ -12,7 +12,7 @@ internal static class Panels
 
     public static Markup Of(Board board)
     {
-        var metrics = board.Histories.Select(history => MetricPanel(history, board.Pipeline.Tick));
+        var metrics = board.Histories.Select(history => MetricPanel(history, board.Pipeline.Tick.Length));
         return Markup.Of($"{metrics}{BudgetPanel(board)}");
     }
 

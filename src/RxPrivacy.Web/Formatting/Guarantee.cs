@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Planning;
 using RxPrivacy.Specs;
@@ -13,7 +14,12 @@ internal static class Guarantee
         if (spec.MaxEventsPerUser is not { } cap)
             return "Protected: each single event.";
 
-        var span = spec.CapPeriod is { } period ? $"in each period of {Durations.Format(period)}" : "for ever";
+        var span = spec.CapPeriod switch
+        {
+            { Unit: { } unit } => $"in each {unit.Name()}",
+            { } period => $"in each period of {Durations.Format(period)}",
+            null => "for ever",
+        };
         return $"Protected: all of a user's events {span}. A metric counts the first {Readable.Count(cap, "event")} that it "
             + "can use, unless it has limits of its own.";
     }

@@ -1,8 +1,8 @@
 using System.Reactive.Concurrency;
 using System.Reactive.Linq;
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka;
-using RxPrivacy.Specs;
 
 namespace RxPrivacy.Worker.Demo;
 
@@ -50,7 +50,7 @@ internal sealed class Audience
     public Task FeedAsync(CancellationToken stop)
     {
         var firstWrite = new DateTimeOffset(Timeline.StartOf(-LeadTicks));
-        var viewings = Observable.Timer(firstWrite, Timeline.Tick, Scheduler.Default)
+        var viewings = Observable.Timer(firstWrite, Timeline.Tick.Length, Scheduler.Default)
             .TakeWhile(tick => Timeline.TickCount is null || tick < Timeline.TickCount)
             .SelectMany(MakeViewings);
         return _input.WriteJsonAsync(viewings, viewing => $"{viewing.User}", stop);

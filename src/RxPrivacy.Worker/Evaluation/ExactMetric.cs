@@ -12,6 +12,22 @@ internal static class ExactMetric
 {
     public static ExactValue Of(MetricSpec metric, ExactWeights weights, IReadOnlyList<MetricEvent> events)
     {
+        if (weights.Totals is not { } totals)
+            return OfAllGroups(metric, weights, events);
+
+        var byTotal = events.ToLookup(e => totals.NumberOf(e.Tick));
+        Dictionary<long, ExactValue> begun = [];
+        return (tick, figure) =>
+        {
+            var total = totals.NumberOf(tick);
+            ref var exact = ref CollectionsMarshal.GetValueRefOrAddDefault(begun, total, out _);
+            exact ??= OfAllGroups(metric, weights, [.. byTotal[total]]);
+            return exact(tick, figure);
+        };
+    }
+
+    private static ExactValue OfAllGroups(MetricSpec metric, ExactWeights weights, IReadOnlyList<MetricEvent> events)
+    {
         if (metric.Groups is null)
             return OfGroup(metric, weights, events);
 

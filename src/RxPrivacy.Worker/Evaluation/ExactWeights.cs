@@ -1,4 +1,6 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Worker.Evaluation;
 
@@ -11,14 +13,15 @@ internal sealed class ExactWeights
     // A polynomial's weights, as far as they have been asked for.
     private readonly List<double> _byAge = [];
 
-    public ExactWeights(MetricDefinition metric, TimeSpan tick)
+    public ExactWeights(MetricDefinition metric, PipelineSpec pipeline)
     {
         var decay = metric.Spec.Decay;
         Kind = decay.Kind;
+        Totals = pipeline.SpansOf(decay);
         if (Kind == DecayKind.Window)
-            Windows = [.. decay.Durations.Select(window => (window.Ticks + tick.Ticks - 1) / tick.Ticks)];
+            Windows = [.. decay.Durations.Select(window => ViewSet.TicksIn(window, pipeline))];
         else if (Kind == DecayKind.Exponential)
-            _halvingsPerTick = tick / decay.Durations[0];
+            _halvingsPerTick = pipeline.Tick.GetValueOrDefault().Length / decay.Durations[0];
         else
             _exponent = decay.Parameter;
     }
@@ -31,7 +34,10 @@ internal sealed class ExactWeights
 
     public DecayKind Kind { get; }
 
-    /// <summary>The length of each window, rounded up to whole ticks.</summary>
+    /// <summary>For a total that starts again: the ticks of each.</summary>
+    public Periods? Totals { get; }
+
+    /// <summary>The length of each window, in whole ticks.</summary>
     public IReadOnlyList<long> Windows { get; } = [];
 
     /// <summary>The weight at an age, under a half-life or a polynomial.</summary>

@@ -1,5 +1,6 @@
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Releases;
+using RxPrivacy.Specs;
 
 namespace RxPrivacy.Worker.Evaluation;
 
@@ -12,7 +13,8 @@ internal sealed class MetricTruth
     private readonly ExactValue? _capped;
     private readonly ExactValue? _bounded;
 
-    public MetricTruth(MetricDefinition metric, TimeSpan tick, List<MetricEvent> all, List<MetricEvent> admitted, long overCap)
+    public MetricTruth(
+        MetricDefinition metric, PipelineSpec pipeline, List<MetricEvent> all, List<MetricEvent> admitted, long overCap)
     {
         var (min, max) = metric.Spec.Bounds ?? (0, 0);
         var unlistedKeys = all.Where(e => e.Offer.Key is not null).Select(e => (e.Group, e.Offer.Key));
@@ -23,7 +25,7 @@ internal sealed class MetricTruth
             UnlistedKeys: unlistedKeys.Distinct().Count(),
             UnlistedGroups: metric.Spec.Groups is { IsSelected: true } ? all.DistinctBy(e => e.Group).Count() : 0);
 
-        var weights = new ExactWeights(metric, tick);
+        var weights = new ExactWeights(metric, pipeline);
         _exact = ExactMetric.Of(metric.Spec, weights, all);
         if (overCap > 0 || admitted.Exists(e => e.CutTo is not null))
             _capped = ExactMetric.Of(metric.Spec, weights, admitted);

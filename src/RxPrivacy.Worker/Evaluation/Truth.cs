@@ -43,7 +43,7 @@ internal sealed class Truth(PipelineDefinition pipeline)
         var all = _events[place].ConvertAll(each => EventOf(metric.Spec, each.Tick, each.User, each.Held.Offer));
         var (admitted, overCap) = pipeline.Spec.MaxEventsPerUser is null ? (all, 0) : Admitted(metric.Spec, _events[place]);
         _events[place] = [];
-        return new(metric, pipeline.Tick, all, admitted, overCap);
+        return new(metric, pipeline.Spec, all, admitted, overCap);
     }
 
     // By the core's own cap, so that events of the same instant are chosen as they are for the releases.
@@ -52,7 +52,7 @@ internal sealed class Truth(PipelineDefinition pipeline)
     {
         var terms = new MetricTerms(pipeline.Spec, metric, new Layouts());
         var quota = terms.NewQuota();
-        var cap = new ContributionCap([quota], pipeline.Spec.CapPeriodTicks);
+        var cap = new ContributionCap([quota], pipeline.Spec.CapPeriods());
         var byTick = events.ToLookup(each => each.Tick);
         List<MetricEvent> admitted = [];
         for (var tick = 0L; tick < pipeline.Spec.TickCount; tick++)

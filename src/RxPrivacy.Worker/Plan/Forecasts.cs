@@ -37,7 +37,7 @@ internal sealed class Forecasts(PipelineDefinition pipeline, double? wantedError
     {
         Dictionary<string, Forecast> known = [];
         List<(MetricDefinition, Forecast)> forecasts = [];
-        foreach (var (metric, plan) in pipeline.Metrics.Zip(pipeline.Plan()))
+        foreach (var (metric, plan) in pipeline.Metrics.Zip(pipeline.Plan(TimeProvider.System.GetUtcNow().UtcDateTime)))
         {
             var settings = FixedSettings.Of(metric.Spec with { Identity = new Dictionary<string, string>() });
             var measurement = JsonSerializer.Serialize(new { settings, metric.Spec.Ranks });

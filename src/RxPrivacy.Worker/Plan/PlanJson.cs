@@ -1,24 +1,26 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Kafka.Checking;
 using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Bounding;
 
 namespace RxPrivacy.Worker.Plan;
 
 /// <summary>What <c>plan --json</c> prints: one object that shows how the budget is spent. Nulls are left out.</summary>
-internal sealed class PlanJson(Forecasts forecasts)
+internal sealed class PlanJson(Forecasts forecasts, IReadOnlyList<Prospect>? changes)
 {
     private static readonly JsonSerializerOptions Options = new(JsonSerializerDefaults.Web)
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase) },
     };
 
     public void WriteTo(TextWriter output)
     {
         var spec = forecasts.Pipeline.Spec;
         var metrics = forecasts.Metrics.Select(entry => Describe(entry.Metric, entry.Forecast));
-        var plan = new { spec.Epsilon, spec.Delta, spec.Confidence, metrics };
+        var plan = new { spec.Epsilon, spec.Delta, spec.Confidence, metrics, changes };
         output.WriteLine(JsonSerializer.Serialize(plan, Options));
     }
 

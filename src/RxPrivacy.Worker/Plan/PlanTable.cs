@@ -1,4 +1,5 @@
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Kafka.Checking;
 using RxPrivacy.Numerics;
 using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Formatting;
@@ -8,7 +9,7 @@ using static RxPrivacy.Web.Formatting.Readable;
 namespace RxPrivacy.Worker.Plan;
 
 /// <summary>What <c>plan</c> prints for people: the guarantee, a row for each metric, and notes.</summary>
-internal sealed class PlanTable(Forecasts forecasts)
+internal sealed class PlanTable(Forecasts forecasts, IReadOnlyList<Prospect>? changes)
 {
     private readonly PipelineDefinition _pipeline = forecasts.Pipeline;
 
@@ -25,13 +26,21 @@ internal sealed class PlanTable(Forecasts forecasts)
 
         output.WriteLine();
         WriteLegend(output);
+        if (changes is null)
+            return;
+
+        output.WriteLine();
+        output.WriteLine("If the worker were restarted now, with this file and its stored state:");
+        foreach (var change in changes)
+            output.WriteLine($"  {change.Text}");
     }
 
     private void WriteHeading(TextWriter output)
     {
         var spec = _pipeline.Spec;
         var budget = Invariant($"epsilon {spec.Epsilon}, delta {spec.Delta:0.######e0;;0}");
-        output.WriteLine($"{_pipeline.Name}: {budget}, a release every {Durations.Format(_pipeline.Tick)}.");
+        var zone = spec.UsesCalendar ? $", by the calendar of {_pipeline.Grid.Days.Zone.Id}" : "";
+        output.WriteLine($"{_pipeline.Name}: {budget}, a release every {Durations.Format(_pipeline.Tick)}{zone}.");
         var advice = spec.MaxEventsPerUser is null ? " To protect people, set \"user\"." : "";
         output.WriteLine(Guarantee.Describe(spec) + advice);
     }

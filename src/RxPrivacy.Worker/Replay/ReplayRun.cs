@@ -1,10 +1,10 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
-using RxPrivacy.Specs;
 using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files;

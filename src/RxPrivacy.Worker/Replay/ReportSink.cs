@@ -1,7 +1,7 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Releases;
-using RxPrivacy.Specs;
 using RxPrivacy.Web.Dashboard;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files.Text;

@@ -19,15 +19,13 @@ public sealed class SettingChangeTests
             (rig.Settings, "delta", 1e-5, "delta"),
             (rig.Settings["input"], "timeZone", "Asia/Tokyo", "input.timeZone"),
             (rig.Settings["user"], "field", "film", "user.field"),
-            (rig.Settings["user"], "maxEvents", 3, "maxEvents"),
+            (rig.Settings["user"], "per", "8m", "user.per"),
             (rig.Settings["kafka"], "input", $"{rig.Input}-copy", "kafka.input"),
-            (metrics[1], "max", 9, "max"),
             (metrics[1], "window", "9m", "window"),
-            (metrics[2], "keys", new JsonArray("Drama", "Opera", "Comedy"), "keys"),
-            (metrics[0], "cap", new JsonObject { ["maxEvents"] = 1 }, "cap"),
+            (metrics[2], "keys", new JsonArray("Drama", "Opera", "Western"), "keys"),
             (metrics[0], "by", "genre", "by"),
             (metrics[4], "minUsers", 5, "minUsers"),
-            (metrics[0], "name", "renamed", "not refunded"),
+            (metrics[0], "share", 0.5, "more than the whole budget"),
         ];
         foreach (var (parent, setting, value, named) in changes)
         {

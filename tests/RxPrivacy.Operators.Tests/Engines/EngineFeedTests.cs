@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;

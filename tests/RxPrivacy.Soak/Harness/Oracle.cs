@@ -1,5 +1,5 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Settings;
-using RxPrivacy.Specs;
 using static System.FormattableString;
 
 namespace RxPrivacy.Soak.Harness;

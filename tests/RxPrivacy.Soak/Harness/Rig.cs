@@ -4,12 +4,12 @@ using Confluent.Kafka.Admin;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging.Abstractions;
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
-using RxPrivacy.Specs;
 
 namespace RxPrivacy.Soak.Harness;
 

@@ -99,7 +99,7 @@ internal sealed class Throughput(TextWriter output) : IDisposable
         {
             for (var i = 0; i < PerPartition; i++)
             {
-                var time = _rig.Timeline.Start + (_rig.Timeline.Tick * Ticks * i / PerPartition);
+                var time = _rig.Timeline.Start + (_rig.Timeline.Tick.Length * Ticks * i / PerPartition);
                 var value = RandomEvent(time, random);
                 producer.Produce(new TopicPartition(Input, partition), new() { Value = value });
                 bytes += value.Length;

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
-using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
@@ -13,8 +12,8 @@ namespace RxPrivacy.Privacy.Aggregation;
 /// <summary>
 /// The way into the privacy core: events go in, and estimates come out. It knows no clock, and is not safe to share between
 /// threads.
-/// <para>Guarantees: the shares of all its metrics add up to at most 1, and no event reaches a metric before that metric's
-/// limits have admitted it. So all that it ever returns is, together, as private as the pipeline states.</para>
+/// <para>Guarantees: no protected unit is under shares that add up to more than 1, and no event reaches a metric before that
+/// metric's limits have admitted it. So all that it ever returns is, together, as private as the pipeline states.</para>
 /// <para>The caller must: close ticks by a public clock, give each event once, make an event's tick, user and offers from that
 /// event alone, and never run on from the same saved state twice.</para>
 /// </summary>
@@ -22,12 +21,13 @@ internal sealed class Aggregator
 {
     private const string StateSection = "engine/";
 
-    private readonly Roster _roster = new();
+    private readonly Roster _roster;
     private readonly Member[] _members;
 
     // By place in the roster. A retired metric has none.
     private readonly Member?[] _memberAt;
     private readonly ContributionCap? _cap;
+
     private bool _isRosterSaved;
 
     /// <summary>
@@ -35,62 +35,62 @@ internal sealed class Aggregator
     /// budget, and <see cref="InvalidDataException"/> for damage.
     /// </summary>
     /// <param name="pipeline">The budget, and what is protected.</param>
-    /// <param name="metrics">Matched to saved ones by name. A saved one that is missing stays spent.</param>
+    /// <param name="metrics">Matched to saved ones by name. A saved one that is missing is retired.</param>
     /// <param name="plan">Chooses a metric's mechanisms, given its terms and its earlier choices.</param>
     /// <param name="noise">Where the noise comes from.</param>
-    /// <param name="firstTick">The tick from which a new metric takes part.</param>
-    /// <param name="saved">The state, if any, and whether later saves go to the same store.</param>
+    /// <param name="firstTick">The first tick from which a new metric, key or group may take part.</param>
+    /// <param name="saved">The state, if any; whether later saves go to the same store; and what may change.</param>
     public Aggregator(
         PipelineSpec pipeline,
         IReadOnlyList<MetricSpec> metrics,
         Func<MetricTerms, Layouts, IMetricPlan> plan,
         NoiseSource noise,
         long firstTick,
-        (IStateStore Store, bool IsIncremental)? saved)
+        (IStateStore Store, bool IsIncremental, Leeway Leeway)? saved)
     {
-        void Load(string section, Action<Archive> persist)
-        {
-            if (saved is var (store, isIncremental))
-                Archive.Load(store, section, isIncremental, persist);
-        }
+        _roster = saved is null ? new() : Roster.Load(saved.Value.Store);
+        int[] savedParts = [.. _roster.Entries.Select(entry => entry.Lists?.PartCount ?? 1)];
+        var restart = saved is var (store, _, leeway)
+            ? RestartOf(store, firstTick, leeway)
+            : new(firstTick, firstTick, Leeway.None);
+        Changes = _roster.Reconcile(pipeline, metrics, restart);
+        if (Changes.FirstOrDefault(change => change.Kind == ChangeKind.Refused) is { } refused)
+            throw new PrivacyBudgetException(refused.Detail);
 
-        Load(Roster.Section, _roster.Persist);
-        var known = _roster.Entries.Count;
-        var places = _roster.Reconcile(pipeline, metrics, firstTick);
-        _members = new Member[metrics.Count];
+        _members = [.. metrics.Select(Start)];
         _memberAt = new Member?[_roster.Entries.Count];
-        foreach (var (index, place) in places.Index())
-        {
-            var entry = _roster.Entries[place];
-            var terms = new MetricTerms(pipeline, metrics[index] with { Share = entry.Share }, entry.Layouts);
-            var metric = terms.Start(plan(terms, entry.Layouts), noise);
-            var quota = pipeline.MaxEventsPerUser is null ? null : terms.NewQuota();
-            _members[index] = new Member(place, entry.FirstTick, terms.Spec.CountsUsers, metric, quota);
-            _memberAt[place] = _members[index];
-        }
+        foreach (var member in _members)
+            _memberAt[member.Place] = member;
 
         if (pipeline.MaxEventsPerUser is not null)
-            _cap = new ContributionCap(Array.ConvertAll(_memberAt, member => member?.Quota), pipeline.CapPeriodTicks);
+            _cap = new ContributionCap(Array.ConvertAll(_memberAt, member => member?.Quota), pipeline.CapPeriods());
 
-        NextTick = firstTick;
-        Load(StateSection, Persist);
-        foreach (var member in _members.Where(member => member.Place < known))
+        NextTick = restart.NextTick;
+        if (saved is { } state)
+            Load(state.Store, state.IsIncremental);
+
+        Member Start(MetricSpec metric)
         {
-            Load(SectionOf(member.Place), member.Metric.Persist);
-            if (member.Quota is { } quota && !_roster.Entries[member.Place].Layouts.WasSavedInFormat1)
-                Load(QuotaSectionOf(member.Place), quota.Persist);
-        }
+            var place = _roster.PlaceOf(metric.Name);
+            var entry = _roster.Entries[place];
+            var terms = new MetricTerms(pipeline, metric with { Share = entry.Share }, entry.Layouts);
+            if (place >= savedParts.Length)
+                terms.Calendar.RequireFit(entry.FirstTick);
 
-        AddedMetrics = saved is null ? [] : [.. _roster.Entries.Skip(known).Select(entry => entry.Name)];
+            return new(place, entry, terms, plan, noise) { SavedParts = savedParts.ElementAtOrDefault(place) };
+        }
     }
 
     /// <summary>The first tick that is not closed.</summary>
     public long NextTick { get; private set; }
 
-    /// <summary>The names of the metrics that the saved state did not have.</summary>
-    public IReadOnlyList<string> AddedMetrics { get; }
+    /// <summary>The metrics, in the order given.</summary>
+    public IReadOnlyList<Member> Members => _members;
 
-    /// <summary>The shares of all metrics there have ever been.</summary>
+    /// <summary>What has become of each metric, against the saved state.</summary>
+    public IReadOnlyList<MetricChange> Changes { get; }
+
+    /// <inheritdoc cref="Roster.Spent"/>
     public Fraction Spent => _roster.Spent;
 
     /// <inheritdoc cref="ContributionCap.EventsOverCap"/>
@@ -99,14 +99,23 @@ internal sealed class Aggregator
     /// <summary>Under a cap, the greatest time of any event so far. It is exact, and must not be published.</summary>
     public long LatestTime => _cap?.LatestTime ?? 0;
 
-    /// <inheritdoc cref="Quota.LeftOut"/>
-    public long EventsLeftOutOf(int metric) => _members[metric].Quota?.LeftOut ?? 0;
+    /// <summary>Where a saved state stands, for a driver that would let new metrics take part from some tick.</summary>
+    public static Restart RestartOf(IStateStore store, long newFrom, Leeway leeway)
+    {
+        // The record begins with the next tick.
+        var (_, record) = store.Read(StateSection).FirstOrDefault(entry => entry.Key.Length == 0);
+        if (record is not { Length: >= sizeof(long) })
+            throw Archive.Damaged("a record is missing");
+
+        var nextTick = BitConverter.ToInt64(record);
+        return new(nextTick, Math.Max(nextTick, newFrom), leeway);
+    }
 
     /// <summary>Takes one event, for any tick that is not closed.</summary>
     /// <param name="tick">The event's tick.</param>
     /// <param name="time">Orders a user's events within the tick.</param>
     /// <param name="user">Whose event it is. Without a cap it is not read.</param>
-    /// <param name="offers">What it offers to each metric.</param>
+    /// <param name="offers">What it offers to each metric, with the bins numbered as in <see cref="MetricPart"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers)
     {
@@ -120,31 +129,22 @@ internal sealed class Aggregator
         for (var i = 0; i < offers.Length; i++)
         {
             var member = _members[i];
-            if (offers[i].Present && tick >= member.FirstTick)
-                member.Metric.Add(tick, time, user, offers[i]);
+            if (member.Takes(tick, offers[i]))
+                member.Add(tick, time, user, offers[i]);
         }
     }
 
-    /// <summary>Closes <see cref="NextTick"/> and draws its noise. A metric that has not yet begun gives null.</summary>
-    public Measured?[] Close()
+    /// <summary>Closes <see cref="NextTick"/> and draws its noise. Each member then has its estimates.</summary>
+    public void Close()
     {
+        foreach (var member in _members)
+            member.EnforceCalendar(NextTick);
+
         var tick = NextTick++;
-        _cap?.Close(tick, (user, held, verdict) => Admit(tick, user, held, verdict));
-        var measured = new Measured?[_members.Length];
-        for (var i = 0; i < measured.Length; i++)
-        {
-            if (tick < _members[i].FirstTick)
-                continue;
-
-            _members[i].Metric.Close(tick);
-            measured[i] = _members[i].Metric.Latest();
-        }
-
-        return measured;
+        _cap?.Close(tick, (user, held, verdict) => _memberAt[held.Metric]!.Admit(tick, user, held, verdict));
+        foreach (var member in _members)
+            member.Close(tick);
     }
-
-    /// <inheritdoc cref="Metric.Latest"/>
-    public Measured Recall(int metric) => _members[metric].Metric.Latest();
 
     /// <summary>
     /// Writes the state, open ticks included; the caller makes the writes atomic. If saves are incremental, each writes
@@ -154,27 +154,30 @@ internal sealed class Aggregator
     {
         if (!_isRosterSaved)
         {
-            Archive.Save(store, Roster.Section, isIncremental, _roster.Persist);
+            _roster.Save(store);
             foreach (var (place, entry) in _roster.Entries.Index())
             {
                 if (entry.IsRetired)
-                    store.Clear(SectionOf(place));
+                    store.Clear(Member.SectionOf(place));
             }
         }
 
         _isRosterSaved = isIncremental;
         Archive.Save(store, StateSection, isIncremental, Persist);
-        foreach (var member in _members)
-        {
-            Archive.Save(store, SectionOf(member.Place), isIncremental, member.Metric.Persist);
-            if (member.Quota is { } quota)
-                Archive.Save(store, QuotaSectionOf(member.Place), isIncremental, quota.Persist);
-        }
+        foreach (var (section, state) in _members.SelectMany(member => member.Pieces()))
+            Archive.Save(store, section, isIncremental, state.Persist);
     }
 
-    private static string SectionOf(int place) => FormattableString.Invariant($"metric/{place}/");
-
-    private static string QuotaSectionOf(int place) => SectionOf(place) + "quota/";
+    private void Load(IStateStore store, bool isIncremental)
+    {
+        Archive.Load(store, StateSection, isIncremental, Persist);
+        foreach (var member in _members.Where(member => member.SavedParts > 0))
+        {
+            var hasQuota = !_roster.Entries[member.Place].Layouts.WasSavedInFormat1;
+            foreach (var (section, state) in member.Pieces(member.SavedParts, hasQuota))
+                Archive.Load(store, section, isIncremental, state.Persist);
+        }
+    }
 
     private void Persist(Archive archive)
     {
@@ -188,32 +191,14 @@ internal sealed class Aggregator
         for (var i = 0; i < offers.Length; i++)
         {
             var member = _members[i];
-            if (!offers[i].Present || tick < member.FirstTick)
+            if (!member.Takes(tick, offers[i]))
                 continue;
 
-            // A held event names its metric by its place in the roster, which a restart does not change.
             var held = new HeldEvent(time, member.Place, offers[i]);
             if (member.Quota!.Limits.AdmitAll)
-                Admit(tick, user, held, new Verdict(IsAdmitted: true));
+                member.Admit(tick, user, held, new Verdict(IsAdmitted: true));
             else
                 cap.Hold(tick, user, held);
         }
     }
-
-    private void Admit(long tick, ItemId user, in HeldEvent held, Verdict verdict)
-    {
-        // Format 1 held offers for ticks before a metric's first as well.
-        var member = _memberAt[held.Metric]!;
-        if (tick < member.FirstTick)
-            return;
-
-        // The sensitivity of a count of users rests on its item being the user, so that is not left to the caller.
-        var offer = member.CountsUsers ? held.Offer with { Item = user } : held.Offer;
-        if (verdict.CutTo is { } units)
-            member.Metric.AddCut(tick, user, offer, units);
-        else
-            member.Metric.Add(tick, held.Time, user, offer);
-    }
-
-    private sealed record Member(int Place, long FirstTick, bool CountsUsers, Metric Metric, Quota? Quota);
 }

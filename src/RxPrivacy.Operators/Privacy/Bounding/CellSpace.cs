@@ -9,9 +9,11 @@ namespace RxPrivacy.Privacy.Bounding;
 /// <para>Guarantees: an offer lies in at most one cell, which follows from the offer alone.</para>
 /// <para>The caller must: use the same space for the cap and for the sums, so that both mean the same by a cell.</para>
 /// </summary>
-internal readonly struct CellSpace(MetricSpec metric)
+/// <param name="metric">The metric.</param>
+/// <param name="bins">How many bins it has; <see cref="MetricSpec.Bins"/> unless given.</param>
+internal readonly struct CellSpace(MetricSpec metric, int? bins = null)
 {
-    private readonly uint _bins = (uint)metric.Bins;
+    private readonly uint _bins = (uint)(bins ?? metric.Bins);
     private readonly bool _selects = metric.Selects;
 
     private readonly int _longestKey =

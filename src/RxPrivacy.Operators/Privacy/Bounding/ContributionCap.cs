@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using RxPrivacy.Calendars;
 using RxPrivacy.Guards;
 using RxPrivacy.State;
 
@@ -12,8 +13,8 @@ namespace RxPrivacy.Privacy.Bounding;
 /// It saves the quotas itself.</para>
 /// </summary>
 /// <param name="quotas">Each metric's quota, by its number. A metric that is no longer measured has none.</param>
-/// <param name="periodTicks">The length of a period.</param>
-internal sealed class ContributionCap(Quota?[] quotas, long periodTicks) : IPersistent
+/// <param name="periods">The periods.</param>
+internal sealed class ContributionCap(Quota?[] quotas, Periods periods) : IPersistent
 {
     private const int FewestWorthThinning = 16;
 
@@ -58,8 +59,7 @@ internal sealed class ContributionCap(Quota?[] quotas, long periodTicks) : IPers
             }
         }
 
-        var periodEnds = (tick + 1) % periodTicks == 0;
-        if (!periodEnds)
+        if (!periods.EndsWith(tick))
             return;
 
         _sharedCounts = NoSharedCounts();

@@ -13,19 +13,25 @@ internal sealed class Sensitivities
 {
     private readonly PipelineSpec _pipeline;
     private readonly MetricSpec _metric;
+    private readonly CalendarFacts _calendar;
 
     // Whether a count of users in windows may rest on the length of a period. One that began in format 1 goes on as it began.
     private readonly bool _usesPeriod;
 
-    public Sensitivities(PipelineSpec pipeline, MetricSpec metric, ValueGrid grid, ViewSet views, bool beganInFormat1)
+    public Sensitivities(
+        PipelineSpec pipeline, MetricSpec metric, ValueGrid grid, ViewSet views, CalendarFacts calendar, bool beganInFormat1)
     {
         _pipeline = pipeline;
         _metric = metric;
+        _calendar = calendar;
         _usesPeriod = CountsUsers && pipeline.CapPeriod is not null && !beganInFormat1;
 
         // Each event can bring a test of a selected group about, and in a short window a user can come and go.
-        var windowsHoldPeriod = _usesPeriod && views.All(view => view.Reach >= pipeline.CapPeriodTicks);
-        var isOneItem = CountsUsers && (!metric.CountsDistinctInWindows || windowsHoldPeriod);
+        var windowsHoldPeriod = _usesPeriod && views.All(view => view.Reach >= calendar.MostTicks);
+
+        // A user counts again in each total. Where there are no more of those than events allowed, the cap would save no noise.
+        var hasFewTotals = calendar.MostTotals <= (metric.Cap.MaxEvents ?? pipeline.MaxEventsPerUser);
+        var isOneItem = CountsUsers && (metric.CountsDistinctInWindows ? windowsHoldPeriod : hasFewTotals);
         Limits = UserLimits.Of(pipeline, metric, grid, dependsOnEvents: !isOneItem || metric.Selects);
     }
 
@@ -72,9 +78,12 @@ internal sealed class Sensitivities
         if (!CountsUsers)
             return Sensitivity.Move.Over(Limits.Reach(1));
 
-        // A user is one item in a cell however many events they have, and under a lifetime cap none of them stays behind.
-        var ofCell = _pipeline.CapPeriod is null ? Sensitivity.Single : Sensitivity.Move;
-        return ofCell.Over(Limits.ReachUpTo(1));
+        // A user is one item in a cell and a total, however many events they have there. Totals have counters of their own.
+        var appearances = Limits.ReachUpTo(_calendar.MostTotals).InAll;
+
+        // In the last total that their period touches they may come again, and are then moved rather than removed.
+        var moves = _calendar.PeriodsHoldTotals ? 0 : Limits.ReachUpTo(1).InAll;
+        return Sensitivity.Single.Over((InCell: 1, InAll: appearances + moves));
     }
 
     /// <summary>
@@ -103,8 +112,9 @@ internal sealed class Sensitivities
     {
         // The anchors' windows tile time from tick 0, as the periods do. So a period begins at least this long before the end
         // of an anchor's window, and the rest of it reaches into as few others as will hold that.
-        var period = _pipeline.CapPeriodTicks;
-        var leastInFirst = (long)BigInteger.GreatestCommonDivisor(period, window);
+        // By the calendar, a period may begin with any tick.
+        var period = _calendar.MostTicks;
+        var leastInFirst = _pipeline.UsesCalendar ? 1 : (long)BigInteger.GreatestCommonDivisor(period, window);
         var anchors = DivideUp(period - leastInFirst + window, window);
 
         // Events that are no more than a window apart make one run. The user's other periods can only shorten it at its ends.

@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
@@ -20,6 +21,7 @@ internal sealed class BudgetAccount
     private List<Charge> _charges = [];
     private Dictionary<string, string> _settings = [];
     private byte[]? _key;
+    private Dictionary<long, long> _pinnedDays = [];
 
     // Restored state waits in memory, unless there is a kept store.
     private MemoryStore _memory = new();
@@ -82,8 +84,11 @@ internal sealed class BudgetAccount
             _key ??= unsafeNoise is null ? ItemHasher.NewKey() : new byte[ItemHasher.KeyLength];
             var granted = restored is null ? metric with { Share = charge.Share } : metric with { Name = charge.Name };
             var noise = unsafeNoise?.SourceFor(place) ?? NoiseSource.Secure();
-            var subscription = begin(new Grant(
-                granted, noise, new ItemHasher(_key), store, restored is not null, _kept is not null, OnEnd));
+            var grant = new Grant(granted, noise, new ItemHasher(_key), store, restored is not null, _kept is not null, OnEnd)
+            {
+                PinnedDays = _pinnedDays,
+            };
+            var subscription = begin(grant);
 
             if (restored is null)
                 Enter(charge, granted);
@@ -213,13 +218,15 @@ internal sealed class BudgetAccount
         _charges = [.. saved.Charges.Select((charge, place) => Restored(charge, SavedAccount.CompartmentOf(store, place)))];
         _settings = settings;
         _key = saved.Key;
+        var pins = _charges.SelectMany((_, place) => SavedAccount.CompartmentOf(store, place).Read(PinnedDays.Load));
+        _pinnedDays = pins.DistinctBy(pin => pin.Key).ToDictionary();
     }
 
     private Charge NewCharge(MetricSpec metric)
     {
         var earlier = _charges.ConvertAll(charge => charge.Share);
         var share = ShareRounding.Grant(earlier, metric.Share) ?? throw Overspent(metric);
-        return new(metric.Name, share) { Metric = Roster.Entry.For(metric with { Share = share }, firstTick: 0) };
+        return new(metric.Name, share) { Metric = RosterEntry.For(metric with { Share = share }, firstTick: 0) };
     }
 
     private void Enter(Charge charge, MetricSpec metric)

@@ -20,7 +20,7 @@ internal sealed class Charge(string name, Fraction share)
     public Fraction Share => share;
 
     /// <summary>What it measures. Null for one of an earlier run that did not say.</summary>
-    public Roster.Entry? Metric { get; init; }
+    public RosterEntry? Metric { get; init; }
 
     /// <summary>Whether it was paid for in an earlier run.</summary>
     public bool IsRestored { get; init; }
@@ -49,7 +49,13 @@ internal sealed class Charge(string name, Fraction share)
 /// <param name="IsKept">Whether the store must have the state at once, and each tick before an observer does.</param>
 /// <param name="OnEnd">To be called when the subscription ends.</param>
 internal sealed record Grant(
-    MetricSpec Metric, NoiseSource Noise, ItemHasher Hasher, IAtomicStore Store, bool HasState, bool IsKept, Action OnEnd);
+    MetricSpec Metric, NoiseSource Noise, ItemHasher Hasher, IAtomicStore Store, bool HasState, bool IsKept, Action OnEnd)
+{
+    /// <summary>
+    /// The dates that any of the pipeline's saved states has pinned, so that all its metrics have the same periods.
+    /// </summary>
+    public required IReadOnlyDictionary<long, long> PinnedDays { get; init; }
+}
 
 /// <summary>A subscription, as the account sees it.</summary>
 internal interface ISuspendable

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using RxPrivacy.Calendars;
 using RxPrivacy.Specs;
 
 namespace RxPrivacy.Privacy.Budget;
@@ -18,9 +19,10 @@ internal static class FixedSettings
     {
         ["epsilon"] = Text(pipeline.Epsilon),
         ["delta"] = Text(pipeline.Delta),
-        ["tick"] = Text(pipeline.Tick),
+        ["tick"] = $"{pipeline.Tick}",
         ["user.maxEvents"] = Text(pipeline.MaxEventsPerUser),
-        ["user.per"] = Text(pipeline.CapPeriod),
+        ["user.per"] = $"{pipeline.CapPeriod}",
+        ["timeZone"] = pipeline.UsesCalendar ? pipeline.Timeline!.Days.Zone.Id : "",
     };
 
     /// <summary>The settings that decide what a metric measures.</summary>
@@ -35,6 +37,7 @@ internal static class FixedSettings
             ["halfLife"] = decay.Kind == DecayKind.Exponential ? Parameters(decay) : "",
             ["polynomial"] = decay.Kind == DecayKind.Polynomial ? Parameters(decay) : "",
             ["decay"] = decay.Kind == DecayKind.Custom ? Digest(decay.Table) : "",
+            ["since"] = decay.StartsAgain?.Name() ?? "",
             ["mechanism"] = metric.Mechanism.IsDyadic ? "dyadic" : "",
             ["beta"] = Text(metric.Mechanism.Beta),
             ["min"] = Text(metric.Bounds?.Min),
@@ -55,21 +58,34 @@ internal static class FixedSettings
         return settings;
     }
 
-    /// <summary>The first setting that differs from the saved ones, or null. A missing one counts as empty.</summary>
-    public static string? FirstDifference(Dictionary<string, string> saved, Dictionary<string, string> current) =>
-        current.Keys.Union(saved.Keys)
-            .FirstOrDefault(name => saved.GetValueOrDefault(name, "") != current.GetValueOrDefault(name, ""));
+    /// <summary>Whether a metric's setting says how much it takes, and not what it measures.</summary>
+    public static bool IsLimit(string setting) => setting is "min" or "max" or "cap" or "share";
+
+    /// <summary>Whether it lists cells. No sensitivity depends on how many there are.</summary>
+    public static bool IsList(string setting) => setting is "keys" or "groups";
+
+    /// <summary>How many keys a metric with these settings lists, if any.</summary>
+    public static int? ListedKeys(Dictionary<string, string> settings) =>
+        int.TryParse(settings.GetValueOrDefault("keys", "").Split('|')[0], CultureInfo.InvariantCulture, out var count)
+            ? count
+            : null;
+
+    /// <summary>The settings that differ from the saved ones. A missing one counts as empty.</summary>
+    public static IEnumerable<string> Differences(Dictionary<string, string> saved, Dictionary<string, string> current) =>
+        current.Keys.Union(saved.Keys).Where(name => saved.GetValueOrDefault(name, "") != current.GetValueOrDefault(name, ""));
 
     /// <summary>Refuses, by name, the first setting that differs from the saved ones.</summary>
     public static void RequireUnchanged(
         Dictionary<string, string> saved, Dictionary<string, string> current, string owner, string advice)
     {
-        if (FirstDifference(saved, current) is not { } name)
-            return;
+        if (Differences(saved, current).FirstOrDefault() is { } name)
+            throw new PrivacyBudgetException(ExplainChange(name, owner, advice));
+    }
 
-        throw new PrivacyBudgetException(
-            $"The setting '{name}' of {owner} is not what the saved state was measured with, " +
-            $"and changing it would measure old events again. {advice}");
+    public static string ExplainChange(string setting, string owner, string advice)
+    {
+        var harm = IsList(setting) ? "a list may only be added to" : "changing it would measure old events again";
+        return $"The setting '{setting}' of {owner} is not what the saved state was measured with, and {harm}. {advice}";
     }
 
     private static string Parameters(Decay decay)

@@ -68,6 +68,13 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
         return selected;
     }
 
+    /// <summary>Drops the sums of all keys that are not selected, when a total starts again. Their tests go on.</summary>
+    public void ForgetSums()
+    {
+        foreach (var key in _candidates.Entries.Keys)
+            _candidates.Edit(key)!.Sums.Clear();
+    }
+
     public void Persist(Archive archive)
     {
         _candidates.Persist(archive);

@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Guards;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
@@ -15,9 +16,10 @@ namespace RxPrivacy.Privacy.Cells;
 /// <param name="pipeline">The pipeline.</param>
 /// <param name="selection">The test.</param>
 /// <param name="cohorts">Starts the counters, on what the test leaves of the allowance.</param>
+/// <param name="totals">For a total that starts again, the ticks of each.</param>
 /// <param name="noise">For the test.</param>
-internal sealed class SelectedSums(PipelineSpec pipeline, SelectionPlan selection, RowCounters cohorts, NoiseSource noise)
-    : CellSums
+internal sealed class SelectedSums(
+    PipelineSpec pipeline, SelectionPlan selection, RowCounters cohorts, Periods? totals, NoiseSource noise) : CellSums
 {
     private readonly OpenTicks<Table<string, KeyTick>> _open =
         new(_ => Table.ByText("keys in one tick", () => new KeyTick(hasLanes: selection.LanesPerKey > 1)));
@@ -61,6 +63,8 @@ internal sealed class SelectedSums(PipelineSpec pipeline, SelectionPlan selectio
 
         var selected = _selector.Select(_steps);
         _countsPeriods &= IsWithinEpoch();
+        if (totals?.EndsWith(tick) == true)
+            _selector.ForgetSums();
 
         // The limits come before the new keys take their memory, which might not be there.
         var keyCount = (long)_places.Count + selected.Count;
@@ -102,11 +106,8 @@ internal sealed class SelectedSums(PipelineSpec pipeline, SelectionPlan selectio
     private KeyTick EventsOf(string key, long tick) => _open[tick].Edit(key) ??= new KeyTick(hasLanes: _lanesPerKey > 1);
 
     // Two users who share these 64 bits count as one, which only makes a key harder to select.
-    private ulong NameOf(ItemId user, long tick)
-    {
-        var period = tick / pipeline.CapPeriodTicks;
-        return _countsPeriods ? user.Low + RandomBits.Scramble((ulong)period) : user.Low;
-    }
+    private ulong NameOf(ItemId user, long tick) =>
+        _countsPeriods ? user.Low + RandomBits.Scramble((ulong)(tick / pipeline.CapPeriodTicks)) : user.Low;
 
     private void Enter(KeyPlace place, KeyTick events)
     {

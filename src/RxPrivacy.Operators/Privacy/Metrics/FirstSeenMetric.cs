@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Cells;
 using RxPrivacy.State;
@@ -10,20 +11,34 @@ namespace RxPrivacy.Privacy.Metrics;
 /// <para>Guarantees: an event adds 1 to its own tick and takes 1 from a later one, at most, in any order of arrival.</para>
 /// <para>The caller must: have it measured with the sensitivity of <see cref="Sensitivities.OfFirstSeen"/>.</para>
 /// </summary>
-internal sealed class FirstSeenMetric(CellSpace space, CellSums sums) : Metric(space, sums)
+/// <param name="space">The cells.</param>
+/// <param name="sums">Takes the first appearances.</param>
+/// <param name="totals">For a total that starts again, the ticks of each. An item then counts once in each.</param>
+internal sealed class FirstSeenMetric(CellSpace space, CellSums sums, Periods? totals) : Metric(space, sums)
 {
-    private readonly Table<ItemId, long> _firstTicks = Table.Of<ItemId, long>("distinct items");
+    // One of the two is in use. The second has a table for each total that is not over.
+    private readonly Table<ItemId, long> _firstTicks = NoItems();
+    private readonly OpenTicks<Table<ItemId, long>> _byTotal = new(_ => NoItems());
+
+    public override void Close(long tick)
+    {
+        base.Close(tick);
+        if (totals?.EndsWith(tick) == true)
+            _byTotal.Take(totals.NumberOf(tick));
+    }
 
     public override void Persist(Archive archive)
     {
         base.Persist(archive);
-        _firstTicks.Persist(archive.Within("items"));
+        IPersistent items = totals is null ? _firstTicks : _byTotal;
+        items.Persist(archive.Within("items"));
     }
 
     protected override void Take(long tick, long time, Cell cell, in Contribution offer)
     {
+        var firstTicks = totals is null ? _firstTicks : _byTotal[totals.NumberOf(tick)];
         var item = cell.Holding(offer.Item);
-        if (_firstTicks.Entries.TryGetValue(item, out var first))
+        if (firstTicks.Entries.TryGetValue(item, out var first))
         {
             if (first <= tick)
                 return;
@@ -32,7 +47,9 @@ internal sealed class FirstSeenMetric(CellSpace space, CellSums sums) : Metric(s
             Sums.Add(first, cell, lane: 0, -1);
         }
 
-        _firstTicks.Edit(item) = tick;
+        firstTicks.Edit(item) = tick;
         Sums.Add(tick, cell, lane: 0, 1);
     }
+
+    private static Table<ItemId, long> NoItems() => Table.Of<ItemId, long>("distinct items");
 }

@@ -13,7 +13,8 @@ namespace RxPrivacy.Privacy.Metrics;
 /// A metric's allowance and sensitivity, and how it divides them among its measurements.
 /// <para>Guarantees: the metric that <see cref="Start"/> returns spends no more than its share, under any plan. Each kind
 /// of metric is paired here with the sensitivity that its class keeps to.</para>
-/// <para>The caller must: charge the share first, start the metric once, and put its quota in front of it.</para>
+/// <para>The caller must: charge the share first, start the metric once, put its quota in front of it, and enforce
+/// <see cref="Calendar"/> at each tick.</para>
 /// </summary>
 internal sealed class MetricTerms
 {
@@ -37,7 +38,8 @@ internal sealed class MetricTerms
             "groups",
             $"Groups × bins can be at most {Limits.Lanes}. Use fewer groups, fewer windows or a lower resolution.");
 
-        _sensitivities = new Sensitivities(pipeline, spec, Grid, Views, BeganInFormat1);
+        Calendar = new CalendarFacts(pipeline, spec, layouts);
+        _sensitivities = new Sensitivities(pipeline, spec, Grid, Views, Calendar, BeganInFormat1);
         Allowance = Allowance.Of(pipeline, spec.Share, spec.Selects);
         Sensitivity = SensitivityOfKind();
         Sums = new Terms(spec.Selects ? Allowance * (1 - SelectionPlan.Part) : Allowance, Sensitivity);
@@ -56,6 +58,8 @@ internal sealed class MetricTerms
     public ValueGrid Grid { get; }
 
     public ViewSet Views { get; }
+
+    public CalendarFacts Calendar { get; }
 
     /// <summary>For quantiles.</summary>
     public QuantileBins? Bins { get; }
@@ -93,7 +97,8 @@ internal sealed class MetricTerms
         WindowTerms.Split(Sums.Allowance * new Fraction(1, Views.Count), _sensitivities.OfWindow(length), anchorPart);
 
     /// <summary>The quota that holds each user to the limits that the sensitivity rests on.</summary>
-    public Quota NewQuota() => new(UserLimits, new CellSpace(Spec), Grid) { HasSharedCount = BeganInFormat1 };
+    public Quota NewQuota(int? bins = null) =>
+        new(UserLimits, new CellSpace(Spec, bins), Grid) { HasSharedCount = BeganInFormat1 };
 
     public Metric Start(IMetricPlan plan, NoiseSource noise)
     {
@@ -101,11 +106,11 @@ internal sealed class MetricTerms
         var counters = Spec.CountsDistinctInWindows ? WindowCounters(plan, noise) : PlainCounters(plan.Sums, noise);
         CellSums sums = Selection is null
             ? new ListedSums(counters.Start(Spec.Bins), Spec.Bins, LanesPerCell)
-            : new SelectedSums(Pipeline, Selection, counters, noise);
+            : new SelectedSums(Pipeline, Selection, counters, Calendar.Totals, noise);
         return Spec.Kind switch
         {
             MetricKind.Distinct when Spec.CountsDistinctInWindows => new DistinctWindowMetric(space, sums, this),
-            MetricKind.Distinct or MetricKind.FirstSeen => new FirstSeenMetric(space, sums),
+            MetricKind.Distinct or MetricKind.FirstSeen => new FirstSeenMetric(space, sums, Calendar.Totals),
             MetricKind.Mean or MetricKind.Variance => new ShapeMetric(space, sums, Spec),
             MetricKind.Quantiles => new QuantileMetric(space, sums, Bins!),
             MetricKind.Holistic => new HolisticMetric(space, sums, Grid),
@@ -124,8 +129,14 @@ internal sealed class MetricTerms
         _ => _sensitivities.OfSum(Grid.Low, Grid.High),
     };
 
-    private RowCounters PlainCounters(ICounterPlan plan, NoiseSource noise) =>
-        new(LanesPerCell, plan.Remembered, cells => new PlainRows(Sums.Start(plan, cells * LanesPerCell, noise)));
+    private RowCounters PlainCounters(ICounterPlan plan, NoiseSource noise)
+    {
+        return Calendar.Totals is { } totals
+            ? new(LanesPerCell, plan.Remembered, cells => new RestartingRows(totals, () => Start(cells)))
+            : new(LanesPerCell, plan.Remembered, Start);
+
+        RowCounter Start(int cells) => new PlainRows(Sums.Start(plan, cells * LanesPerCell, noise));
+    }
 
     private RowCounters WindowCounters(IMetricPlan plan, NoiseSource noise)
     {

@@ -1,6 +1,6 @@
 using System.Reactive.Concurrency;
 using System.Runtime.CompilerServices;
-using RxPrivacy.Specs;
+using RxPrivacy.Calendars;
 
 namespace RxPrivacy.Reactive.Clocks;
 

@@ -65,7 +65,7 @@ public static partial class PrivateObservable
         ArgumentNullException.ThrowIfNull(edges);
         var bins = new NumberBins(edges, nameof(edges));
         var reader = new BinReader<T>(number, bins, value);
-        var query = new Query<T>(source, share, () => reader, predicate) { Spec = Listing(spec, bins.Keys), Keys = bins.Keys };
+        var query = new Query<T>(source, share, () => reader, predicate) { Spec = Listing(spec, bins.Keys) };
         return ByKey(query, figure => bins.Keys[figure.Index]);
     }
 }

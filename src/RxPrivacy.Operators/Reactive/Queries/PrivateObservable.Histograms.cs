@@ -107,7 +107,7 @@ public static partial class PrivateObservable
         var listed = new ListedValues<TKey>(keys, nameof(keys), "key");
         var texts = listed.Texts;
         var reader = new ListedKeyReader<T, TKey>(key, listed.Places, value);
-        var query = new Query<T>(source, share, () => reader, predicate) { Spec = Listing(spec, texts), Keys = texts };
+        var query = new Query<T>(source, share, () => reader, predicate) { Spec = Listing(spec, texts) };
         return ByKey(query, figure => listed.Values[figure.Index]);
     }
 

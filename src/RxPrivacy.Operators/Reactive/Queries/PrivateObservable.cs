@@ -33,7 +33,7 @@ public static partial class PrivateObservable
     private static MetricSpec Listing(MetricSpec spec, IReadOnlyList<string> keys)
     {
         var identity = new Dictionary<string, string>(spec.Identity) { ["keys"] = TextDigest.Of(keys) };
-        return spec with { KeyCount = keys.Count, Identity = identity };
+        return spec with { KeyCount = keys.Count, Keys = keys, Identity = identity };
     }
 
     private static PrivateMetric<PrivateValue> OneValue<T>(Query<T> query) =>

@@ -1,7 +1,7 @@
 using System.Reactive.Concurrency;
+using RxPrivacy.Calendars;
 using RxPrivacy.Reactive.Clocks;
 using RxPrivacy.Reactive.Setup;
-using RxPrivacy.Specs;
 
 namespace RxPrivacy.Reactive.Schedules;
 
@@ -9,6 +9,11 @@ namespace RxPrivacy.Reactive.Schedules;
 internal abstract class LiveSchedule(Timeline grid, IScheduler scheduler, TimeSpan grace, long firstTick, SkipCounts skips)
     : TickSchedule(firstTick, skips)
 {
+    // Stored state pins the dates that events wait for. Those further ahead follow a new time-zone database.
+    protected const long MostAheadByCalendar = 2 * TimeSpan.TicksPerDay;
+
+    public override long Horizon => Math.Min(Now + MostAheadByCalendar, DateTime.MaxValue.Ticks);
+
     // Each timer is set for a tick's own end, so lateness does not add up.
     public override DateTimeOffset? NextDueTime => grid.EndOf(Due, grace);
 
@@ -51,11 +56,14 @@ internal sealed class EventTimeSchedule(Timeline grid, IScheduler scheduler, Tim
     private const long MostTimeAhead = TimeSpan.TicksPerHour;
     private const long MostTicksAhead = 100_000;
 
+    public bool UsesCalendar { get; init; }
+
     public override (long Tick, long Time) Place(long eventTime)
     {
         var now = Now;
         var tick = Grid.TickOf(eventTime);
-        if (tick < 0 || (eventTime - now > MostTimeAhead && TicksAhead(tick, now) > MostTicksAhead))
+        var isTooFarAhead = eventTime - now > MostTimeAhead && TicksAhead(tick, now) > MostTicksAhead;
+        if (tick < 0 || isTooFarAhead || (UsesCalendar && eventTime - now > MostAheadByCalendar))
             return Skip(SkipReason.OutOfRange);
 
         // Lateness is judged by the clock, not by whether a slow timer has closed the tick yet.

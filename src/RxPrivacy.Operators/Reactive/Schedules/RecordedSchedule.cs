@@ -1,5 +1,5 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Reactive.Setup;
-using RxPrivacy.Specs;
 
 namespace RxPrivacy.Reactive.Schedules;
 
@@ -8,6 +8,8 @@ internal sealed class RecordedSchedule(Timeline grid, DateTimeOffset end, long f
     : TickSchedule(firstTick, skips)
 {
     private readonly long _end = end.UtcTicks;
+
+    public override long Horizon => _end;
 
     public override (long Tick, long Time) Place(long eventTime)
     {

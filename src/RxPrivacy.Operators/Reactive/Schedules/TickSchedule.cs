@@ -18,18 +18,24 @@ internal abstract class TickSchedule(long firstTick, SkipCounts skips)
     /// <summary>When the next tick falls due, if time alone brings that about.</summary>
     public virtual DateTimeOffset? NextDueTime => null;
 
+    /// <summary>Where anything goes by the calendar, no event so far lies in a tick after the one that holds this time.</summary>
+    public virtual long Horizon => 0;
+
     /// <param name="clock">How the pipeline steps.</param>
     /// <param name="firstTick">The first tick that is not closed.</param>
     /// <param name="latestTime">The greatest time of any event that saved state holds.</param>
     /// <param name="skips">Where skipped events are counted.</param>
-    public static TickSchedule Of<T>(StepClock<T> clock, long firstTick, long latestTime, SkipCounts skips) => clock switch
-    {
-        { Grid: null } => new PerEventSchedule(clock.Scheduler, firstTick, skips),
-        { Grid: { } grid, End: { } end } => new RecordedSchedule(grid, end, firstTick, skips),
-        { Grid: { } grid, Kind: StepKind.ArrivalTime } =>
-            new ArrivalSchedule(grid, clock.Scheduler, latestTime, firstTick, skips),
-        { Grid: { } grid } => new EventTimeSchedule(grid, clock.Scheduler, clock.Grace, firstTick, skips),
-    };
+    /// <param name="usesCalendar">Whether anything goes by the calendar.</param>
+    public static TickSchedule Of<T>(StepClock<T> clock, long firstTick, long latestTime, SkipCounts skips, bool usesCalendar) =>
+        clock switch
+        {
+            { Grid: null } => new PerEventSchedule(clock.Scheduler, firstTick, skips),
+            { Grid: { End: { } end } grid } => new RecordedSchedule(grid, end, firstTick, skips),
+            { Grid: { } grid, Kind: StepKind.ArrivalTime } =>
+                new ArrivalSchedule(grid, clock.Scheduler, latestTime, firstTick, skips),
+            { Grid: { } grid } =>
+                new EventTimeSchedule(grid, clock.Scheduler, clock.Grace, firstTick, skips) { UsesCalendar = usesCalendar },
+        };
 
     /// <summary>An event's tick, and the time that orders it among its user's events.</summary>
     /// <param name="eventTime">The event's own time, or 0 if the clock reads none.</param>

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Reactive.Concurrency;
+using System.Runtime.CompilerServices;
 using RxPrivacy.Guards;
 using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Budget;
@@ -29,6 +30,16 @@ public sealed class PrivacyPipeline<T>
     {
     }
 
+    /// <summary>A pipeline that steps by arrival time, with ticks by the calendar of its <see cref="TimeZone"/>.</summary>
+    /// <param name="epsilon">The whole budget, from 0.000001 to 1,000,000. Around 1 is strong; above 10 promises little.</param>
+    /// <param name="tick">The time between releases.</param>
+    /// <param name="scheduler">The clock and its timers; <see cref="DefaultScheduler"/> unless given.</param>
+    [OverloadResolutionPriority(-1)]
+    public PrivacyPipeline(double epsilon, CalendarUnit tick, IScheduler? scheduler = null)
+        : this(epsilon, StepClock.ArrivalTime<T>(tick, scheduler))
+    {
+    }
+
     /// <summary>A pipeline that steps in any of the ways of <see cref="StepClock"/>.</summary>
     /// <param name="epsilon">The whole budget, from 0.000001 to 1,000,000. Around 1 is strong; above 10 promises little.</param>
     /// <param name="clock">How it steps.</param>
@@ -36,7 +47,8 @@ public sealed class PrivacyPipeline<T>
     {
         ArgumentNullException.ThrowIfNull(clock);
         Clock = clock;
-        Spec = new PipelineSpec { Epsilon = epsilon, Tick = clock.Grid?.Tick, TickCount = clock.TickCount };
+        var grid = clock.Grid;
+        Spec = new PipelineSpec { Epsilon = epsilon, Tick = grid?.Tick, Timeline = grid, TickCount = clock.TickCount };
     }
 
     /// <summary>A pipeline without selectors of its own, on an account that it is handed.</summary>
@@ -60,6 +72,21 @@ public sealed class PrivacyPipeline<T>
     /// <summary>How often an interval holds the true value: from 0.5 to 0.999999, and 0.95 unless given.</summary>
     public double Confidence { get => Spec.Confidence; init => Spec = Spec with { Confidence = value }; }
 
+    /// <summary>
+    /// The zone whose calendar a <see cref="CalendarUnit"/> goes by; UTC unless given. Ticks of a fixed length whose clock has no
+    /// start line up with a midnight there.
+    /// </summary>
+    public TimeZoneInfo TimeZone
+    {
+        get => Clock.Grid?.Days.Zone ?? TimeZoneInfo.Utc;
+        init
+        {
+            ArgumentNullException.ThrowIfNull(value);
+            Clock = Clock.In(value);
+            Spec = Spec with { Timeline = Clock.Grid, TickCount = Clock.TickCount };
+        }
+    }
+
     /// <summary>Protects each user's events together. Without it, each single event is protected.</summary>
     public UserCap<T>? User
     {
@@ -67,7 +94,7 @@ public sealed class PrivacyPipeline<T>
         init
         {
             field = value;
-            Spec = Spec with { MaxEventsPerUser = value?.MaxEvents, CapPeriod = value?.Per };
+            Spec = Spec with { MaxEventsPerUser = value?.MaxEvents, CapPeriod = value?.Period };
         }
     }
 
@@ -110,7 +137,7 @@ public sealed class PrivacyPipeline<T>
         }
     }
 
-    internal StepClock<T> Clock { get; }
+    internal StepClock<T> Clock { get; private init; }
 
     internal BudgetAccount Account { get; } = new();
 

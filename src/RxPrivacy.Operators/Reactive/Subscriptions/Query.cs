@@ -15,9 +15,6 @@ internal abstract class Query
 {
     public required MetricSpec Spec { get; init; }
 
-    /// <summary>A histogram's listed keys, as text.</summary>
-    public IEnumerable<string> Keys { get; init; } = [];
-
     /// <summary>Whether its releases tell windows apart.</summary>
     public bool ListsWindows { get; init; }
 
@@ -86,20 +83,25 @@ internal sealed class Query<T>(IObservable<T> source, BudgetShare<T> share, Func
 
     private (SharedEngine Engine, ITickSource Ticks) Begin(Grant grant)
     {
-        var firstTick = Pipeline.Clock.FirstTick;
+        var clock = Pipeline.Clock.On(Pipeline.Clock.Grid?.Pinning(grant.PinnedDays));
+        var spec = Pipeline.Spec with { Timeline = clock.Grid };
+        var isRecorded = clock.Kind == StepKind.Recorded;
         MetricSpec[] metrics = [grant.Metric];
+
+        // The present tick has been tallied without any key that is added, and so has the whole of a recorded range.
+        var leeway = isRecorded ? Leeway.None : Leeway.Lists;
         var engine = grant.HasState
-            ? grant.Store.Read(saved => Engine.Restore(Pipeline.Spec, metrics, grant.Noise, saved, firstTick, grant.IsKept))
-            : Engine.Create(Pipeline.Spec, metrics, grant.Noise, firstTick);
+            ? grant.Store.Read(saved =>
+                Engine.Restore(spec, metrics, grant.Noise, saved, clock.FirstTick + 1, grant.IsKept, leeway))
+            : Engine.Create(spec, metrics, grant.Noise, clock.FirstTick);
 
         var due = Math.Max(engine.NextTick, grant.Store.Read(StoredTicks.Due));
-        var schedule = TickSchedule.Of(Pipeline.Clock, due, engine.LatestTime, Pipeline.Skips);
+        var schedule = TickSchedule.Of(clock, due, engine.LatestTime, Pipeline.Skips, engine.UsesCalendar);
         var shared = new SharedEngine(engine, schedule, Pipeline.Skips);
         if (!grant.IsKept)
             return (shared, new UnkeptTicks(shared, grant.Store));
 
         var unseen = grant.Store.Read(saved => StoredTicks.Unseen(saved, engine));
-        var isRecorded = Pipeline.Clock.Kind == StepKind.Recorded;
         return (shared, new KeptTicks(shared, grant.Store, Spec, unseen, isRecorded));
     }
 }

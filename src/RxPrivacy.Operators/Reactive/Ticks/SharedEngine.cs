@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using RxPrivacy.Calendars;
 using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Reactive.Schedules;
@@ -19,6 +20,7 @@ namespace RxPrivacy.Reactive.Ticks;
 internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCounts skips, long endTick = long.MaxValue)
 {
     private readonly Gate _gate = new();
+    private readonly PinnedDays? _pins = engine.UsesCalendar ? new(engine.Pipeline.Timeline!, engine.Pipeline.CapPeriod) : null;
 
     // The sequence ends at this tick, with the error if there is one.
     private long _endTick = endTick;
@@ -152,6 +154,7 @@ internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCou
                 return false;
 
             engine.Save(store, isIncremental);
+            _pins?.Save(store, isIncremental, engine.NextTick, schedule.Horizon);
             StoredTicks.SetDue(store, schedule.Due);
             return true;
         }

@@ -22,7 +22,7 @@ internal static class StoredTicks
     public static void Add(IStateStore store, ClosedTick tick, MetricSpec metric)
     {
         var release = tick.Releases[0];
-        List<Figure> figures = [.. Enumerable.Range(0, release.Count).Select(index => release[index])];
+        List<Figure> figures = [.. Enumerable.Range(0, release.Count).Select(index => WithKeyText(release[index], metric))];
         var bytes = Archive.Pack(store, archive => Pass(archive, tick.Time, figures, RanksOf(metric), metric.Groups));
         store.Put(UnseenSection, BitConverter.GetBytes(tick.Number), bytes);
     }
@@ -42,6 +42,8 @@ internal static class StoredTicks
             List<Figure> figures = [];
             List<double>? ranks = metric.Kind == MetricKind.Quantiles ? [] : null;
             Archive.Unpack(store, value, archive => time = Pass(archive, time, figures, ranks, metric.Groups));
+            if (metric.Keys.Count > 0)
+                figures = ForKeys(metric.Keys, figures);
             if (ranks is not null)
                 figures = ForRanks(metric.Ranks, figures, ranks);
 
@@ -57,6 +59,18 @@ internal static class StoredTicks
         bytes.Length == sizeof(long) ? BitConverter.ToInt64(bytes) : throw Archive.Damaged("a tick has no number");
 
     private static List<double>? RanksOf(MetricSpec metric) => metric.Kind == MetricKind.Quantiles ? [.. metric.Ranks] : null;
+
+    private static Figure WithKeyText(Figure figure, MetricSpec metric) =>
+        metric.Keys.Count > 0 ? figure with { Key = metric.Keys[figure.Index] } : figure;
+
+    // Keys may be added between runs, which moves the others.
+    private static List<Figure> ForKeys(IReadOnlyList<string> keys, List<Figure> stored)
+    {
+        var places = keys.Index().ToLookup(key => key.Item, key => key.Index);
+        return stored.ConvertAll(figure => figure with { Index = PlaceOf(figure), Key = null });
+
+        int PlaceOf(Figure figure) => places[figure.Key!].ToList() is [var only] ? only : figure.Index;
+    }
 
     // Ranks may change between runs. One that was not asked for at the time has no value.
     private static List<Figure> ForRanks(IReadOnlyList<double> wanted, List<Figure> stored, List<double> storedRanks)

@@ -1,4 +1,5 @@
 using System.Reactive.Linq;
+using RxPrivacy.Calendars;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Specs;
@@ -145,7 +146,7 @@ public sealed class UserCapTests
     {
         var metric = new MetricSpec { Name = "m", Kind = MetricKind.Histogram, Share = 1, KeyCount = 4, Cap = limits };
         var quota = new MetricTerms(Capped(2, maxEvents: 1).Spec, metric, new Layouts()).NewQuota();
-        return (new([quota], periodTicks: 2), quota);
+        return (new([quota], new Periods(2)), quota);
     }
 
     private static int SizeOf(ContributionCap cap, Quota quota)
