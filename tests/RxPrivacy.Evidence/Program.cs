@@ -14,6 +14,7 @@ internal static class Program
                            TRIALS is at least 8,000.
           accuracy         Measures the error of each mechanism and baseline by simulation.
           sqlp [USERS]     Runs the synthetic workload of DP-SQLP, with 10,000,000 users unless given.
+          suggest          Measures how often suggested bounds are right, and how often they are wild.
 
         Each prints Markdown tables, and exits with 1 if a check or a target fails.
         """;
@@ -31,6 +32,7 @@ internal static class Program
             ["sqlp"] => SqlpBenchmark.Print(Console.Out, SqlpBenchmark.Users),
             ["sqlp", var text] when int.TryParse(text, out var users) && users is > 0 and <= SqlpBenchmark.Users =>
                 SqlpBenchmark.Print(Console.Out, users),
+            ["suggest"] => SuggestionReport.Print(Console.Out),
             _ => null,
         };
         if (passed is null)
