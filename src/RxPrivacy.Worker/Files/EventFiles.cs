@@ -58,7 +58,7 @@ internal sealed class EventFiles : IDisposable
                 if (Rows % RowsPerProgress == 0)
                     OnProgress?.Invoke(file.Name, file.Progress);
 
-                var isEvent = fault is { } cause ? _events.Reject(cause) : _events.Read();
+                var isEvent = fault is { } cause ? _events.Reject(cause) : _events.Read(EventProbe.RowTime);
                 if (_events.Fields.Ambiguity is var (field, ambiguity))
                     throw new InputException(file.Name, rows.Line, Ambiguities.Explain(field, ambiguity));
 

@@ -11,6 +11,9 @@ namespace RxPrivacy.Worker.Files.Checks;
 /// <summary>Tells whether some text would be an event if the file were read another way. It counts nothing.</summary>
 internal sealed class EventProbe
 {
+    /// <summary>The time of every row where a pipeline names no time field, which only <c>suggest</c> allows.</summary>
+    public const long RowTime = 0;
+
     private readonly EventReader _reader;
     private readonly JsonFields _json;
 
@@ -26,6 +29,8 @@ internal sealed class EventProbe
         _json = new(PathNode.OfFields(_reader.Fields.All));
     }
 
+    public bool ReadsTime => _reader.Pipeline.Input.TimeFields.Count > 0;
+
     public bool IsEvent(CsvRow row, CsvLayout layout)
     {
         if (layout.HasExtraCells(row))
@@ -36,7 +41,7 @@ internal sealed class EventProbe
 
         _layout = layout;
         layout.Fill(row, _targets);
-        return _reader.Read();
+        return _reader.Read(RowTime);
     }
 
     /// <summary>Whether the row is an event, or has at least a time: one that is out of range or ambiguous will do.</summary>
@@ -46,7 +51,7 @@ internal sealed class EventProbe
     {
         _reader.Fields.Clear();
         var fault = _json.Read(TextEncodings.RepairJson(line));
-        return fault is null && _reader.Read();
+        return fault is null && _reader.Read(RowTime);
     }
 
     /// <summary>Whether a delimited row that was passed over for this cause may be no row of the table at all.</summary>

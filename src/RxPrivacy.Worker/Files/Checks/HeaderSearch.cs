@@ -36,6 +36,9 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
         RefuseEventsAbove(line, header.Layout);
         RefuseJsonAbove(line, header.Layout);
         RefuseOtherHeaders(line, header);
+        if (!probe.ReadsTime)
+            RefuseAnyHeaderBelow(line);
+
         RefuseJsonBelow(line, header);
         return (line, header.Layout);
     }
@@ -82,6 +85,13 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
         }
     }
 
+    // Without times, titles and the true header would all be events below a record that poses as the header.
+    private void RefuseAnyHeaderBelow(HeadLine headerLine)
+    {
+        if (head.Below(headerLine).FirstOrDefault(line => _matcher.Read(line.Onward) is not null) is { } second)
+            throw new InputException(file, second.Number, "this is a second header. Remove it, or set input.time.");
+    }
+
     private bool HasRowsBelow(HeadLine headerLine, Header header)
     {
         var row = new CsvRow(header.Layout.Separator, quotes);
@@ -105,8 +115,8 @@ internal sealed class HeaderSearch(string file, CsvHead head, IReadOnlyList<Fiel
             if (FileFormats.Of(line.Onward, file) == FileFormat.Delimited)
                 continue;
 
-            // A row's first cell may begin with a brace or a bracket.
-            var isRow = row.Split(line.Onward) == RowEnd.Whole && probe.HasTime(row, header.Layout);
+            // A row's first cell may begin with a brace or a bracket. Only its time can show that it is a row.
+            var isRow = probe.ReadsTime && row.Split(line.Onward) == RowEnd.Whole && probe.HasTime(row, header.Layout);
             if (!isRow || probe.IsJsonEvent(line.Text))
             {
                 const string Remedy = "A file must have one format. If this line is a row, move it further down.";

@@ -11,6 +11,7 @@ namespace RxPrivacy.Worker.Tests.Files.Checks;
 public sealed class ReaderNeighbourTests
 {
     private const string Event = """{"time":#,"key":"a","value":1}""";
+    private const string RowThatOffersNothing = "0001-01-01T00:00:00||0";
 
     private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("RXPRIVACY_FUZZ_ROUNDS"), out var rounds)
         ? rounds
@@ -53,6 +54,28 @@ public sealed class ReaderNeighbourTests
         var pairs = CheckFiles(FileRig.Pipeline("\"time\":\"time\""), header: null, Line, mayBeInCell: false, random);
 
         Assert.True(pairs > Rounds / 8, $"Only {pairs} pairs were accepted.");
+    }
+
+    // suggest reads such files. A header or a title is then not told from a row by its lack of a time.
+    [Theory]
+    [InlineData("")]
+    [InlineData("'user':{'field':'key','maxEvents':1},")]
+    public void WithoutATimeField_NoRecordMovesAnotherRow(string settings)
+    {
+        var pipeline = PipelineFile.Parse($$"""
+            {'name':'p','epsilon':1,'delta':1e-6,'tick':'1h',{{settings}}'metrics':[{'name':'m','kind':'histogram','key':'time'}]}
+            """.Replace('\'', '"'));
+        var random = new Random(15);
+
+        // In a table or a log, an object of several lines is several records.
+        var singleLines = Array.FindAll(Lines, line => !line.Contains('\n'));
+        string Line() => singleLines[random.Next(singleLines.Length)].Replace("@", Event);
+        string Row() => string.Join(random.Next(12) == 0 ? ';' : ',', random.GetItems(Cells, random.Next(1, 5)));
+
+        var ofHeaders = CheckFiles(pipeline, header: null, Line, mayBeInCell: false, random);
+        var ofQuotes = CheckFiles(pipeline, "key,time,value,x", Row, mayBeInCell: true, random);
+
+        Assert.True(Math.Min(ofHeaders, ofQuotes) > Rounds / 8, $"Only {ofHeaders} and {ofQuotes} pairs were accepted.");
     }
 
     [Fact]
@@ -117,7 +140,8 @@ public sealed class ReaderNeighbourTests
         try
         {
             var text = string.Join('\n', lines.Prepend(header).OfType<string>());
-            return FileRig.Read(Encoding.UTF8.GetBytes(text), pipeline).FindAll(row => row.Contains('|'));
+            var rows = FileRig.Read(Encoding.UTF8.GetBytes(text), pipeline);
+            return rows.FindAll(row => row.Contains('|') && row != RowThatOffersNothing);
         }
         catch (InputException)
         {
