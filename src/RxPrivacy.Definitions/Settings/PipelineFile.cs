@@ -25,10 +25,14 @@ internal static class PipelineFile
     public static IConfiguration Read(string path) => Read(path, Environment.GetEnvironmentVariables());
 
     /// <summary>A file's settings, not yet checked, with the given environment.</summary>
-    public static IConfiguration Read(string path, IDictionary environment) =>
-        Build(Utf8Of(path), path, EnvironmentOverrides.In(environment));
+    public static IConfiguration Read(string path, IDictionary environment) => Read(Utf8Of(path), path, environment);
 
-    private static byte[] Utf8Of(string path)
+    /// <summary>The same for a file that has been read already.</summary>
+    public static IConfiguration Read(byte[] json, string path, IDictionary environment) =>
+        Build(json, path, EnvironmentOverrides.In(environment));
+
+    /// <summary>A file's text, from whatever encoding it has.</summary>
+    public static byte[] Utf8Of(string path)
     {
         try
         {

@@ -17,6 +17,7 @@ internal static class CommandTable
     [
         new DemoCommand(),
         new InitCommand(),
+        new SuggestCommand(),
         new PlanCommand(),
         new ReplayCommand(),
         new CheckCommand(),

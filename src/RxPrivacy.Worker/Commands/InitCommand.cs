@@ -49,7 +49,8 @@ internal sealed class InitCommand : WorkerCommand
             File.WriteAllText(output, pipeline);
 
         terminal.Error.WriteLine(
-            "Next, state start and end, and the bounds and keys of the metrics you want. Then run plan, and replay.");
+            "Next, state start and end, and the bounds and keys of the metrics you want. "
+            + "For a min, max or maxEvents that you do not know, run suggest. Then run plan, and replay.");
         return Task.FromResult(ExitCode.Done);
     }
 

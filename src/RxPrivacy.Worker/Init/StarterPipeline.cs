@@ -22,6 +22,7 @@ internal static partial class StarterPipeline
         return $$"""
             // A starter pipeline. Replace each null that you keep with what you know without looking at the data:
             // a range, a bound or a key copied from private events gives those events away.
+            // Leave a min, max or maxEvents that you do not know as null: `rxprivacy suggest` finds it privately.
             // The sample's fields:
             {{string.Join('\n', fieldLines)}}
             {

@@ -13,7 +13,7 @@ namespace RxPrivacy.Worker.Replay;
 /// </summary>
 internal static class InputSummary
 {
-    public static void Write(Terminal terminal, EventFiles files, EventReader events, Engine engine)
+    public static void Write(Terminal terminal, EventFiles files, EventReader events, Engine? engine)
     {
         var rejections = events.Rejections.All.ToList();
         var ofRows = rejections.FindAll(rejection => rejection.Cause.RejectsEvent());
@@ -31,7 +31,9 @@ internal static class InputSummary
         }
 
         ListRemarks(output, [.. events.Rejections.Remarks]);
-        ListOverCap(output, engine);
+        if (engine is not null)
+            ListOverCap(output, engine);
+
         if (events.RepeatedLocalTimes > 0)
         {
             terminal.Warn(

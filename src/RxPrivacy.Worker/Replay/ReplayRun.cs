@@ -51,7 +51,7 @@ internal static class ReplayRun
         InputSummary.Write(terminal, files, events, engine);
     }
 
-    private static void ShowReading(ProgressLine progress, string file, long rows, double? part)
+    public static void ShowReading(ProgressLine progress, string file, long rows, double? part)
     {
         if (!progress.IsDue)
             return;

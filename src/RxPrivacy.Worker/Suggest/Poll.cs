@@ -1,0 +1,120 @@
+using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Privacy.Bounding;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Privacy.Voting;
+using RxPrivacy.Readouts;
+using RxPrivacy.Specs;
+
+namespace RxPrivacy.Worker.Suggest;
+
+/// <summary>Puts a draft's gaps to the vote. The questions follow from its settings alone.</summary>
+internal sealed class Poll
+{
+    private readonly DraftPipeline _draft;
+    private readonly PipelineDefinition _pipeline;
+    private readonly Ballot _ballot;
+
+    // For each question about a value, the metrics that share it.
+    private readonly BoundsGap[][] _sharers;
+
+    // The metrics whose events the missing cap would limit.
+    private readonly int[] _capped;
+
+    public Poll(DraftPipeline draft, double epsilon)
+    {
+        _draft = draft;
+        _pipeline = draft.Pipeline;
+        RequireTime(_pipeline);
+        _sharers = [.. draft.Bounds.GroupBy(SubjectOf).Select(alike => alike.ToArray())];
+        _capped = draft.MaxEvents is null ? [] : CappedMetrics(_pipeline);
+        _ballot = new(epsilon, _sharers.Length, asksEvents: draft.MaxEvents is not null);
+    }
+
+    public void Add(DecodedEvent current)
+    {
+        var offers = current.Contributions;
+        var unit = UnitOf(current);
+        foreach (var metric in _capped)
+        {
+            if (offers[metric].Present)
+                _ballot.AddEvent(unit.GetValueOrDefault(), metric);
+        }
+
+        for (var question = 0; question < _sharers.Length; question++)
+        {
+            // Metrics that share a question can differ in their keys and groups. The event is given to it once.
+            if (ValueFor(_sharers[question], offers) is { } value)
+                _ballot.AddValue(question, unit, value);
+        }
+    }
+
+    /// <summary>Spends the budget, and answers each gap.</summary>
+    public List<Answer> Close(NoiseSource noise)
+    {
+        var (values, events) = _ballot.Measure(noise);
+        var answers = new Answers(_pipeline);
+        List<Answer> all = [];
+        if (_draft.MaxEvents is { } cap)
+            all.Add(answers.ForCap(cap, new VoteReadout(events!)));
+
+        foreach (var (sharers, votes) in _sharers.Zip(values))
+        {
+            var readout = new VoteReadout(votes);
+            all.AddRange(sharers.SelectMany(gap => answers.ForBounds(gap, readout)));
+        }
+
+        return all;
+    }
+
+    private static void RequireTime(PipelineDefinition pipeline)
+    {
+        const string NoTime = "is missing. With start, end, user.per or input.columns, name the field with the event's time.";
+        var placesEvents = pipeline.Spec.CapPeriod is not null || pipeline.Start is not null || pipeline.End is not null;
+
+        // In a file without a header, only a row's time shows that it was split at the right separator.
+        var needsTime = placesEvents || pipeline.Input.Columns.Count > 0;
+        if (needsTime && pipeline.Input.TimeFields.Count == 0)
+            throw new SettingException("input.time", NoTime);
+    }
+
+    // If every metric has a limit of its own, the cap is only for those to come, and all stand in for them.
+    private static int[] CappedMetrics(PipelineDefinition pipeline)
+    {
+        int[] all = [.. Enumerable.Range(0, pipeline.Metrics.Count)];
+        var withoutOwn = Array.FindAll(all, metric => pipeline.Metrics[metric].Spec.Cap.MaxEvents is null);
+        return withoutOwn.Length > 0 ? withoutOwn : all;
+    }
+
+    private static double? ValueFor(BoundsGap[] sharers, Contribution[] offers)
+    {
+        foreach (var sharer in sharers)
+        {
+            if (offers[sharer.Metric].Present)
+                return offers[sharer.Metric].Value;
+        }
+
+        return null;
+    }
+
+    private (string Value, string Where) SubjectOf(BoundsGap gap)
+    {
+        var identity = _pipeline.Metrics[gap.Metric].Spec.Identity;
+        return (identity["value"], identity["where"]);
+    }
+
+    // Null where single events are protected.
+    private ItemId? UnitOf(DecodedEvent current)
+    {
+        if (_pipeline.UserFields.Count == 0)
+            return null;
+
+        var period = new ItemId((ulong)PeriodOf(current.Time), 0);
+        return Ballot.Hasher.Hash(current.User, period);
+    }
+
+    // Periods count from start or, without one, from 1970. A cap for life has one period.
+    private long PeriodOf(long time) => _pipeline.Spec.CapPeriod is { } per
+        ? new Timeline(_pipeline.Start ?? DateTime.UnixEpoch, per, end: null).TickOf(time)
+        : 0;
+}
