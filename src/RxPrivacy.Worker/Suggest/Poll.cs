@@ -1,10 +1,10 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Privacy.Voting;
 using RxPrivacy.Readouts;
-using RxPrivacy.Specs;
 
 namespace RxPrivacy.Worker.Suggest;
 
@@ -14,6 +14,7 @@ internal sealed class Poll
     private readonly DraftPipeline _draft;
     private readonly PipelineDefinition _pipeline;
     private readonly Ballot _ballot;
+    private readonly Timeline? _periods;
 
     // For each question about a value, the metrics that share it.
     private readonly BoundsGap[][] _sharers;
@@ -26,6 +27,7 @@ internal sealed class Poll
         _draft = draft;
         _pipeline = draft.Pipeline;
         RequireTime(_pipeline);
+        _periods = _pipeline.Spec.CapPeriod is { } per ? _pipeline.Grid.Every(per) : null;
         _sharers = [.. draft.Bounds.GroupBy(SubjectOf).Select(alike => alike.ToArray())];
         _capped = draft.MaxEvents is null ? [] : CappedMetrics(_pipeline);
         _ballot = new(epsilon, _sharers.Length, asksEvents: draft.MaxEvents is not null);
@@ -113,8 +115,6 @@ internal sealed class Poll
         return Ballot.Hasher.Hash(current.User, period);
     }
 
-    // Periods count from start or, without one, from 1970. A cap for life has one period.
-    private long PeriodOf(long time) => _pipeline.Spec.CapPeriod is { } per
-        ? new Timeline(_pipeline.Start ?? DateTime.UnixEpoch, per, end: null).TickOf(time)
-        : 0;
+    // A cap for life has one period.
+    private long PeriodOf(long time) => _periods?.TickOf(time) ?? 0;
 }

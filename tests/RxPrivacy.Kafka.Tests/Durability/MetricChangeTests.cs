@@ -127,7 +127,8 @@ public sealed class MetricChangeTests
             throw new TimeoutException("Killed by the test.");
     }
 
-    private static JsonObject Count(string name, double share) => new() { ["name"] = name, ["kind"] = "count", ["share"] = share };
+    private static JsonObject Count(string name, double share) =>
+        new() { ["name"] = name, ["kind"] = "count", ["share"] = share };
 
     private static JsonArray Metrics(string keys, string count) =>
     [
