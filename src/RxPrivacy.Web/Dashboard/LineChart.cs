@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Series;
+using RxPrivacy.Calendars;
 
 namespace RxPrivacy.Web.Dashboard;
 
@@ -21,7 +22,7 @@ internal static partial class LineChart
     private const byte TruthInk = MostSeries;
     private const byte GridInk = MostSeries + 1;
 
-    public static Markup Of(IReadOnlyList<IList<Point>> lines, TimeSpan tick)
+    public static Markup Of(IReadOnlyList<IList<Point>> lines, Timeline ticks)
     {
         var first = lines.Min(points => points[0].Time);
         var last = lines.Max(points => points[^1].Time);
@@ -32,7 +33,7 @@ internal static partial class LineChart
             PlotMargins = new(left: 48, top: 0, right: 8, bottom: 14),
             DefaultFontSize = 12,
         };
-        model.Axes.Add(TimeAxis(last - first, tick));
+        model.Axes.Add(TimeAxis(last - first, ticks.Tick.Length, ticks.Days.Zone));
         model.Axes.Add(ValueAxis());
         foreach (var (index, points) in lines.Index())
             Draw(model, points, Ink((byte)index));
@@ -54,8 +55,9 @@ internal static partial class LineChart
         return Markup.Trusted(Clips().Replace(coloured, ""));
     }
 
-    private static DateTimeAxis TimeAxis(TimeSpan range, TimeSpan tick) => new()
+    private static DateTimeAxis TimeAxis(TimeSpan range, TimeSpan tick, TimeZoneInfo zone) => new()
     {
+        TimeZone = zone,
         Position = AxisPosition.Bottom,
         MinimumRange = LeastTicksShown * tick.TotalDays,
         IntervalLength = 80,

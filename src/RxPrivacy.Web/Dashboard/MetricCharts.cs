@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Specs;
 
@@ -8,23 +9,23 @@ internal static class MetricCharts
 {
     private const int MostHistograms = 12;
 
-    public static IEnumerable<Markup> Of(MetricHistory history, TimeSpan tick)
+    public static IEnumerable<Markup> Of(MetricHistory history, Timeline ticks)
     {
         if (history.Time is null)
             return [Markup.Of($"""<p class="note">Nothing has been released yet.</p>""")];
 
         if (history.HasLines)
-            return LineCharts(history, tick);
+            return LineCharts(history, ticks);
 
         return history.Metric.Spec.Kind == MetricKind.Histogram ? Histograms(history) : BarsOfGroups(history);
     }
 
     // Groups are compared with each other, so each window and rank has charts of its own.
-    private static IEnumerable<Markup> LineCharts(MetricHistory history, TimeSpan tick)
+    private static IEnumerable<Markup> LineCharts(MetricHistory history, Timeline ticks)
     {
         var hasGroups = history.Metric.Spec.Groups is not null;
         var sets = history.Lines.GroupBy(line => hasGroups ? WindowAndRank(line.Series) : "");
-        return sets.SelectMany(set => set.Chunk(LineChart.MostSeries)).Select(lines => LinesWithLegend(lines, tick));
+        return sets.SelectMany(set => set.Chunk(LineChart.MostSeries)).Select(lines => LinesWithLegend(lines, ticks));
     }
 
     private static IEnumerable<Markup> BarsOfGroups(MetricHistory history) => history.Latest
@@ -46,12 +47,12 @@ internal static class MetricCharts
             yield return BarChart.NoteOfLargest(MostHistograms, groups.Count, "group");
     }
 
-    private static Markup LinesWithLegend((Series Series, IList<Point> Points)[] lines, TimeSpan tick)
+    private static Markup LinesWithLegend((Series Series, IList<Point> Points)[] lines, Timeline ticks)
     {
         var legend = lines.Select((line, ink) => LegendEntry(line.Series, line.Points[^1], ink));
         var points = lines.Select(line => line.Points).ToList();
         var hasValues = points.SelectMany(line => line).Any(point => point.Figure.HasValue);
-        var chart = hasValues ? LineChart.Of(points, tick) : Markup.Empty;
+        var chart = hasValues ? LineChart.Of(points, ticks) : Markup.Empty;
         return Markup.Of($"""<ul class="legend">{legend}</ul>{chart}""");
     }
 

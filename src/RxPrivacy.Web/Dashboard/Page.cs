@@ -52,7 +52,8 @@ internal static class Page
             <header>
             <h1><bdi>{pipeline.Name}</bdi></h1>
             <p class="note">ε = {spec.Epsilon}, δ = {spec.Delta:0.######e0;;0}. {Guarantee.Describe(spec)}
-            A release every {Durations.Format(pipeline.Tick)}. Bands and ranges are {confidence} intervals; times are UTC.</p>
+            A release every {Durations.Format(pipeline.Tick)}. Bands and ranges are {confidence} intervals.
+            Charts show each tick at its end, in {pipeline.Grid.Days.Zone.Id}.</p>
             </header>
             {body}
             </body>

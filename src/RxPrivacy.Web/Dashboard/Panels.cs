@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Specs;
 using static RxPrivacy.Web.Formatting.Readable;
@@ -12,17 +13,17 @@ internal static class Panels
 
     public static Markup Of(Board board)
     {
-        var metrics = board.Histories.Select(history => MetricPanel(history, board.Pipeline.Tick.Length));
+        var metrics = board.Histories.Select(history => MetricPanel(history, board.Pipeline.Grid));
         return Markup.Of($"{metrics}{BudgetPanel(board)}");
     }
 
-    private static Markup MetricPanel(MetricHistory history, TimeSpan tick)
+    private static Markup MetricPanel(MetricHistory history, Timeline ticks)
     {
         var metric = history.Metric;
         var asOf = history.Time is { } time ? $" · {ReleaseRecord.TimeText(time)}" : "";
         var by = metric.GroupFields.Count > 0 ? $" by {string.Join(" and ", metric.GroupFields)}" : "";
         var note = Markup.Of($"""<p class="note">{metric.KindName}{by}, {metric.DecayName}{asOf}</p>""");
-        return Markup.Of($"<section><h2><bdi>{metric.Name}</bdi></h2>{note}{MetricCharts.Of(history, tick)}</section>");
+        return Markup.Of($"<section><h2><bdi>{metric.Name}</bdi></h2>{note}{MetricCharts.Of(history, ticks)}</section>");
     }
 
     private static Markup BudgetPanel(Board board)

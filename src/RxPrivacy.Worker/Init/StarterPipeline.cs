@@ -31,8 +31,9 @@ internal static partial class StarterPipeline
               // The whole privacy budget, shared by the metrics. Smaller is more private, and noisier.
               "epsilon": 1.0,
 
-              // How often to release: 500ms, 30s, 5m, 1h, 7d.
+              // How often to release: 500ms, 30s, 5m, 1h, 7d; or by the calendar: day, week, month.
               "tick": "1h",
+              // "timeZone": "Europe/Paris",  // of the calendar, and of times without an offset; UTC unless given
 
               // The time range, as in "2024-01-01T00:00:00Z". replay needs both, and ignores events outside it.
               "start": null,
@@ -42,11 +43,10 @@ internal static partial class StarterPipeline
                 // The field with the event's time, or a date's and a time of day's in a list. Check this guess.
                 "time": {{TimeSetting(time)}},{{RecordsSetting(sample.Records)}}
                 // "timeFormat": "dd/MM/yyyy HH:mm",  // for dates such as 01/02/2024
-                // "timeZone": "Europe/Paris",        // for times without an offset; UTC unless given
               },
 
               // Without this, single events are protected. With it, all of a person's events in each period are.
-              // "user": { "field": {{Quote(user)}}, "maxEvents": null, "per": "1d" },
+              // "user": { "field": {{Quote(user)}}, "maxEvents": null, "per": "day" },
 
               "metrics": [
                 { "name": "events_1d", "kind": "count", "window": "1d" },

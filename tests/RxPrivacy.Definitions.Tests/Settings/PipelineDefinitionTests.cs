@@ -19,7 +19,7 @@ public sealed class PipelineDefinitionTests
     [InlineData("'tick':'1M'", "tick", "not a duration")]
     [InlineData("'tick':'0s'", "tick", "longer than zero")]
     [InlineData("'tick':'99999999999999999999999999d'", "tick", "100 years")]
-    [InlineData("'timeZone':'UTC'", "timeZone", "under \"input\"")]
+    [InlineData("'timeFormat':'yyyy'", "timeFormat", "under \"input\"")]
     [InlineData("'start':'01/02/2024'", "start", "2024-01-31")]
     [InlineData("'start':2024", "start", "2024-01-31")]
     [InlineData("'start':'2024-01-02','end':'2024-01-01'", "end", "after start")]

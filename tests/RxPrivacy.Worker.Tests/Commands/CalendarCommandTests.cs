@@ -65,6 +65,17 @@ public sealed class CalendarCommandTests : IDisposable
     }
 
     [Fact]
+    public void Report_LabelsItsChartsInTheZone()
+    {
+        const string Settings = "'tick':'1h','timeZone':'Asia/Tokyo','start':'2024-05-01T10:00','end':'2024-05-01T16:00',";
+        var report = _rig.Save("report.html", "");
+
+        Run("replay", Settings + $"'input':{{'time':'t'}},{Count}", "t\n2024-05-01 11:00", "--report", report);
+
+        Assert.Matches("(?s)Asia/Tokyo.*>1[1-6]:00</text>", File.ReadAllText(report));
+    }
+
+    [Fact]
     public void Plan_SaysWhatARestartWouldDo_WhileTheWorkerRuns_AndTouchesNothing()
     {
         using var rig = new Rig(ticks: null, liveTick: TimeSpan.FromHours(1));
