@@ -12,20 +12,12 @@ internal static class ListedTexts
     /// <summary>The values as written; none if the setting is absent.</summary>
     public static IReadOnlyList<ListedValue> From(Setting setting, string what)
     {
-        // The first value of each canonical form, and the spellings of any that share one.
-        Dictionary<string, ListedValue> firsts = [];
-        HashSet<string> alike = [];
-        var count = 0;
-        return setting.List(item =>
-        {
-            var value = ListedValue.From(item);
-            var form = KeyText.Canonical(value.Text);
-            if (!firsts.TryAdd(form == value.Text ? value.Text : form, value) && Repeats(value, firsts[form], alike))
-                throw item.Error($"\"{value.Text}\" is listed twice, perhaps in another spelling.");
+        var values = setting.List(ListedValue.From);
+        setting.Require(values.Count <= Limits.Keys, $"lists more than the limit of 1,000,000 {what}.");
+        if (PlaceOfRepeat(values) is { } place)
+            throw setting.Items()[place].Error($"\"{values[place].Text}\" is listed twice, perhaps in another spelling.");
 
-            setting.Require(++count <= Limits.Keys, $"lists more than the limit of 1,000,000 {what}.");
-            return value;
-        });
+        return values;
     }
 
     public static IReadOnlyList<string> Texts(this IEnumerable<ListedValue> values) => [.. values.Select(value => value.Text)];
@@ -35,6 +27,23 @@ internal static class ListedTexts
     {
         var json = JsonSerializer.SerializeToUtf8Bytes(texts.Select(KeyText.Canonical));
         return Convert.ToHexStringLower(SHA256.HashData(json));
+    }
+
+    private static int? PlaceOfRepeat(IReadOnlyList<ListedValue> values)
+    {
+        // The first place of each canonical form, and the spellings of any values that share one.
+        Dictionary<string, int> firsts = new(values.Count);
+        HashSet<string> alike = [];
+        foreach (var (place, value) in values.Index())
+        {
+            // A text that is its own form is not kept twice: there may be a million.
+            var form = KeyText.Canonical(value.Text);
+            var isFirst = firsts.TryAdd(form == value.Text ? value.Text : form, place);
+            if (!isFirst && Repeats(value, values[firsts[form]], alike))
+                return place;
+        }
+
+        return null;
     }
 
     // The texts "1" and "1.0" differ, but 1 and 1.0 do not.

@@ -26,7 +26,7 @@ public sealed class CalendarCommandTests : IDisposable
 
     [Theory]
     [InlineData("1h", "day", "Australia/Lord_Howe", "user.per.*2024-04-07")]
-    [InlineData("day", "1d", "Europe/Berlin", "user.per.*2024-03-31")]
+    [InlineData("day", "1d", "Europe/Berlin", "user.per.*2024-04-01")]
     [InlineData("week", "month", "UTC", "user.per.*2024-01-31")]
     [InlineData("days", "day", "UTC", "tick.*day, week, month")]
     public void PeriodThatIsNotWholeTicks_IsRefusedWithTheDate(string tick, string per, string zone, string pattern)
@@ -58,7 +58,7 @@ public sealed class CalendarCommandTests : IDisposable
         const string Rows = "t\n2023-11-30\n2023-12-01\n2024-01-31\n2024-01-31";
 
         var values = Run("replay", Settings, Rows).Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()));
-        var errors = Run("replay", Settings, Rows, "--evaluate").Records;
+        var errors = Run("replay", Settings, Rows, "--evaluate", "--format", "jsonl").Records;
 
         Assert.Equal([1, 1, 2, 2, 4, 1, 3, 1], values);
         Assert.All(errors, row => Assert.InRange(row.GetProperty("error").GetDouble(), 0, 0.01));

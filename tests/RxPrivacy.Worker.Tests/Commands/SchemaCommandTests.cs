@@ -26,6 +26,7 @@ public sealed class SchemaCommandTests
             {"field":"f","exists":false}]},
           {"name":"c","kind":"count","polynomial":1.2,"mechanism":"dyadic","beta":0.25,
            "where":[{"field":"f","equals":true},{"field":"f","in":[1]},{"field":"f","atLeast":1,"atMost":2}]},
+          {"name":"f","kind":"count","since":"month"},
           {"name":"d","kind":"distinct","key":"k","window":"7d"}]}
         """;
 
