@@ -120,6 +120,9 @@ internal sealed class LedgerHistory(PipelineContext context, InputAudit inputs, 
         _spentUntil = Later(_spentUntil, claim.SpentUntil);
         _redated |= claim.SpentUntil is not null && claim.Dating != context.Dating;
 
+        // A new time-zone database can give a local time a later instant.
+        _redated |= !context.IsDatedByTopic && claim.UtcOffset > context.InputOffsetBefore(claim.To);
+
         // An event that is dated by its record has a later time on a topic that was made anew.
         _redated |= claim.SpentUntil is not null && context.IsDatedByTopic && inputs.HasOtherIds(claim.InputIds);
     }

@@ -42,6 +42,10 @@ internal sealed record Claim
     /// <summary>A digest of how events have been given their times, or empty if that has ever changed.</summary>
     public required string Dating { get; init; }
 
+    /// <summary>The offset with which local times just before <see cref="To"/> were read. Null in an older claim.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TimeSpan? UtcOffset { get; init; }
+
     /// <summary>The <see cref="Context.SettingsDigest"/> that readers must share.</summary>
     public required string Settings { get; init; }
 

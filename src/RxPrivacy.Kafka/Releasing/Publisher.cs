@@ -88,6 +88,7 @@ internal sealed class Publisher(
                 Start = header.Start,
                 SpentUntil = spentUntil,
                 Dating = header.Dating,
+                UtcOffset = to > from ? context.InputOffsetBefore(to) : null,
                 Settings = context.SettingsOfReaders,
                 IdForm = header.IdForm,
                 Group = header.Group,

@@ -34,7 +34,7 @@ internal sealed class SuggestRun(Terminal terminal, IDictionary environment, Noi
             var poll = new Poll(draft, epsilon);
             Read(paths, draft.Pipeline, poll);
             Fill(json, poll.Close(noise));
-            ReportSpending(epsilon, draft.Pipeline.Spec.Epsilon);
+            ReportSpending(epsilon, draft.Pipeline);
         }
         else
         {
@@ -75,13 +75,17 @@ internal sealed class SuggestRun(Terminal terminal, IDictionary environment, Noi
         }
     }
 
-    private void ReportSpending(double epsilon, double ofPipeline)
+    private void ReportSpending(double epsilon, PipelineDefinition pipeline)
     {
         if (epsilon > WeakEpsilon)
             terminal.Warn($"above {WeakEpsilon}, --epsilon protects almost nothing: use such a value for testing only.");
 
-        var spent = (decimal)epsilon;
-        var own = (decimal)ofPipeline;
+        var straddles = pipeline is { Start: null, Spec.CapPeriod: { Unit: null } per } && per != pipeline.Tick;
+        if (straddles)
+            terminal.Warn("without start, a worker's period can lie in two of those that voted, so --epsilon counts twice.");
+
+        var spent = (decimal)epsilon * (straddles ? 2 : 1);
+        var own = (decimal)pipeline.Spec.Epsilon;
         terminal.Error.WriteLine(
             FormattableString.Invariant($"This spent epsilon = {spent}, which adds to the pipeline's {own} on these events: ")
             + FormattableString.Invariant($"{spent + own} in all. Each run of suggest spends it anew, so keep this output."));

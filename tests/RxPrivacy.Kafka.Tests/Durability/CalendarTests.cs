@@ -21,9 +21,10 @@ public sealed class CalendarTests
             rig.AsCluster().Host(options: new() { Role = PipelineRole.Reader });
 
         var events = Viewing.Generate(1, 400, Start, Ends[^1]);
-        rig.Produce(events.Select(viewing => viewing.ToJson()));
+        rig.Produce(events.Where(viewing => viewing.Time < Ends[2]).Select(viewing => viewing.ToJson()));
         var role = isCluster ? PipelineRole.Releaser : PipelineRole.Standalone;
         RunUntil(rig, Ends[1].AddHours(1), role);
+        rig.Produce(events.Where(viewing => viewing.Time >= Ends[2]).Select(viewing => viewing.ToJson()));
         rig.Host(options: new() { Role = role }).Finish();
 
         var days = Ends.Select((end, day) => events.Where(each => each.Time < end && (day == 0 || each.Time >= Ends[day - 1])));

@@ -59,8 +59,10 @@ public sealed class MetricChangeTests
 
         Assert.Contains("because max has changed", rig.Host().Finish().Text);
 
-        var sinceTheOldEnd = rig.Fed.Where(viewing => viewing.Time >= rig.Timeline.StartOf(6)).Sum(viewing => viewing.Stars);
-        Assert.Equal(sinceTheOldEnd, rig.Releases.Find("stars", rig.Timeline.EndOf(11)).Value.Value, 0.01);
+        // The window has four ticks, of which two lie before the old end.
+        var end = rig.Timeline.EndOf(7);
+        var sinceTheOldEnd = rig.Fed.Where(viewing => viewing.Time >= rig.Timeline.StartOf(6) && viewing.Time < end);
+        Assert.Equal(sinceTheOldEnd.Sum(viewing => viewing.Stars), rig.Releases.Find("stars", end).Value.Value, 0.01);
     }
 
     // Whether such a record had been read depends on how long the others took.

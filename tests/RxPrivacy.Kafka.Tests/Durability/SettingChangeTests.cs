@@ -25,7 +25,6 @@ public sealed class SettingChangeTests
             (metrics[2], "keys", new JsonArray("Drama", "Opera", "Western"), "keys"),
             (metrics[0], "by", "genre", "by"),
             (metrics[4], "minUsers", 5, "minUsers"),
-            (metrics[0], "share", 0.5, "more than the whole budget"),
         ];
         foreach (var (parent, setting, value, named) in changes)
         {

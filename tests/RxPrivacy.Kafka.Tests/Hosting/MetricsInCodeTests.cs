@@ -66,12 +66,12 @@ public sealed class MetricsInCodeTests
     public void ChangedMetric_IsRefusedByName_AndSoIsAFilesMetricOfTheSameName()
     {
         using var rig = new Rig();
-        HostedPipeline Sum(double max) => rig.Host(
+        HostedPipeline Sum(int ticks) => rig.Host(
             services => services.AddDurablePipeline<Viewing>(rig.SectionForCode, (events, privacy) =>
-                [events.PrivateWindowSum(privacy.Share(0.3, "stars"), TimeSpan.FromMinutes(4), each => each.Stars, 0, max)]));
-        Sum(5).Finish();
+                [events.PrivateWindowSum(privacy.Share(0.3, "stars"), TimeSpan.FromMinutes(ticks), each => each.Stars, 0, 5)]));
+        Sum(4).Finish();
 
-        Assert.Contains("'max' of the metric 'stars'", Assert.IsType<PrivacyBudgetException>(Sum(6).Outcome()).Message);
+        Assert.Contains("'window' of the metric 'stars'", Assert.IsType<PrivacyBudgetException>(Sum(6).Outcome()).Message);
         Assert.Contains("of the metric 'stars'", Assert.IsType<PrivacyBudgetException>(rig.Host().Outcome()).Message);
     }
 

@@ -120,6 +120,24 @@ public sealed class LedgerTests
         rig.Host().Finish();
     }
 
+    // The test plays an older database, by which the zone lay further east.
+    [Theory]
+    [InlineData(0, 300)]
+    [InlineData(1, 0)]
+    public void SkipAheadUnderNewZoneRules_ReadsNoRecordAgain(int hoursEast, int recordsRead)
+    {
+        using var rig = new Rig();
+        rig.Feed(0, 12);
+        rig.Advance(3);
+        Directory.Delete(rig.State, recursive: true);
+        var last = Claim.Parse(rig.ReadOn(rig.Ledger)[^1].Value);
+        var offset = last.UtcOffset + TimeSpan.FromHours(hoursEast);
+        var older = last with { Id = Claim.NewId(), Previous = last.Id, UtcOffset = offset };
+        rig.Produce([older.ToJson()], partition: 0, rig.Ledger);
+
+        Assert.Equal(recordsRead, rig.Host(options: Skip).Finish().Pipeline.Counters.RecordsRead);
+    }
+
     [Fact]
     public void SkipAheadWithAnotherTimeField_ReadsNoRecordAgain()
     {

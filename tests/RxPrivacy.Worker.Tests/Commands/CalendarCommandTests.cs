@@ -65,6 +65,20 @@ public sealed class CalendarCommandTests : IDisposable
     }
 
     [Fact]
+    public void UsersSince_InGroups_GetNoiseInProportionToTheCap()
+    {
+        double StdDev(int maxEvents)
+        {
+            var settings = $"'tick':'day','user':{{'field':'u','maxEvents':{maxEvents},'per':'month'}},'epsilon':1,"
+                + "'metrics':[{'name':'n','kind':'distinct','key':'u','since':'day','by':'g','groups':['a','b']}]";
+            var pipeline = _rig.Save("pipeline.json", $"{{'name':'p',{settings}}}".Replace('\'', '"'));
+            return (double)JsonNode.Parse(CommandRig.Run("plan", pipeline, "--json").Out)["metrics"][0]["stdDev"];
+        }
+
+        Assert.Equal(31 / 30.0, StdDev(31) / StdDev(30), 0.01);
+    }
+
+    [Fact]
     public void Report_LabelsItsChartsInTheZone()
     {
         const string Settings = "'tick':'1h','timeZone':'Asia/Tokyo','start':'2024-05-01T10:00','end':'2024-05-01T16:00',";

@@ -44,6 +44,17 @@ public sealed class SuggestTests : IDisposable
     }
 
     [Theory]
+    [InlineData("1d", 2)]
+    [InlineData("2d", 3)]
+    [InlineData("week", 2)]
+    public void WithoutAStart_PeriodsThatMayNotLineUpWithTheWorkers_CostTwice(string per, int total)
+    {
+        var draft = Timeless($"'input':{{'time':'t'}},'user':{{'field':'u','per':'{per}'}},'metrics':[{Mean}]");
+
+        Assert.Contains($": {total} in all", Suggest(draft, Crowd()).Error);
+    }
+
+    [Theory]
     [InlineData(Daily, Mean, 3)]
     [InlineData("'user':{'field':'u'}", Mean, 7)]
     [InlineData("'user':{'field':'u','per':'2d'}", Mean, 7)]

@@ -29,8 +29,9 @@ internal sealed class Sensitivities
         // Each event can bring a test of a selected group about, and in a short window a user can come and go.
         var windowsHoldPeriod = _usesPeriod && views.All(view => view.Reach >= calendar.MostTicks);
 
-        // A user counts again in each total. Where there are no more of those than events allowed, the cap would save no noise.
-        var hasFewTotals = calendar.MostTotals <= (metric.Cap.MaxEvents ?? pipeline.MaxEventsPerUser);
+        // A user counts again in each total of each cell. The cap saves noise only if it allows fewer events than that.
+        var capped = UserLimits.Of(pipeline, metric, grid, dependsOnEvents: true);
+        var hasFewTotals = calendar.MostTotals <= capped.Events / capped.Cells;
         var isOneItem = CountsUsers && (metric.CountsDistinctInWindows ? windowsHoldPeriod : hasFewTotals);
         Limits = UserLimits.Of(pipeline, metric, grid, dependsOnEvents: !isOneItem || metric.Selects);
     }
