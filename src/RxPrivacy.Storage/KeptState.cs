@@ -1,5 +1,6 @@
 using System.Reactive.Disposables;
 using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 // The namespace is the operators' own, so that one using directive serves.
 namespace RxPrivacy;

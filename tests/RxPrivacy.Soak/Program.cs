@@ -6,14 +6,11 @@ switch (args)
 {
     case ["soak", .. var rest]:
         using (var soak = new SoakRun(seed: Number(rest, 1, 1), lead: TimeSpan.FromSeconds(20), Console.Out))
-        {
-            var faults = soak.Run(Number(rest, 0, 200));
-            faults.Take(20).ToList().ForEach(Console.WriteLine);
-            Console.WriteLine(faults.Count == 0
-                ? "No tick is missing, none has two values, and every value equals the oracle's."
-                : $"{faults.Count} faults.");
-            return faults.Count == 0 ? 0 : 1;
-        }
+            return Verdict(soak.Run(Number(rest, 0, 200)));
+
+    case ["standby", .. var rest]:
+        using (var soak = new StandbySoak(seed: Number(rest, 1, 1), Console.Out))
+            return Verdict(soak.Run(Number(rest, 0, 100)));
 
     case ["throughput", .. var rest]:
         using (var throughput = new Throughput(Console.Out))
@@ -41,10 +38,21 @@ switch (args)
         Console.Error.WriteLine("""
             Each run starts its own embedded broker on loopback, and ends by itself.
               soak [FAULTS=200] [SEED=1]   kill a worker and break its broker at random, then check every tick
+              standby [FAULTS=100] [SEED=1]
+                                           the same with two standbys, freezes, and a PostgreSQL server of its own
               throughput [ROUNDS=5]        the worker against a bare consume loop, and the releaser against a reader
               sample FOLDER                write the stored samples of the present state format
             """);
         return 2;
+}
+
+static int Verdict(List<string> faults)
+{
+    faults.Take(20).ToList().ForEach(Console.WriteLine);
+    Console.WriteLine(faults.Count == 0
+        ? "No tick is missing, none has two values, and every value equals the oracle's."
+        : $"{faults.Count} faults.");
+    return faults.Count == 0 ? 0 : 1;
 }
 
 static int Number(string[] arguments, int place, int otherwise) =>

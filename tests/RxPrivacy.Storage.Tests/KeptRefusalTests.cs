@@ -1,4 +1,5 @@
 using RxPrivacy.State;
+using RxPrivacy.Storage.Sqlite;
 
 namespace RxPrivacy.Storage.Tests;
 

@@ -1,52 +1,20 @@
 using System.Text;
 using Microsoft.Data.Sqlite;
+using RxPrivacy.Storage.Sqlite;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Storage.Tests;
 
-public sealed class SqliteStateStoreTests : IDisposable
+public sealed class SqliteStateStoreTests : StoreTests, IDisposable
 {
     private readonly string _parent = Directory.CreateTempSubdirectory("rxprivacy-store-").FullName;
     private readonly StateFolder _folder;
 
     public SqliteStateStoreTests() => _folder = new(Path.Combine(_parent, "state"));
 
+    private protected override IStateSite NewSite(string pipeline) => new FolderSite(Path.Combine(_parent, pipeline));
+
     private string Database => Path.Combine(_folder.Path, StateFolder.DatabaseName);
-
-    [Fact]
-    public void Reopened_HoldsWhatWasPutAndNotWhatWasRemoved()
-    {
-        Write(store =>
-        {
-            foreach (var section in (string[])["a/", "a/1/", "a/é/", "b/"])
-                store.Put(section, [], []);
-
-            store.Put("b/", [2], [20]);
-            store.Put("b/", [1], [10]);
-            store.Put("b/", [1], [11]);
-            store.Put("b/", [3], [30]);
-            store.Delete("b/", [3]);
-            store.Clear("a/");
-        });
-
-        using var reopened = _folder.OpenStore();
-
-        var kept = reopened.Read("b/").Select(entry => $"{Convert.ToHexString(entry.Key)}:{Convert.ToHexString(entry.Value)}");
-        Assert.Equal([":", "01:0B", "02:14"], kept);
-        Assert.Empty(reopened.Read("a/").Concat(reopened.Read("a/1/")).Concat(reopened.Read("a/é/")));
-    }
-
-    [Fact]
-    public void WriteThatFails_LeavesNothing()
-    {
-        Assert.Throws<TimeoutException>(() => Write(store =>
-        {
-            store.Put("a", [], [1]);
-            throw new TimeoutException();
-        }));
-
-        using var reopened = _folder.OpenStore();
-        Assert.True(reopened.IsEmpty);
-    }
 
     [Fact]
     public void AnyChangedByte_IsEitherRefusedOrHarmless()
@@ -96,7 +64,7 @@ public sealed class SqliteStateStoreTests : IDisposable
         _folder.OpenStore().Dispose();
         Assert.Equal(1L, Run("PRAGMA user_version"));
         Write(store => store.Put("b", [], [2]));
-        Assert.Equal((long)SqliteStateStore.FormatVersion, Run("PRAGMA user_version"));
+        Assert.Equal((long)StoredEntry.FormatVersion, Run("PRAGMA user_version"));
     }
 
     [Theory]

@@ -45,8 +45,8 @@ internal sealed record PipelineDefinition
     /// <summary>Those fields as one text, or null.</summary>
     public string? UserField => UserFields.Count > 0 ? NameOfUser(UserFields) : null;
 
-    /// <summary>The folder for the worker's state, as written.</summary>
-    public string? State { get; init; }
+    /// <summary>Where the worker keeps its state.</summary>
+    public StateSettings State { get; init; } = new();
 
     public Cadence Tick => Spec.Tick.GetValueOrDefault();
 

@@ -64,7 +64,7 @@ internal static class PipelineParser
             Input = input,
             UserFields = userFields,
             Kafka = kafka,
-            State = root["state"].Text(),
+            State = StateSettings.From(root["state"]),
             Cluster = ClusterSettings.From(root["cluster"], name, kafka),
             Metrics = [],
         };

@@ -16,6 +16,8 @@ internal static class SettingNames
 
     public static IReadOnlyList<string> Kafka { get; } = ["bootstrapServers", "input", "output", "client", "schemaRegistry"];
 
+    public static IReadOnlyList<string> State { get; } = ["postgres"];
+
     public static IReadOnlyList<string> Cluster { get; } = ["topic", "secret"];
 
     public static IReadOnlyList<string> Metric { get; } =
@@ -50,6 +52,7 @@ internal static class SettingNames
             (User, "under \"user\""),
             (Cap, "under a metric's \"cap\""),
             (Kafka, "under \"kafka\""),
+            (State, "under \"state\""),
             (Cluster, "under \"cluster\""),
             (Condition, "in a condition of \"where\""),
         ];

@@ -6,15 +6,15 @@ using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Budget;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Checking;
 
 /// <summary>Puts the stored state through the checks of a start, with its database opened for reading only.</summary>
 internal sealed class StateCheck(PipelineContext context) : IDisposable
 {
-    private readonly string _folder = Path.GetFullPath(context.StatePath);
-    private SqliteStateStore? _store;
+    private readonly IStateSite _site = StateSites.Of(context.Definition);
+    private IDurableStore? _store;
     private DurableState? _state;
 
     /// <summary>Whether a start would get past loading: the state is sound, or there is none.</summary>
@@ -22,26 +22,33 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
 
     public bool IsNew => IsUsable && _state is null;
 
-    private CheckResult InUse => new(Verdict.Warning, $"A worker is using the state in {_folder}, so that was not checked.");
+    private CheckResult InUse => new(Verdict.Warning, $"A worker is using the state in {_site.Name}, so that was not checked.");
 
-    /// <summary>Checks the folder by itself, and against the settings.</summary>
+    /// <summary>Checks the state by itself, and against the settings.</summary>
     public CheckResult Load()
     {
-        if (StateFolder.IsInUse(_folder))
-            return InUse;
+        try
+        {
+            if (_site.IsInUse())
+                return InUse;
+        }
+        catch (IOException failure)
+        {
+            return Unreadable(failure);
+        }
 
         return Refusable(() =>
         {
             _state = Read();
             IsUsable = true;
             if (_state is null)
-                return $"There is no state in {_folder}, so a start would be the first.";
+                return $"There is no state in {_site.Name}, so a start would be the first.";
 
             var nextTickEnds = ReleaseRecord.TimeText(_state.Timeline.EndOf(_state.Engine.NextTick));
             var changes = _state.Changes
                 .Where(change => change.Kind != ChangeKind.GoesOn)
                 .Select(change => $" The metric {change.Describe(_state.Timeline, _state.Engine.NextTick)}");
-            return $"The state in {_folder} is whole, and fits the settings. Its next tick ends at {nextTickEnds}."
+            return $"The state in {_site.Name} is whole, and fits the settings. Its next tick ends at {nextTickEnds}."
                 + string.Concat(changes);
         });
     }
@@ -80,7 +87,11 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
             : [new(Verdict.Ok, $"The consumer group {group} is unused.")];
     }
 
-    public void Dispose() => _store?.Dispose();
+    public void Dispose()
+    {
+        _store?.Dispose();
+        _site.Dispose();
+    }
 
     // Only a cluster cannot do without its group.
     private CheckResult Lacking(string text) =>
@@ -90,13 +101,13 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
     {
         try
         {
-            _store = StateFolder.Inspect(_folder);
+            _store = _site.Inspect();
             var header = _store is null ? null : StateHeader.Load(_store);
             return header is null ? null : DurableState.Load(_store!, header, context, context.Now);
         }
         catch (InvalidDataException damage)
         {
-            throw Refusal.Damaged(_folder, damage.Message);
+            throw Refusal.Damaged(_site.Name, damage.Message);
         }
     }
 
@@ -106,7 +117,7 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
         {
             return new(Verdict.Ok, check());
         }
-        catch (UnusableStateException) when (StateFolder.IsInUse(_folder))
+        catch (UnusableStateException) when (_site.IsInUse())
         {
             // A worker has started meanwhile, and has gone on from what was read here.
             return InUse;
@@ -121,7 +132,10 @@ internal sealed class StateCheck(PipelineContext context) : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            return new(Verdict.Fix, $"The state in {_folder} cannot be read: {failure.Message}");
+            return Unreadable(failure);
         }
     }
+
+    private CheckResult Unreadable(Exception failure) =>
+        new(Verdict.Fix, $"The state in {_site.Name} cannot be read: {failure.Message.TrimEnd('.')}.");
 }

@@ -5,7 +5,7 @@ using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Aggregation;
 using RxPrivacy.Privacy.Budget;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Checking;
 
@@ -17,7 +17,7 @@ namespace RxPrivacy.Kafka.Checking;
 internal sealed record Prospect(string? Metric, ChangeKind Kind, DateTime? Time, string Text);
 
 /// <summary>
-/// Says what a restart with new settings would make of the stored state. It changes no file and asks no broker, and the worker
+/// Says what a restart with new settings would make of the stored state. It changes nothing and asks no broker, and the worker
 /// may be running.
 /// </summary>
 internal static class StateComparison
@@ -29,11 +29,12 @@ internal static class StateComparison
     public static IReadOnlyList<Prospect>? Of(PipelineDefinition pipeline, TimeProvider clock)
     {
         var context = new PipelineContext(pipeline, PipelineRole.Standalone, clock, NullLogger.Instance);
+        using var site = StateSites.Of(pipeline);
         for (var attempt = 1; ; attempt++)
         {
             try
             {
-                return Read(context);
+                return Read(context, site);
             }
             catch (Exception failure) when (failure is UnusableStateException or PrivacyBudgetException)
             {
@@ -41,16 +42,16 @@ internal static class StateComparison
             }
             catch (InvalidDataException damage)
             {
-                // The file is read without a lock, so a running worker's write can look like damage.
-                if (attempt == Attempts || !StateFolder.IsInUse(context.StatePath))
+                // A file is read without a lock, so a running worker's write can look like damage.
+                if (attempt == Attempts || !site.IsInUse())
                     throw new IOException($"It is damaged, or a worker kept writing to it: {damage.Message}");
             }
         }
     }
 
-    private static List<Prospect>? Read(PipelineContext context)
+    private static List<Prospect>? Read(PipelineContext context, IStateSite site)
     {
-        using var store = StateFolder.Inspect(Path.GetFullPath(context.StatePath));
+        using var store = site.Inspect();
         if (store is null || StateHeader.Load(store) is not { } header)
             return null;
 

@@ -2,7 +2,7 @@ using System.Text;
 using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Specs;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Cluster;
 

@@ -41,8 +41,6 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
     /// <summary>The input topics, in an order on which all members agree.</summary>
     public IReadOnlyList<string> Inputs { get; } = [.. definition.RequireKafka().Inputs.Order(StringComparer.Ordinal)];
 
-    public string StatePath => definition.State ?? Path.Combine("state", definition.Name);
-
     /// <summary>The boundaries of the ticks, which readers know without knowing when the pipeline began.</summary>
     public Timeline Grid => _grid;
 

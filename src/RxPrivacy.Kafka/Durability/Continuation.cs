@@ -38,7 +38,7 @@ internal static class Continuation
     {
         var definition = context.Definition;
         if (header.Name != definition.Name)
-            throw Refusal.Foreign(Path.GetFullPath(context.StatePath), header.Name, definition.Name);
+            throw Refusal.Foreign(StateSites.NameOf(definition), header.Name, definition.Name);
 
         var lasting = context.LastingSettings;
         foreach (var setting in lasting.Keys.Union(header.Settings.Keys))

@@ -11,7 +11,7 @@ using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Privacy.Noise;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Durability;
 
@@ -21,11 +21,11 @@ internal sealed class DurableState
     // Well past the time by which an event may be dated ahead.
     private static readonly TimeSpan PinnedAhead = TimeSpan.FromDays(1);
 
-    private readonly SqliteStateStore _store;
+    private readonly IDurableStore _store;
     private readonly PipelineContext _context;
     private readonly PinnedDays? _pins;
 
-    private DurableState(SqliteStateStore store, StateHeader header, Engine engine, PipelineContext context)
+    private DurableState(IDurableStore store, StateHeader header, Engine engine, PipelineContext context)
     {
         _store = store;
         _context = context;
@@ -60,7 +60,7 @@ internal sealed class DurableState
     public long PublishedTicks => Header.Pending is { } claim ? Timeline.TickOf(claim.From.Ticks) : Engine.NextTick;
 
     /// <summary>A state for a first start, or for one that skips ahead. Nothing is written yet.</summary>
-    public static DurableState Create(SqliteStateStore store, PipelineContext context, SkipAhead? skip)
+    public static DurableState Create(IDurableStore store, PipelineContext context, SkipAhead? skip)
     {
         var definition = context.Definition;
         var timeline = context.Grid.Between(skip?.Start ?? context.NextWholeTick, definition.End);
@@ -96,8 +96,8 @@ internal sealed class DurableState
     /// <param name="store">The store.</param>
     /// <param name="header">Its header.</param>
     /// <param name="context">The settings.</param>
-    /// <param name="began">When this run took over the folder.</param>
-    public static DurableState Load(SqliteStateStore store, StateHeader header, PipelineContext context, DateTime began)
+    /// <param name="began">When this run took over the state.</param>
+    public static DurableState Load(IDurableStore store, StateHeader header, PipelineContext context, DateTime began)
     {
         var definition = context.Definition;
         var (spec, newFrom) = Continuation.Of(store, header, context, began);

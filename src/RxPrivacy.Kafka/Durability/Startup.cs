@@ -7,7 +7,7 @@ using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Privacy.Budget;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Durability;
 
@@ -16,21 +16,21 @@ internal sealed class Startup : IDisposable
 {
     private readonly PipelineContext _context;
     private readonly Connection _connection;
-    private readonly StateFolder _folder;
+    private readonly IHeldState _held;
     private readonly PipelineTopics _topics;
     private readonly LedgerTopic _ledger;
     private readonly LedgerAudit _ledgerAudit;
     private readonly InputAudit _inputAudit;
     private readonly DateTime _began;
-    private SqliteStateStore? _store;
+    private IDurableStore? _store;
     private SurveyLog? _surveys;
     private StateHeader? _header;
 
-    public Startup(PipelineContext context, Connection connection, StateFolder folder)
+    public Startup(PipelineContext context, Connection connection, IHeldState held)
     {
         _context = context;
         _connection = connection;
-        _folder = folder;
+        _held = held;
         _topics = new(context, connection);
         _ledger = new(connection, context.Definition.Name);
         _ledgerAudit = new(connection, _ledger);
@@ -48,6 +48,10 @@ internal sealed class Startup : IDisposable
         }
         catch (UnusableStateException problem) when (maySkipAhead)
         {
+            // The state may only look stale, because a standby has taken over and gone on.
+            if (!_held.IsHeld())
+                throw;
+
             opened = Skip(problem);
         }
 
@@ -119,8 +123,8 @@ internal sealed class Startup : IDisposable
         var state = DurableState.Create(_store!, _context, skip: null);
         _context.NotePublished(state.Timeline, ticks: 0);
 
-        // Any surveys in the folder were taken for some other state.
-        _folder.Erase(StateFolder.SurveysName);
+        // Any stored surveys were taken for some other state.
+        _held.Erase(StatePart.Surveys);
         _inputAudit.Begin(state, atTheEnd: false);
         return state;
     }
@@ -128,7 +132,7 @@ internal sealed class Startup : IDisposable
     private void MoveToNewInput(DurableState state, UnusableStateException problem)
     {
         _surveys!.Dispose();
-        _folder.Erase(StateFolder.SurveysName);
+        _held.Erase(StatePart.Surveys);
         OpenSurveys();
 
         // A new generation has a cluster's readers start over, and their earlier batches ignored.
@@ -166,12 +170,12 @@ internal sealed class Startup : IDisposable
     {
         try
         {
-            _surveys = new(_context, _folder.OpenStore(StateFolder.SurveysName));
+            _surveys = new(_context, _held.OpenStore(StatePart.Surveys));
             return _surveys;
         }
         catch (InvalidDataException damage)
         {
-            throw Refusal.DamagedSurveys(_folder.PathOf(StateFolder.SurveysName), damage.Message);
+            throw Refusal.DamagedSurveys(_held.NameOf(StatePart.Surveys), damage.Message);
         }
     }
 
@@ -179,13 +183,13 @@ internal sealed class Startup : IDisposable
     {
         try
         {
-            _store = _folder.OpenStore();
+            _store = _held.OpenStore(StatePart.Main);
             _header = StateHeader.Load(_store);
             return _header is null ? null : DurableState.Load(_store, _header, _context, _began);
         }
         catch (InvalidDataException damage)
         {
-            throw Refusal.Damaged(_folder.Path, damage.Message);
+            throw Refusal.Damaged(StateSites.NameOf(_context.Definition), damage.Message);
         }
     }
 
@@ -200,9 +204,10 @@ internal sealed class Startup : IDisposable
         var skip = SkipAhead.Take(_ledger, _context, _connection, _inputAudit, dropped);
 
         Dispose();
-        _folder.Erase();
+        _held.Erase(StatePart.Main);
+        _held.Erase(StatePart.Surveys);
         OpenSurveys();
-        _store = _folder.OpenStore();
+        _store = _held.OpenStore(StatePart.Main);
         var state = DurableState.Create(_store, _context, skip);
         _inputAudit.Begin(state, atTheEnd: skip.Redated);
         state.Save();

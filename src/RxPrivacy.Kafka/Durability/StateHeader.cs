@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Ledger;
 using RxPrivacy.State;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Durability;
 
@@ -63,7 +63,7 @@ internal sealed record StateHeader
     public Claim? Pending { get; init; }
 
     /// <summary>Null if nothing has been stored yet.</summary>
-    public static StateHeader? Load(SqliteStateStore store)
+    public static StateHeader? Load(IDurableStore store)
     {
         if (store.Read(Section).ToList() is [var (_, json)])
             return JsonSerializer.Deserialize(json, HeaderJson.Default.StateHeader);

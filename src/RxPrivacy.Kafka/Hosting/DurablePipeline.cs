@@ -36,6 +36,9 @@ public sealed class DurablePipeline : IReleaseListener
     /// <summary>Raised on the pipeline's thread when <see cref="Releases"/> has shown the last release of a tick.</summary>
     internal event Action? TicksPublished;
 
+    /// <summary>Raised on the pipeline's thread when it has lost the state, so that another worker may publish next.</summary>
+    internal event Action? TurnLost;
+
     /// <summary>The pipeline's name.</summary>
     public string Name => Definition.Name;
 
@@ -56,13 +59,19 @@ public sealed class DurablePipeline : IReleaseListener
     /// </summary>
     public Task Completion => _completion.Task;
 
-    /// <summary>For a liveness check: false once the pipeline has failed or hung. Waiting for a broker is neither.</summary>
+    /// <summary>For a liveness check: false once the pipeline has failed or hung. Waiting is neither.</summary>
     public bool IsLive => Completion.IsCompletedSuccessfully || (!Completion.IsFaulted && _context.Vitals.IsLive);
 
     /// <summary>
     /// For a readiness check: true while the pipeline is running, has passed its checks and is not kept waiting.
     /// </summary>
     public bool IsReady => !Completion.IsCompleted && _context.Vitals.IsReady && !_context.SurveyVitals.IsKeptWaiting;
+
+    /// <summary>
+    /// True while another process holds the pipeline's state in PostgreSQL, and this one waits to take over. A standby is live
+    /// and not ready, reads no input, and shows no <see cref="Releases"/>.
+    /// </summary>
+    public bool IsStandby => !Completion.IsCompleted && Counters.IsStandby;
 
     internal PipelineDefinition Definition => _context.Definition;
 
@@ -118,5 +127,11 @@ public sealed class DurablePipeline : IReleaseListener
     {
         _meter?.ShowLatestTick();
         TicksPublished?.Invoke();
+    }
+
+    void IReleaseListener.OnTurnLost()
+    {
+        _meter?.Clear();
+        TurnLost?.Invoke();
     }
 }

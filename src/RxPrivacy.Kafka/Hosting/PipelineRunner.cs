@@ -7,15 +7,20 @@ using RxPrivacy.Kafka.Provisioning;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Kafka.Releasing;
 using RxPrivacy.Kafka.Surveys;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Hosting;
 
 /// <summary>Runs one pipeline in its role, on the calling thread, until it ends, is stopped or is refused.</summary>
 internal sealed class PipelineRunner
 {
+    private const string LockIsGone = "the session that had its lock has ended";
+
     private readonly PipelineContext _context;
     private readonly DurablePipelineOptions _options;
+
+    // The options that overrule a refusal are for one start, and not for a takeover months later.
+    private bool _hasStarted;
 
     /// <summary>Checks the settings that only a worker needs.</summary>
     public PipelineRunner(PipelineContext context, DurablePipelineOptions options)
@@ -35,14 +40,13 @@ internal sealed class PipelineRunner
             _context.Logger.SettingOverruled(setting);
 
         using var meter = _context.Counters.Publish(_context.Definition.Name);
-        using var connection = new Connection(clients, _context.Vitals, stop);
         var isReader = _context.Role == PipelineRole.Reader;
         try
         {
             if (isReader)
-                Read(connection);
+                Read(clients, stop);
             else
-                Release(connection, listener);
+                TakeTurns(clients, listener, stop);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
@@ -58,20 +62,59 @@ internal sealed class PipelineRunner
         }
     }
 
-    private void Read(Connection connection)
+    // Why a failure is only the end of this worker's turn; or null if it is a real one.
+    private static string? LossBehind(Exception failure, IHeldState held) => failure switch
     {
+        StateUnavailableException outage => outage.Message,
+
+        // A worker that wakes up may see its successor's claims before it sees that its lock is gone.
+        OperationCanceledException or UnusableStateException when !held.IsHeld() => LockIsGone,
+        _ => null,
+    };
+
+    private void Read(ClientFactory clients, CancellationToken stop)
+    {
+        using var connection = new Connection(clients, _context.Vitals, stop);
         using var reader = new ClusterReader(_context, connection);
         reader.Run();
     }
 
-    private void Release(Connection connection, IReleaseListener listener)
+    // A lost hold is a crash to all that follows: nothing in memory is kept, and the next turn starts from the store.
+    private void TakeTurns(ClientFactory clients, IReleaseListener listener, CancellationToken stop)
     {
-        using var folder = new StateFolder(_context.StatePath);
+        using var site = StateSites.Of(_context.Definition);
+        var standby = new Standby(_context, site, stop);
+        while (TakeTurn(standby, clients, listener, stop) is { } loss)
+        {
+            listener.OnTurnLost();
+            standby.StepBack(loss);
+        }
+    }
 
+    // Gives the reason if the hold was lost, and null if the pipeline has ended or was stopped.
+    private string? TakeTurn(Standby standby, ClientFactory clients, IReleaseListener listener, CancellationToken stop)
+    {
+        using var held = standby.AwaitTurn();
+        using var turn = CancellationTokenSource.CreateLinkedTokenSource(stop, held.Lost);
+        using var connection = new Connection(clients, _context.Vitals, turn.Token);
+        try
+        {
+            Release(held, connection, listener);
+            return held.Lost.IsCancellationRequested ? LockIsGone : null;
+        }
+        catch (Exception failure) when (LossBehind(failure, held) is { } loss)
+        {
+            return loss;
+        }
+    }
+
+    private void Release(IHeldState held, Connection connection, IReleaseListener listener)
+    {
         // Surveys begin first, because the time that opening takes depends on the events.
         var surveyor = new Surveyor(_context, connection);
-        using var startup = new Startup(_context, connection, folder);
-        var (state, chain, surveys) = startup.Open(_options.TrustState, _options.SkipAhead);
+        using var startup = new Startup(_context, connection, held);
+        var (state, chain, surveys) = startup.Open(_options.TrustState && !_hasStarted, _options.SkipAhead && !_hasStarted);
+        _hasStarted = true;
         surveys.Follow(surveyor, _options.OnSurvey);
         Spent = state.Engine.Spent.ToDouble();
         new Releaser(_context, connection, state, chain, surveys, listener).Run();

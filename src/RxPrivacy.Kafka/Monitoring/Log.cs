@@ -88,4 +88,10 @@ internal static partial class Log
 
     [LoggerMessage(25, LogLevel.Warning, "The metric {Change}")]
     public static partial void MetricChanged(this ILogger logger, string change);
+
+    [LoggerMessage(26, LogLevel.Information, "Another worker runs the pipeline {Pipeline}. This one is waiting, as a standby.")]
+    public static partial void StandingBy(this ILogger logger, string pipeline);
+
+    [LoggerMessage(27, LogLevel.Warning, "This worker no longer holds the state, and waits to hold it again: {Reason}.")]
+    public static partial void HoldLost(this ILogger logger, string reason);
 }

@@ -34,6 +34,9 @@ internal sealed class PipelineCounters
 
     public long BatchesRefused { get; set; }
 
+    /// <summary>Whether another worker holds the state, and this one waits for it.</summary>
+    public bool IsStandby { get; set; }
+
     /// <summary>Offers the counters through System.Diagnostics.Metrics until the meter is disposed.</summary>
     public Meter Publish(string pipeline)
     {
@@ -48,6 +51,7 @@ internal sealed class PipelineCounters
         Counter("batches.refused", () => BatchesRefused, "Batches that were damaged, or made under other settings");
         Gauge("records.behind", () => RecordsBehind, "Input records not yet read");
         Gauge("ticks.behind", () => TicksBehind, "Ticks that are due and not yet published");
+        Gauge("standby", () => IsStandby ? 1 : 0, "1 while another worker holds the state");
         meter.CreateObservableCounter(
             "rxprivacy.events.rejected",
             () => Rejections.All.Select(rejection => new Measurement<long>(

@@ -37,6 +37,13 @@ internal sealed class ReleaseMeter : IDisposable
         _arriving = [];
     }
 
+    /// <summary>Shows nothing until the next tick.</summary>
+    public void Clear()
+    {
+        _arriving.Clear();
+        ShowLatestTick();
+    }
+
     public void Dispose() => _meter.Dispose();
 
     private static TaggedValue Tagged(PublishedRelease release)

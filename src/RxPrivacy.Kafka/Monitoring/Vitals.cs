@@ -35,16 +35,15 @@ internal sealed class Vitals(ILogger logger)
     /// <summary>Notes that the thread is getting on, which ends any wait.</summary>
     public void Working()
     {
-        Volatile.Write(ref _pulse, Environment.TickCount64);
-        if (_complainedAt is not null)
-            logger.Resumed();
-
-        _waitingSince = null;
-        _complainedAt = null;
-        _awaited = null;
-        LastWait = null;
+        EndWait();
         _isReady = true;
-        _isKeptWaiting = false;
+    }
+
+    /// <summary>Notes that the thread is well and has no work, as in a standby. That too ends any wait.</summary>
+    public void Resting()
+    {
+        EndWait();
+        _isReady = false;
     }
 
     /// <summary>Notes that the thread waits. It is logged once it has lasted, at a new reason, and now and again.</summary>
@@ -69,5 +68,18 @@ internal sealed class Vitals(ILogger logger)
         _isReady = false;
         _isKeptWaiting = true;
         logger.Waiting(what, LastWait ?? reason);
+    }
+
+    private void EndWait()
+    {
+        Volatile.Write(ref _pulse, Environment.TickCount64);
+        if (_complainedAt is not null)
+            logger.Resumed();
+
+        _waitingSince = null;
+        _complainedAt = null;
+        _awaited = null;
+        LastWait = null;
+        _isKeptWaiting = false;
     }
 }

@@ -15,6 +15,9 @@ internal static class WorkerSettings
         if (context.Inputs.Contains(ledger) || definition.RequireKafka().Output == ledger || definition.Cluster.Topic == ledger)
             throw new SettingException("name", $"makes {ledger} the ledger, which no other setting may name as its topic.");
 
+        if (context.Role != PipelineRole.Reader)
+            StateSites.Of(definition).Dispose();
+
         if (context.Role != PipelineRole.Standalone && string.IsNullOrEmpty(definition.Cluster.Secret))
         {
             throw new SettingException(

@@ -6,7 +6,7 @@ namespace RxPrivacy.Kafka.Refusals;
 /// <summary>Every way in which a worker refuses to go on, each with what can safely be done.</summary>
 internal static class Refusal
 {
-    private const string UseLatest = "Start the worker on its latest state folder, if that still exists.";
+    private const string UseLatest = "Start the worker on its latest state, if that still exists.";
 
     public static UnusableStateException StateLost(string ledger) => new(
         $"There is no state, but {ledger} shows that this pipeline has run before, or is running. "
@@ -15,7 +15,7 @@ internal static class Refusal
 
     public static UnusableStateException Overtaken(string ledger, DateTime claimedUntil) => new(
         $"{ledger} holds a claim, up to {ReleaseRecord.TimeText(claimedUntil)}, that this state does not know: "
-        + "the state is stale, or a second worker runs under this name.",
+        + "the state is stale, as after a restore or a failover, or a second worker runs under this name.",
         $"If another worker is running, leave it to that one. {UseLatest}");
 
     /// <summary>For when nothing shows which of the three causes below it is.</summary>
@@ -49,13 +49,13 @@ internal static class Refusal
         $"{ledger} holds a record at offset {offset} that is not a claim of this version.",
         "If a newer version wrote it, run that version; and let only the worker write to that topic.");
 
-    public static UnusableStateException Damaged(string folder, string how) => new(
-        $"The state in {folder} is damaged ({how.TrimEnd('.')}).",
+    public static UnusableStateException Damaged(string place, string how) => new(
+        $"The state in {place} is damaged ({how.TrimEnd('.')}).",
         "A copy can be used only if no worker has started or published since it was taken.");
 
-    public static UnusableStateException DamagedSurveys(string file, string how) => new(
-        $"{file} is damaged ({how.TrimEnd('.')}).",
-        "Delete that file alone to go on: events that were not yet read are then judged as if they had come at the restart.");
+    public static UnusableStateException DamagedSurveys(string part, string how) => new(
+        $"{part} is damaged ({how.TrimEnd('.')}).",
+        "Delete that alone to go on: events that were not yet read are then judged as if they had come at the restart.");
 
     public static UnusableStateException Changed(string setting, string was, string now) => new(
         $"The setting {setting} was {Quoted(was)} and is now {Quoted(now)}. Going on could measure old events again.",
@@ -87,7 +87,7 @@ internal static class Refusal
     public static PrivacyBudgetException NoWayOn() => new(
         "This pipeline has claimed ticks and has a lifetime cap per user. "
         + "Without its state nothing shows whose events have been counted, so there is no safe way on. "
-        + "Only its latest state folder can continue it. "
+        + "Only its latest state can continue it. "
         + "A pipeline under a new name would spend a second budget on the same people.");
 
     public static PrivacyBudgetException Foreign(string folder, string owner, string name) => new(

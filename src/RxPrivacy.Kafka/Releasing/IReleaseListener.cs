@@ -7,4 +7,7 @@ internal interface IReleaseListener
 
     /// <summary>Every tick of which a release has come is now complete.</summary>
     void OnWholeTicks();
+
+    /// <summary>This worker has lost the state, perhaps in the middle of a tick. It will miss what others publish.</summary>
+    void OnTurnLost();
 }

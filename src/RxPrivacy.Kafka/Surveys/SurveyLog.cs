@@ -3,7 +3,7 @@ using System.Runtime.ExceptionServices;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Surveys;
 
@@ -19,7 +19,7 @@ internal sealed class SurveyLog : IDisposable
 
     private readonly IReadOnlyList<string> _inputs;
     private readonly SurveyRules _rules;
-    private readonly SqliteStateStore _store;
+    private readonly IDurableStore _store;
     private readonly object _gate = new();
 
     // These two are shared by both threads, under the gate.
@@ -35,7 +35,7 @@ internal sealed class SurveyLog : IDisposable
     private long _applied;
 
     /// <summary>Loads what an earlier run left. The log disposes the store.</summary>
-    public SurveyLog(PipelineContext context, SqliteStateStore store)
+    public SurveyLog(PipelineContext context, IDurableStore store)
     {
         _inputs = context.Inputs;
         _rules = new(context.Definition, () => context.Grid);

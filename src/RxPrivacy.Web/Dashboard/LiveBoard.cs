@@ -17,8 +17,12 @@ internal sealed partial class LiveBoard : BackgroundService
     private readonly DurablePipeline _pipeline;
     private readonly ILogger _logger;
     private readonly Lock _gate = new();
-    private readonly Board _board;
     private readonly List<PublishedRelease> _arriving = [];
+
+    private Board _board;
+
+    // Set until the end of the output topic has been read: at first, and after another worker may have published.
+    private volatile bool _lacksHistory = true;
 
     // Both are made when they are first asked for after a change.
     private Markup? _panels;
@@ -38,6 +42,7 @@ internal sealed partial class LiveBoard : BackgroundService
             Show(_arriving);
             _arriving.Clear();
         };
+        pipeline.TurnLost += Forget;
     }
 
     public Task Answer(HttpContext context) => ContentAt(context.Request.Path.Value) is var (type, text)
@@ -47,9 +52,18 @@ internal sealed partial class LiveBoard : BackgroundService
     // Reads the end of the output topic, so that a restart does not leave the page empty until the next tick.
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        while (!_pipeline.IsReady)
-            await Task.Delay(ReadinessInterval, stoppingToken);
+        while (!_pipeline.Completion.IsCompleted)
+        {
+            if (_lacksHistory && _pipeline.IsReady)
+                await ReadHistoryAsync(stoppingToken);
 
+            await Task.Delay(ReadinessInterval, stoppingToken);
+        }
+    }
+
+    private async Task ReadHistoryAsync(CancellationToken stoppingToken)
+    {
+        _lacksHistory = false;
         try
         {
             var earlier = await Task.Factory.StartNew(
@@ -68,6 +82,17 @@ internal sealed partial class LiveBoard : BackgroundService
     [LoggerMessage(
         101, LogLevel.Warning, "The live page shows new releases only, because earlier ones could not be read: {Reason}")]
     private static partial void NoHistory(ILogger logger, string reason);
+
+    // A standby's gauges must not stand beside the worker's, and grow old.
+    private void Forget()
+    {
+        _arriving.Clear();
+        lock (_gate)
+            _board = new(_pipeline.Definition);
+
+        Show([]);
+        _lacksHistory = true;
+    }
 
     private void Show(List<PublishedRelease> releases)
     {

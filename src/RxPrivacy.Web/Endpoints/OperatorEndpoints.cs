@@ -11,6 +11,7 @@ internal static class OperatorEndpoints
     public static RequestDelegate Health(DurablePipeline pipeline) => context => context.Request.Path.Value switch
     {
         "/live" => Verdict(context, pipeline.IsLive, "live"),
+        "/ready" when pipeline.IsStandby => Verdict(context, holds: false, "ready: waiting, as a standby"),
         "/ready" => Verdict(context, pipeline.IsReady, "ready"),
         _ => HttpEndpoint.Reply(context, StatusCodes.Status404NotFound, "Ask for /live or /ready.\n"),
     };

@@ -22,6 +22,7 @@ internal static class CommandTable
         new ReplayCommand(),
         new CheckCommand(),
         new RunCommand(),
+        new MoveStateCommand(),
         new BrokerCommand(),
         new SchemaCommand(),
     ];

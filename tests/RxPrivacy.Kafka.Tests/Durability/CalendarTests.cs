@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using RxPrivacy.Calendars;
 using RxPrivacy.Soak.Harness;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Sqlite;
 
 namespace RxPrivacy.Kafka.Tests.Durability;
 

@@ -3,7 +3,7 @@ using RxPrivacy.Definitions.Values;
 using RxPrivacy.Kafka.Durability;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Soak.Runs;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Sqlite;
 
 namespace RxPrivacy.Kafka.Tests.Durability;
 

@@ -1,6 +1,6 @@
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.Soak.Runs;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Kafka.Tests.Durability;
 
@@ -8,7 +8,7 @@ public sealed class StoredSampleTests
 {
     public static TheoryData<int, string> Samples =>
     [
-        .. from version in Enumerable.Range(1, SqliteStateStore.FormatVersion)
+        .. from version in Enumerable.Range(1, StoredEntry.FormatVersion)
            from name in StateSample.Names
            select (version, name),
     ];

@@ -2,7 +2,7 @@ using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Surveys;
 using RxPrivacy.Soak.Harness;
 using RxPrivacy.State;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Sqlite;
 
 namespace RxPrivacy.Kafka.Tests.Surveys;
 

@@ -10,6 +10,7 @@ using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Clients;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
+using RxPrivacy.Tests;
 
 namespace RxPrivacy.Soak.Harness;
 
@@ -27,6 +28,7 @@ internal sealed class Rig : IDisposable
     private readonly List<IDisposable> _started = [];
     private readonly Dictionary<string, (TopicReader Reader, CursorTable Cursors)> _readers = [];
     private readonly ReleaseLog _releases = new();
+    private TestSchema _schema;
     private int _turn;
 
     /// <param name="ticks">How many ticks there are, or null for no end.</param>
@@ -122,6 +124,14 @@ internal sealed class Rig : IDisposable
             Settings["kafka"]["client"] = new JsonObject { ["session.timeout.ms"] = 2000, ["heartbeat.interval.ms"] = 200 };
 
         return this;
+    }
+
+    /// <summary>Keeps the state in a new schema, which goes with the rig.</summary>
+    public TestSchema UsePostgres(PostgresServer own = null)
+    {
+        _schema = new(own);
+        Settings["state"] = new JsonObject { ["postgres"] = _schema.ConnectionString };
+        return _schema;
     }
 
     public void CreateTopic(string topic, int partitions)
@@ -283,6 +293,7 @@ internal sealed class Rig : IDisposable
     public void Dispose()
     {
         _started.ForEach(started => started.Dispose());
+        _schema?.Dispose();
         _connection.Dispose();
         Broker?.Dispose();
         Directory.Delete(Folder, recursive: true);

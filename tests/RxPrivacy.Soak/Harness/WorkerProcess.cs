@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
+using RxPrivacy.Tests;
 
 namespace RxPrivacy.Soak.Harness;
 
@@ -16,7 +16,7 @@ internal sealed class WorkerProcess : IDisposable
 
     private WorkerProcess(string program, IEnumerable<string> arguments, int? heapMebibytes = null)
     {
-        KeepSocketsFromChildren();
+        Sockets.KeepFromChildren();
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
         if (heapMebibytes is { } limit)
@@ -102,20 +102,6 @@ internal sealed class WorkerProcess : IDisposable
     }
 
     public override string ToString() => Error;
-
-    // The embedded broker's sockets are inheritable. A child that held one would keep it open when the broker goes down.
-    private static void KeepSocketsFromChildren()
-    {
-        const int SetFlags = 2, CloseOnExec = 1;
-        foreach (var path in OperatingSystem.IsLinux() ? Directory.GetFileSystemEntries("/proc/self/fd") : [])
-        {
-            if (int.TryParse(Path.GetFileName(path), out var descriptor) && descriptor > 2)
-                _ = Control(descriptor, SetFlags, CloseOnExec);
-        }
-    }
-
-    [DllImport("libc", EntryPoint = "fcntl")]
-    private static extern int Control(int descriptor, int command, int argument);
 
     private static string PathOf(string project) => Path.Combine(AppContext.BaseDirectory, $"RxPrivacy.{project}.dll");
 

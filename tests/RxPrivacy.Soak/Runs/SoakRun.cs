@@ -16,25 +16,23 @@ internal sealed class SoakRun(int seed, TimeSpan lead, TextWriter progress) : ID
 
     private readonly Rig _rig = new(ticks: null, Tick, capped: true, faults: true);
     private readonly Random _random = new(seed);
-    private readonly List<Viewing> _input = [];
-    private readonly List<string> _faults = [];
     private readonly List<double> _resumeSeconds = [];
     private readonly SortedDictionary<string, int> _injected = [];
     private WorkerProcess _worker;
-    private long _fedUntil;
 
     private long Now => _rig.Timeline.TickOf(DateTime.UtcNow.Ticks);
 
     /// <summary>Gives everything that went wrong.</summary>
     public List<string> Run(int faults)
     {
-        Feed();
+        var feed = new LiveFeed(_rig, lead);
+        feed.TopUp();
         _worker = _rig.Start();
         for (var fault = 1; fault <= faults; fault++)
         {
             var kind = Inject();
             _injected[kind] = _injected.GetValueOrDefault(kind) + 1;
-            Feed();
+            feed.TopUp();
             if (_worker.HasExited)
                 return [$"The worker ended by itself, with {_worker.ExitCode()}:\n{_worker}"];
 
@@ -42,10 +40,8 @@ internal sealed class SoakRun(int seed, TimeSpan lead, TextWriter progress) : ID
                 progress.WriteLine($"{fault} faults, {_rig.Releases.Count} releases");
         }
 
-        _rig.AwaitTicks(_fedUntil);
-        _faults.AddRange(Oracle.Faults(_rig.Definition, _input, _rig.Releases, 0, _fedUntil));
         Summarize();
-        return _faults;
+        return feed.Check(progress);
     }
 
     public void Dispose() => _rig.Dispose();
@@ -53,28 +49,12 @@ internal sealed class SoakRun(int seed, TimeSpan lead, TextWriter progress) : ID
     private void Summarize()
     {
         progress.WriteLine($"Injected: {string.Join(", ", _injected.Select(pair => $"{pair.Key} {pair.Value}"))}.");
-        progress.WriteLine(
-            $"Checked {_fedUntil} ticks of {_input.Count} events. "
-            + $"{_rig.Releases.Repeats} releases were sent again, byte for byte.");
         if (_resumeSeconds.Count == 0)
             return;
 
         var median = _resumeSeconds.Order().ElementAt(_resumeSeconds.Count / 2);
         var longest = _resumeSeconds.Max();
         progress.WriteLine(Invariant($"From restart to a new release: median {median:0.0} s, longest {longest:0.0} s."));
-    }
-
-    // Events are dated ahead, so that no fault makes one late. The oracle reads them back, as a retry may write one twice.
-    private void Feed()
-    {
-        var until = Now + (long)(lead / Tick);
-        var from = _fedUntil == 0 ? 0 : Math.Min(_fedUntil, until - 4);
-        _rig.Feed(from, until, count: (int)(until - from) * 20);
-        if (_fedUntil > 0 && Now >= from)
-            _faults.Add("The machine was too slow to write events in time, so this run shows nothing.");
-
-        _fedUntil = until;
-        _input.AddRange(_rig.ReadOn(_rig.Input).Select(record => Viewing.Parse(record.Value)));
     }
 
     private string Inject()

@@ -4,7 +4,8 @@ using Microsoft.Data.Sqlite;
 using RxPrivacy.Kafka;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
-using RxPrivacy.Storage;
+using RxPrivacy.Storage.Sqlite;
+using RxPrivacy.Storage.Stores;
 
 namespace RxPrivacy.Soak.Runs;
 
@@ -106,7 +107,7 @@ internal static class StateSample
             if (rig.Host(StoredTicks, Options(StopWhenStored)).Outcome() is not OperationCanceledException)
                 throw new InvalidOperationException("The pipeline did not stop where it should have.");
 
-            var sample = Directory.CreateDirectory(Path.Combine(folder, $"v{SqliteStateStore.FormatVersion}", name)).FullName;
+            var sample = Directory.CreateDirectory(Path.Combine(folder, $"v{StoredEntry.FormatVersion}", name)).FullName;
             CopyCompacted(Path.Combine(rig.State, StateFolder.DatabaseName), Path.Combine(sample, StateFolder.DatabaseName));
 
             var metrics = rig.Settings["metrics"].AsArray().Select(metric => $"  {metric.ToJsonString()}");

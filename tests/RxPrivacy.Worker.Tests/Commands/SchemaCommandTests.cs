@@ -9,7 +9,7 @@ public sealed class SchemaCommandTests
 {
     private const string Everything = """
         {"$schema":"pipeline.schema.json","name":"p","epsilon":1,"delta":1e-6,"tick":"1h","start":"2024-01-01","end":"2024-02-01",
-         "grace":"0s","confidence":0.9,"state":"s",
+         "grace":"0s","confidence":0.9,"state":{"postgres":"Host=h"},
          "input":{"time":["d","t"],"timeFormat":"dd/MM/yyyy","timeZone":"+02:00","decimalMark":",","binaryIntegers":["$key"],
           "columns":["d","t"],"quotes":"trusted","records":"data"},
          "user":{"field":"u","maxEvents":3,"per":"1d"},"cluster":{"topic":"c","secret":"s"},
@@ -45,6 +45,7 @@ public sealed class SchemaCommandTests
             (sections["input"], SettingNames.Input),
             (sections["user"], SettingNames.User),
             (sections["kafka"], SettingNames.Kafka),
+            (sections["state"], SettingNames.State),
             (sections["cluster"], SettingNames.Cluster),
             (metric, SettingNames.Metric),
             (metric["properties"]["cap"], SettingNames.Cap),

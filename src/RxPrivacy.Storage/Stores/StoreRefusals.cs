@@ -1,4 +1,4 @@
-namespace RxPrivacy.Storage;
+namespace RxPrivacy.Storage.Stores;
 
 /// <summary>The ways in which a store refuses to open, each with what can safely be done.</summary>
 internal static class StoreRefusals
@@ -6,6 +6,10 @@ internal static class StoreRefusals
     public static PrivacyBudgetException Locked(string path) => new(
         $"Another worker is using the state in {path}: it is locked by another process, or by another pipeline in this one. "
         + "Leave it to that one, or stop it first. Each pipeline needs a state folder of its own.");
+
+    public static PrivacyBudgetException Occupied(string place) => new(
+        $"There is already another state of this pipeline in {place}, and it may be the later one. Nothing was moved. "
+        + "The command check tells which of the two the ledger accepts.");
 
     public static PrivacyBudgetException NotAState(string file) => new(
         $"{file} is damaged, or is some other program's database. Point the setting state at this pipeline's folder. "

@@ -1,4 +1,4 @@
-namespace RxPrivacy.Storage;
+namespace RxPrivacy.Storage.Sqlite;
 
 /// <summary>Whose state a database holds. The number is its application id, which tells it from all other databases.</summary>
 internal enum StoreKind

@@ -1,6 +1,6 @@
 using SQLitePCL;
 
-namespace RxPrivacy.Storage;
+namespace RxPrivacy.Storage.Sqlite;
 
 /// <summary>
 /// A compiled statement. It calls SQLite's own functions, which take and give spans where a command would need arrays.

@@ -1,6 +1,6 @@
 using RxPrivacy.State;
 
-namespace RxPrivacy.Storage;
+namespace RxPrivacy.Storage.Sqlite;
 
 /// <summary>
 /// Counts a store's writes twice: in the store, and afterwards in a file beside it. SQLite takes an emptied database for a new

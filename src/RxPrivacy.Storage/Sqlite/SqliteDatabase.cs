@@ -1,7 +1,8 @@
 using Microsoft.Data.Sqlite;
+using RxPrivacy.Storage.Stores;
 using SQLitePCL;
 
-namespace RxPrivacy.Storage;
+namespace RxPrivacy.Storage.Sqlite;
 
 /// <summary>One connection to a SQLite file. Its failures are thrown as exceptions that say what they mean for a state.</summary>
 internal sealed class SqliteDatabase : IDisposable

@@ -1,17 +1,14 @@
 using System.Text;
-using RxPrivacy.State;
+using RxPrivacy.Storage.Stores;
 
-namespace RxPrivacy.Storage;
+namespace RxPrivacy.Storage.Sqlite;
 
 /// <summary>
 /// The state in one SQLite table. A write is atomic, and on the disk when it returns. Every row has a checksum,
 /// because SQLite's own check cannot see a changed byte inside a value.
 /// </summary>
-internal sealed class SqliteStateStore : IStateStore, IDisposable
+internal sealed class SqliteStateStore : IDurableStore
 {
-    /// <summary>The version of this table and of all that the engine and its drivers put in it.</summary>
-    public const int FormatVersion = 2;
-
     // Each part of such a state says so itself, and is read in its own way.
     private const string OlderVersion = "1";
 
@@ -65,7 +62,6 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
         return null;
     }
 
-    /// <summary>Makes all changes durable, or none. After a failure the store must not be used again.</summary>
     public void Write(Action changes)
     {
         _database.Execute("BEGIN IMMEDIATE");
@@ -73,7 +69,7 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
 
         // An older program must not open what this one has written: it would not know how much of each cap is used.
         if (_isOlder)
-            _database.Execute($"PRAGMA user_version = {FormatVersion}");
+            _database.Execute($"PRAGMA user_version = {StoredEntry.FormatVersion}");
 
         _database.Execute("COMMIT");
         _isOlder = false;
@@ -88,13 +84,20 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
             yield return (Key: select.Blob(0).ToArray(), Value: select.Blob(1).ToArray());
     }
 
+    public IEnumerable<StoredEntry> ReadAll()
+    {
+        using var select = _database.Prepare("SELECT section, key, value FROM entries");
+        while (select.Step())
+            yield return new(Encoding.UTF8.GetString(select.Blob(0)), select.Blob(1).ToArray(), select.Blob(2).ToArray());
+    }
+
     public void Put(string section, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         var sectionBytes = BytesOf(section);
         var put = Reused("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)");
         put.Bind(1, sectionBytes);
         put.Bind(2, key);
-        put.Bind(3, ChecksumOf(sectionBytes, key, value));
+        put.Bind(3, Checksum.OfEntry(sectionBytes, key, value));
         put.Bind(4, value);
         put.Run();
     }
@@ -126,13 +129,6 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
         _database.Dispose();
     }
 
-    private static uint ChecksumOf(ReadOnlySpan<byte> section, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
-    {
-        var sum = Checksum.Of(section);
-        sum = Checksum.Of(key, sum);
-        return Checksum.Of(value, sum);
-    }
-
     // A file is verified before it is configured, which writes to it, so that one that is refused is left as it was.
     private void Open(string path, bool isReadOnly)
     {
@@ -155,7 +151,7 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
 
         var version = _database.Scalar("PRAGMA user_version");
         _isOlder = version == OlderVersion;
-        if (!_isOlder && version != $"{FormatVersion}")
+        if (!_isOlder && version != $"{StoredEntry.FormatVersion}")
             throw StoreRefusals.UnknownFormat(path, version);
 
         if (_database.Scalar("PRAGMA integrity_check(1)") != "ok")
@@ -164,9 +160,9 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
         using var rows = _database.Prepare("SELECT section, key, value, checksum FROM entries");
         while (rows.Step())
         {
-            var checksum = ChecksumOf(section: rows.Blob(0), key: rows.Blob(1), value: rows.Blob(2));
+            var checksum = Checksum.OfEntry(section: rows.Blob(0), key: rows.Blob(1), value: rows.Blob(2));
             if (checksum != rows.Integer(3))
-                throw new InvalidDataException("an entry does not match its checksum");
+                throw Checksum.Mismatch();
         }
     }
 
@@ -191,7 +187,7 @@ internal sealed class SqliteStateStore : IStateStore, IDisposable
     private void CreateTable()
     {
         _database.Execute($"PRAGMA application_id = {_applicationId}");
-        _database.Execute($"PRAGMA user_version = {FormatVersion}");
+        _database.Execute($"PRAGMA user_version = {StoredEntry.FormatVersion}");
         _database.Execute(
             "CREATE TABLE entries (section BLOB, key BLOB, checksum INTEGER, value BLOB, PRIMARY KEY (section, key)) "
             + "WITHOUT ROWID");

@@ -1,7 +1,9 @@
-namespace RxPrivacy.Storage;
+using RxPrivacy.Storage.Stores;
+
+namespace RxPrivacy.Storage.Sqlite;
 
 /// <summary>The state folder, private to its owner and locked against a second user. The lock ends with the process.</summary>
-internal sealed class StateFolder : IDisposable
+internal sealed class StateFolder : IHeldState
 {
     /// <summary>The database with the pipeline's state.</summary>
     public const string DatabaseName = "state.db";
@@ -36,6 +38,8 @@ internal sealed class StateFolder : IDisposable
 
     public string Path { get; }
 
+    public CancellationToken Lost => CancellationToken.None;
+
     /// <summary>Whether something holds a folder's lock. It creates nothing.</summary>
     public static bool IsInUse(string path)
     {
@@ -46,17 +50,15 @@ internal sealed class StateFolder : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            return failure is IOException held && IsHeld(held);
+            return failure is IOException held && IsLocked(held);
         }
     }
 
-    /// <summary>Opens a worker's state for reading only, with no lock and no change to any file. Null if there is none.</summary>
-    public static SqliteStateStore? Inspect(string path)
-    {
-        // Unlike File.Exists, this throws if the folder may not be read.
-        var files = Directory.Exists(path) ? Directory.GetFiles(path, DatabaseName) : [];
-        return files is [var database] ? SqliteStateStore.OpenForReading(database) : null;
-    }
+    public bool IsHeld() => true;
+
+    public string NameOf(StatePart part) => PathOf(FileOf(part));
+
+    public IDurableStore OpenStore(StatePart part) => OpenStore(FileOf(part));
 
     /// <summary>Opens the database with the pipeline's state, or creates it.</summary>
     public SqliteStateStore OpenStore() => OpenStore(DatabaseName);
@@ -75,23 +77,17 @@ internal sealed class StateFolder : IDisposable
     /// <summary>Opens a file of the folder, or creates it.</summary>
     public FileStream OpenFile(string name) => OpenPrivate(PathOf(name));
 
-    /// <summary>Deletes one of the two databases. Its store must be closed.</summary>
-    public void Erase(string name)
+    public void Erase(StatePart part)
     {
-        foreach (var file in FilesOf(name))
+        foreach (var file in FilesOf(FileOf(part)))
             File.Delete(file);
-    }
-
-    /// <summary>Deletes the whole state. Both stores must be closed.</summary>
-    public void Erase()
-    {
-        Erase(DatabaseName);
-        Erase(SurveysName);
     }
 
     public string PathOf(string name) => System.IO.Path.Combine(Path, name);
 
     public void Dispose() => _lock.Dispose();
+
+    private static string FileOf(StatePart part) => part == StatePart.Main ? DatabaseName : SurveysName;
 
     private static FileStream OpenPrivate(string path, FileShare share = FileShare.ReadWrite)
     {
@@ -136,7 +132,7 @@ internal sealed class StateFolder : IDisposable
             {
                 return OpenPrivate(path, FileShare.None);
             }
-            catch (IOException failure) when (IsHeld(failure))
+            catch (IOException failure) when (IsLocked(failure))
             {
                 // A process that was just killed may hold it a moment longer.
                 if (attempt == LockAttempts)
@@ -148,5 +144,5 @@ internal sealed class StateFolder : IDisposable
     }
 
     // EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.
-    private static bool IsHeld(IOException failure) => failure.HResult is 11 or 35 or unchecked((int)0x80070020);
+    private static bool IsLocked(IOException failure) => failure.HResult is 11 or 35 or unchecked((int)0x80070020);
 }

@@ -1,11 +1,20 @@
 using System.Buffers.Binary;
 using System.Numerics;
 
-namespace RxPrivacy.Storage;
+namespace RxPrivacy.Storage.Stores;
 
 /// <summary>CRC-32C, against accidents. It is no defence against someone who can write.</summary>
 internal static class Checksum
 {
+    public static uint OfEntry(ReadOnlySpan<byte> section, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        var sum = Of(section);
+        sum = Of(key, sum);
+        return Of(value, sum);
+    }
+
+    public static InvalidDataException Mismatch() => new("an entry does not match its checksum");
+
     /// <summary>Extends a checksum by some bytes and their length.</summary>
     public static uint Of(ReadOnlySpan<byte> bytes, uint sum = uint.MaxValue)
     {
