@@ -38,6 +38,40 @@ eventually() {
   done
 }
 
+# start_postgres: runs a server on loopback until the step ends, and sets $postgres to its connection string.
+start_postgres() {
+  local programs folder=$scratch/postgres as_user=() port
+  programs=$(postgres_programs)
+  mkdir "$folder"
+  if ((EUID == 0)); then
+    # It refuses to run as root.
+    chmod o+x "$scratch"
+    chown nobody "$folder"
+    as_user=(setpriv --reuid nobody --regid nogroup --clear-groups)
+  fi
+
+  port=$((10000 + RANDOM % 10000))
+  while (: <"/dev/tcp/127.0.0.1/$port") 2>/dev/null; do port=$((port + 1)); done
+  (cd / && "${as_user[@]}" "$programs/initdb" -D "$folder" -U tests -A scram-sha-256 --no-locale \
+    --pwfile "$(password_file)" >/dev/null)
+  (cd / && exec "${as_user[@]}" "$programs/postgres" -D "$folder" -h 127.0.0.1 -p "$port" -k '' 2>"$scratch/postgres.log") &
+  eventually "$programs/pg_isready" -q -h 127.0.0.1 -p "$port" -U tests
+  # shellcheck disable=SC2034
+  postgres="Host=127.0.0.1;Port=$port;Database=postgres;Username=tests;Password=$(cat "$scratch/password")"
+}
+
+password_file() {
+  echo "$RANDOM$RANDOM$RANDOM" >"$scratch/password"
+  chmod a+r "$scratch/password"
+  echo "$scratch/password"
+}
+
+# postgres_programs: the folder of the newest server that Debian has installed. It fails if there is none.
+postgres_programs() {
+  local initdb
+  initdb=$(compgen -G '/usr/lib/postgresql/*/bin/initdb' | sort -V | tail -1) && dirname "$initdb"
+}
+
 # copy_tracked FOLDER [PATH...]: copies the files that git tracks, as a clone would have them.
 copy_tracked() {
   mkdir -p "$1"
