@@ -16,7 +16,6 @@ internal sealed class PostgresServer : IDisposable
 
     private static readonly string Programs = FindPrograms();
 
-    private readonly string _folder = Path.Combine(Path.GetTempPath(), $"rxprivacy-postgres-{Guid.NewGuid():N}");
     private readonly int _port = FreePort();
     private Process _watcher;
 
@@ -24,22 +23,25 @@ internal sealed class PostgresServer : IDisposable
     {
         const string Make = "mkdir -m 700 \"$1\" && cd \"$1\" && echo \"$2\" >password && "
             + "\"$3/initdb\" -D data -U secret_user --pwfile password -A scram-sha-256 --no-sync --no-locale >log 2>&1";
-        Run(Make, _folder, Password, Programs);
+        Run(Make, Folder, Password, Programs);
         Start();
     }
 
     public static bool IsInstalled => Programs is not null;
 
+    /// <summary>Holds its data and its Unix socket, whose path must be short.</summary>
+    public string Folder { get; } = $"/tmp/rxprivacy-postgres-{Guid.NewGuid():N}";
+
     public string ConnectionString => $"Host=127.0.0.1;Port={_port};Database=postgres;Username=secret_user;Password={Password}";
 
     public void Start()
     {
-        string[] server = [$"{Programs}/postgres", "-D", "data", "-h", "127.0.0.1", "-p", $"{_port}", "-k", "", "-F"];
-        _watcher = Shell(Watch, _folder, server);
+        string[] server = [$"{Programs}/postgres", "-D", "data", "-h", "127.0.0.1", "-p", $"{_port}", "-k", Folder, "-F"];
+        _watcher = Shell(Watch, Folder, server);
         for (var clock = Stopwatch.StartNew(); !Answers(); Thread.Sleep(50))
         {
             if (clock.Elapsed > TimeSpan.FromSeconds(90))
-                throw new TimeoutException($"PostgreSQL did not start:\n{File.ReadAllText(Path.Combine(_folder, "log"))}");
+                throw new TimeoutException($"PostgreSQL did not start:\n{File.ReadAllText(Path.Combine(Folder, "log"))}");
         }
     }
 
@@ -55,7 +57,7 @@ internal sealed class PostgresServer : IDisposable
     public void Dispose()
     {
         Crash();
-        Directory.Delete(_folder, recursive: true);
+        Directory.Delete(Folder, recursive: true);
     }
 
     private static string FindPrograms()

@@ -101,10 +101,55 @@ public sealed class PostgresStoreTests : StoreTests, IDisposable
     {
         using var site = SiteAt($"{_schema.ConnectionString};{setting}");
 
-        var failure = Assert.Throws<StateUnavailableException>(site.TryHold);
+        var failure = Assert.Throws<StateUnavailableException>(() => site.TryHold());
 
         Assert.Matches(cause, failure.Message);
         Assert.DoesNotMatch("secret|127.0.0.1", failure.ToString());
+    }
+
+    [Fact]
+    public void UnixSockets_SeveralHosts_AndAWishForThePrimary_AllConnect()
+    {
+        Assert.SkipUnless(PostgresServer.IsInstalled, PostgresServer.Missing);
+        using var server = new PostgresServer();
+        string[] settings =
+            [$"Host={server.Folder}", $"Host={server.Folder}/none,127.0.0.1", "Target Session Attributes=primary"];
+
+        Assert.All(settings, setting =>
+        {
+            using var site = SiteAt($"{server.ConnectionString};{setting}");
+            using var held = Hold(site);
+            using var store = held.OpenStore(StatePart.Main);
+            Assert.True(store.IsEmpty);
+        });
+    }
+
+    [Fact]
+    public void OtherRoleThatMaySignal_EndsAFrozenWrite()
+    {
+        Assert.SkipUnless(PostgresServer.IsInstalled, PostgresServer.Missing);
+        using var server = new PostgresServer();
+        using var schema = new TestSchema(server);
+        var roles = $"LOGIN PASSWORD '{PostgresServer.Password}' IN ROLE pg_read_all_data, pg_write_all_data, pg_signal_backend";
+        schema.Run($"CREATE ROLE one {roles}; CREATE ROLE two {roles}");
+        using (var owner = SiteAt(schema.ConnectionString, "maker"))
+            owner.TryHold().Dispose();
+
+        using var first = SiteAt($"{schema.ConnectionString};Username=one");
+        using var second = SiteAt($"{schema.ConnectionString};Username=two");
+        using var held = Hold(first);
+        using var store = held.OpenStore(StatePart.Main);
+        IHeldState successor = null;
+
+        Assert.Throws<StateUnavailableException>(() => store.Write(() =>
+        {
+            store.Put("frozen", [], new byte[5 << 20]);
+            schema.EndLockSessions();
+            successor = Hold(second);
+        }));
+
+        using (successor)
+            Assert.NotNull(successor);
     }
 
     [Fact]

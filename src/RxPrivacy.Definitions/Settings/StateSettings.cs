@@ -20,15 +20,19 @@ internal sealed partial record StateSettings(string? Folder = null, string? Post
         // Messages show a folder's name.
         var folder = state.Text();
         state.Require(
-            folder is null || !ConnectionString().IsMatch(folder),
+            folder is null || !LooksLikeConnectionString(folder),
             "looks like a connection string, and not like a folder. Write it as { \"postgres\": \"Host=…\" }.");
         return new(folder);
     }
 
+    public static bool LooksLikeConnectionString(string folder) => ConnectionString().IsMatch(folder);
+
     /// <summary>Leaves the connection string out.</summary>
     public override string ToString() => Postgres is null ? Folder ?? "" : "PostgreSQL";
 
-    // A URL, or a password, or a host with further settings after it.
-    [GeneratedRegex(@"^postgres(ql)?://|(^|[; ])password\s*=|(^|[; ])(host|server)\s*=.*[; ]\w.*=", RegexOptions.IgnoreCase)]
+    // A URL, or a password, or a host beside other settings.
+    [GeneratedRegex(
+        @"^postgres(ql)?://|(^|[; ])(password|pwd|psw)\s*=|^(host|server)\s*=.*[; ]\w.*=|=.*[; ](host|server)\s*=",
+        RegexOptions.IgnoreCase)]
     private static partial Regex ConnectionString();
 }

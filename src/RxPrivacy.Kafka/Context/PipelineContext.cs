@@ -34,6 +34,9 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
     /// <summary>Those of the thread that takes the surveys.</summary>
     public Vitals SurveyVitals { get; } = new(logger);
 
+    /// <summary>Those of the thread that stores them.</summary>
+    public Vitals SurveyLogVitals { get; } = new(logger);
+
     public InputIds InputIds { get; } = new();
 
     public DateTime Now => clock.GetUtcNow().UtcDateTime;

@@ -65,7 +65,11 @@ public sealed class DurablePipeline : IReleaseListener
     /// <summary>
     /// For a readiness check: true while the pipeline is running, has passed its checks and is not kept waiting.
     /// </summary>
-    public bool IsReady => !Completion.IsCompleted && _context.Vitals.IsReady && !_context.SurveyVitals.IsKeptWaiting;
+    public bool IsReady =>
+        !Completion.IsCompleted
+        && _context.Vitals.IsReady
+        && !_context.SurveyVitals.IsKeptWaiting
+        && !_context.SurveyLogVitals.IsKeptWaiting;
 
     /// <summary>
     /// True while another process holds the pipeline's state in PostgreSQL, and this one waits to take over. A standby is live

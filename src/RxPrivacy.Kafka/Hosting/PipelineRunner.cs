@@ -20,7 +20,7 @@ internal sealed class PipelineRunner
     private readonly DurablePipelineOptions _options;
 
     // The options that overrule a refusal are for one start, and not for a takeover months later.
-    private bool _hasStarted;
+    private bool _mayOverrule = true;
 
     /// <summary>Checks the settings that only a worker needs.</summary>
     public PipelineRunner(PipelineContext context, DurablePipelineOptions options)
@@ -83,12 +83,21 @@ internal sealed class PipelineRunner
     private void TakeTurns(ClientFactory clients, IReleaseListener listener, CancellationToken stop)
     {
         using var site = StateSites.Of(_context.Definition);
-        var standby = new Standby(_context, site, stop);
+        var standby = new Standby(_context, site, stop) { OnLongStandby = LetOptionsLapse };
         while (TakeTurn(standby, clients, listener, stop) is { } loss)
         {
+            _context.Vitals.Resting();
             listener.OnTurnLost();
             standby.StepBack(loss);
         }
+    }
+
+    private void LetOptionsLapse()
+    {
+        if (_mayOverrule && (_options.SkipAhead || _options.TrustState))
+            _context.Logger.OptionsLapsed();
+
+        _mayOverrule = false;
     }
 
     // Gives the reason if the hold was lost, and null if the pipeline has ended or was stopped.
@@ -113,8 +122,8 @@ internal sealed class PipelineRunner
         // Surveys begin first, because the time that opening takes depends on the events.
         var surveyor = new Surveyor(_context, connection);
         using var startup = new Startup(_context, connection, held);
-        var (state, chain, surveys) = startup.Open(_options.TrustState && !_hasStarted, _options.SkipAhead && !_hasStarted);
-        _hasStarted = true;
+        var (state, chain, surveys) = startup.Open(_options.TrustState && _mayOverrule, _options.SkipAhead && _mayOverrule);
+        _mayOverrule = false;
         surveys.Follow(surveyor, _options.OnSurvey);
         Spent = state.Engine.Spent.ToDouble();
         new Releaser(_context, connection, state, chain, surveys, listener).Run();

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Storage.Stores;
@@ -8,9 +9,14 @@ namespace RxPrivacy.Kafka.Hosting;
 internal sealed class Standby(PipelineContext context, IStateSite site, CancellationToken stop)
 {
     private static readonly TimeSpan BetweenTries = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LongerThanALock = TimeSpan.FromSeconds(10);
 
     // Whether the gauge of ticks behind follows the clock. It must, unless another worker is known to be at work.
     private bool _countsTicks;
+    private long _standbySince;
+
+    /// <summary>Is called at each try once it has stood by for longer than the lock of a dead worker lasts.</summary>
+    public required Action OnLongStandby { get; init; }
 
     /// <exception cref="OperationCanceledException">The worker was stopped.</exception>
     public IHeldState AwaitTurn()
@@ -28,7 +34,6 @@ internal sealed class Standby(PipelineContext context, IStateSite site, Cancella
     public void StepBack(string reason)
     {
         context.Logger.HoldLost(reason);
-        context.Vitals.Resting();
         context.Counters.RecordsBehind = 0;
 
         // Another worker may be given a new input before this one's next turn.
@@ -40,7 +45,7 @@ internal sealed class Standby(PipelineContext context, IStateSite site, Cancella
     {
         try
         {
-            var held = site.TryHold();
+            var held = site.TryHold(NoteSlowAnswer);
             if (held is null)
                 NoteOtherWorker();
             else
@@ -67,9 +72,20 @@ internal sealed class Standby(PipelineContext context, IStateSite site, Cancella
         context.Counters.CountTicksBehind = () => 0;
         _countsTicks = false;
         if (!context.Counters.IsStandby)
+        {
+            _standbySince = Stopwatch.GetTimestamp();
             context.Logger.StandingBy(context.Definition.Name);
+        }
 
         context.Counters.IsStandby = true;
+        if (Stopwatch.GetElapsedTime(_standbySince) > LongerThanALock)
+            OnLongStandby();
+    }
+
+    private void NoteSlowAnswer(StatePart part)
+    {
+        var vitals = part == StatePart.Main ? context.Vitals : context.SurveyLogVitals;
+        vitals.Waiting(site.Name, "it has not answered; a commit may be waiting for a synchronous replica");
     }
 
     private void NoteOutage(string reason)

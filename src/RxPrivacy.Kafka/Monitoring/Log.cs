@@ -94,4 +94,7 @@ internal static partial class Log
 
     [LoggerMessage(27, LogLevel.Warning, "This worker no longer holds the state, and waits to hold it again: {Reason}.")]
     public static partial void HoldLost(this ILogger logger, string reason);
+
+    [LoggerMessage(28, LogLevel.Warning, "Another worker is at work, so --skip-ahead and --trust-state have lapsed in this one.")]
+    public static partial void OptionsLapsed(this ILogger logger);
 }

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Runtime.ExceptionServices;
 using RxPrivacy.Kafka.Context;
+using RxPrivacy.Kafka.Monitoring;
 using RxPrivacy.Kafka.Reading;
 using RxPrivacy.Kafka.Refusals;
 using RxPrivacy.Storage.Stores;
@@ -20,6 +21,7 @@ internal sealed class SurveyLog : IDisposable
     private readonly IReadOnlyList<string> _inputs;
     private readonly SurveyRules _rules;
     private readonly IDurableStore _store;
+    private readonly Vitals _vitals;
     private readonly object _gate = new();
 
     // These two are shared by both threads, under the gate.
@@ -40,6 +42,7 @@ internal sealed class SurveyLog : IDisposable
         _inputs = context.Inputs;
         _rules = new(context.Definition, () => context.Grid);
         _store = store;
+        _vitals = context.SurveyLogVitals;
         _stored = [.. store.Read(Section).Select(Entry.Of)];
     }
 
@@ -118,7 +121,10 @@ internal sealed class SurveyLog : IDisposable
         try
         {
             while (!_isClosing)
+            {
                 Store(surveyor.Collect(WaitMilliseconds));
+                _vitals.Working();
+            }
 
             Store(surveyor.Collect(waitMilliseconds: 0));
         }

@@ -27,6 +27,9 @@ internal sealed class PostgresAddress
 
     public NpgsqlConnection NewConnection() => new(_text);
 
+    /// <summary>The same with one of its hosts alone, so that those which are down are not waited for again.</summary>
+    public PostgresAddress At(string host, int port) => new(Fitted(new(_text) { Host = host, Port = port }).ToString());
+
     private static NpgsqlConnectionStringBuilder Fitted(NpgsqlConnectionStringBuilder settings)
     {
         // A lock lasts as long as its session, so a connection is a session of its own, and closing it ends that.
@@ -37,12 +40,17 @@ internal sealed class PostgresAddress
         // A server that has vanished is noticed, and not waited for.
         settings.Timeout = ConnectSeconds;
         settings.CancellationTimeout = -1;
-        settings.TcpKeepAliveTime = ConnectSeconds;
-        settings.TcpKeepAliveInterval = 1;
+        var hosts = settings.Host!.Split(',', StringSplitOptions.TrimEntries);
+        var hasUnixSocket = hosts.Any(host => host.StartsWith('/') || host.StartsWith('@'));
+        if (!hasUnixSocket)
+        {
+            settings.TcpKeepAliveTime = ConnectSeconds;
+            settings.TcpKeepAliveInterval = 1;
+        }
 
+        // Npgsql takes this setting only with several hosts.
+        settings.TargetSessionAttributes = hosts.Length > 1 ? settings.TargetSessionAttributes ?? "read-write" : null;
         settings.ApplicationName ??= "rxprivacy";
-        if (settings.Host!.Contains(',', StringComparison.Ordinal))
-            settings.TargetSessionAttributes ??= "read-write";
 
         // By default Npgsql tries Kerberos, and complains on standard error where that is not installed.
         if (!settings.ShouldSerialize("GSS Encryption Mode"))

@@ -36,7 +36,8 @@ internal static class PostgresFailures
         PostgresErrorCodes.DiskFull => "the server's disk is full",
         PostgresErrorCodes.TooManyConnections => "the server has too many connections",
         PostgresErrorCodes.CannotConnectNow => "the server is starting or stopping",
-        PostgresErrorCodes.LockNotAvailable => "another session has locked the state's rows",
+        PostgresErrorCodes.LockNotAvailable =>
+            "another session has locked the state; to end a frozen worker's, this one needs its role or pg_signal_backend",
         PostgresErrorCodes.AdminShutdown or PostgresErrorCodes.CrashShutdown => "the server has ended the session",
         PostgresErrorCodes.IdleSessionTimeout or IdleInTransactionTimeout =>
             "the server has ended the session, because this worker was silent for too long",

@@ -21,11 +21,11 @@ internal sealed class PostgresHold : IHeldState
     private readonly List<StoreFence> _fences;
 
     /// <summary>Takes over from the last holder. It owns the session from here on, also if it fails.</summary>
-    /// <param name="address">The database.</param>
     /// <param name="pipeline">The pipeline's name.</param>
     /// <param name="id">The id of its main store.</param>
     /// <param name="lockSession">A session that has the pipeline's lock.</param>
-    public PostgresHold(PostgresAddress address, string pipeline, int id, PostgresSession lockSession)
+    /// <param name="onSlowAnswer">Is told now and again, by the waiting thread, that a part's statement has no answer.</param>
+    public PostgresHold(string pipeline, int id, PostgresSession lockSession, Action<StatePart>? onSlowAnswer)
     {
         _lockSession = lockSession;
         Lost = _lost.Token;
@@ -36,9 +36,9 @@ internal sealed class PostgresHold : IHeldState
             lock (_gate)
                 PostgresTables.EndWriters(lockSession, id);
 
-            foreach (var _ in Enum.GetValues<StatePart>())
+            foreach (var part in Enum.GetValues<StatePart>())
             {
-                _sessions.Add(PostgresSession.ForData(address, Lost));
+                _sessions.Add(PostgresSession.ForData(lockSession.Server, () => onSlowAnswer?.Invoke(part), Lost));
                 PostgresTables.MarkAsWriter(_sessions[^1], id);
             }
 

@@ -12,6 +12,7 @@ internal sealed class PostgresSession : IDisposable
     // The first version with idle_session_timeout.
     private const int OldestVersion = 14;
     private const int AnswerSeconds = 5;
+    private const int SlowMilliseconds = 500;
 
     // A commit is on the disk when it returns, and a stricter synchronous_commit is kept. Every query is meant to follow the
     // primary key, also while the statistics of a new table would have the planner sort it.
@@ -25,16 +26,20 @@ internal sealed class PostgresSession : IDisposable
 
     private readonly NpgsqlConnection _connection;
     private readonly CancellationToken _abort;
+    private readonly Action? _onSlowAnswer;
 
-    private PostgresSession(PostgresAddress address, string idleLimit, string transactionIdleLimit, CancellationToken abort)
+    private PostgresSession(
+        PostgresAddress address, string idleLimit, string transactionIdleLimit, Action? onSlowAnswer, CancellationToken abort)
     {
         _abort = abort;
+        _onSlowAnswer = onSlowAnswer;
         _connection = Translating(address.NewConnection);
         try
         {
             if (Translating(Connect).Major < OldestVersion)
                 throw new StateUnavailableException($"the server is older than PostgreSQL {OldestVersion}");
 
+            Server = address.At(_connection.Host!, _connection.Port);
             Execute(Configure, idleLimit, transactionIdleLimit);
         }
         catch
@@ -44,11 +49,16 @@ internal sealed class PostgresSession : IDisposable
         }
     }
 
-    /// <summary>A session for short statements, which the server ends once it has been silent for seven seconds.</summary>
-    public static PostgresSession ForLock(PostgresAddress address) => new(address, "7s", "7s", CancellationToken.None);
+    /// <summary>The one server that it reached.</summary>
+    public PostgresAddress Server { get; }
 
-    /// <summary>A session that may rest, and whose statements may take until they are aborted.</summary>
-    public static PostgresSession ForData(PostgresAddress address, CancellationToken abort) => new(address, "0", "5min", abort);
+    /// <summary>A session for short statements, which the server ends once it has been silent for seven seconds.</summary>
+    public static PostgresSession ForLock(PostgresAddress address) =>
+        new(address, "7s", "7s", onSlowAnswer: null, CancellationToken.None);
+
+    /// <summary>A session that may rest, and whose statements may take until they are aborted. It tells of a slow one.</summary>
+    public static PostgresSession ForData(PostgresAddress address, Action? onSlowAnswer, CancellationToken abort) =>
+        new(address, "0", "5min", onSlowAnswer, abort);
 
     /// <summary>Runs a statement, and gives the number of rows that it changed.</summary>
     public int Execute(string sql, params object[] values) => Run(sql, values, reader => reader.RecordsAffected);
@@ -86,6 +96,14 @@ internal sealed class PostgresSession : IDisposable
         return _connection.PostgreSqlVersion;
     }
 
+    private NpgsqlDataReader Await(Task<NpgsqlDataReader> answer)
+    {
+        while (Task.WaitAny([answer], SlowMilliseconds) < 0)
+            _onSlowAnswer?.Invoke();
+
+        return answer.GetAwaiter().GetResult();
+    }
+
     private TResult Run<TResult>(string sql, object[] values, Func<NpgsqlDataReader, TResult> read) => Translating(() =>
     {
         using var command = new NpgsqlCommand(sql, _connection) { CommandTimeout = _abort.CanBeCanceled ? 0 : AnswerSeconds };
@@ -93,9 +111,7 @@ internal sealed class PostgresSession : IDisposable
             command.Parameters.Add(new() { Value = value });
 
         // Only an asynchronous call can be aborted. The others stay off the thread pool, which a busy host may have used up.
-        using var reader = _abort.CanBeCanceled
-            ? command.ExecuteReaderAsync(_abort).GetAwaiter().GetResult()
-            : command.ExecuteReader();
+        using var reader = _abort.CanBeCanceled ? Await(command.ExecuteReaderAsync(_abort)) : command.ExecuteReader();
         var result = read(reader);
 
         // A statement outside a transaction is committed last, and that can fail too.

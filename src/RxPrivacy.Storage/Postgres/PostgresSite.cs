@@ -16,7 +16,7 @@ internal sealed class PostgresSite(PostgresAddress address, string pipeline) : I
         return PostgresTables.Find(session, pipeline) is { } id && PostgresTables.IsLockTaken(session, id);
     }
 
-    public IHeldState? TryHold()
+    public IHeldState? TryHold(Action<StatePart>? onSlowAnswer = null)
     {
         try
         {
@@ -26,7 +26,7 @@ internal sealed class PostgresSite(PostgresAddress address, string pipeline) : I
                 return null;
 
             _waiting = null;
-            return new PostgresHold(address, pipeline, id, session);
+            return new PostgresHold(pipeline, id, session, onSlowAnswer);
         }
         catch
         {
@@ -37,7 +37,7 @@ internal sealed class PostgresSite(PostgresAddress address, string pipeline) : I
 
     public IDurableStore? Inspect()
     {
-        var session = PostgresSession.ForData(address, CancellationToken.None);
+        var session = PostgresSession.ForData(address, onSlowAnswer: null, CancellationToken.None);
         IDurableStore? store = null;
         try
         {

@@ -40,11 +40,12 @@ internal static class PostgresTables
             AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
         """;
 
-    // A role may end only its own sessions, and those of roles that it belongs to. Others end when their transaction idles.
+    // Only the sessions that this role may end. Others end when their transaction has idled for long enough.
     private const string EndSessions = """
-        SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
+        SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid) JOIN pg_roles ON oid = usesysid
         WHERE locktype = 'advisory' AND classid = 'rxprivacy_entries'::regclass AND objid = $1::oid AND objsubid = 2
-        AND datname = current_database() AND pg_has_role(usesysid, 'USAGE')
+        AND datname = current_database()
+        AND (pg_has_role(usesysid, 'USAGE') OR (pg_has_role('pg_signal_backend', 'USAGE') AND NOT rolsuper))
         """;
 
     public static bool Exist(PostgresSession session) => session.Ask("SELECT to_regclass('rxprivacy_stores') IS NOT NULL");

@@ -9,7 +9,7 @@ internal sealed class FolderSite(string path) : IStateSite
 
     public bool IsInUse() => StateFolder.IsInUse(Name);
 
-    public IHeldState TryHold() => new StateFolder(Name);
+    public IHeldState TryHold(Action<StatePart>? onSlowAnswer = null) => new StateFolder(Name);
 
     public IDurableStore? Inspect()
     {

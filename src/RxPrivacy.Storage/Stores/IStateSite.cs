@@ -10,8 +10,9 @@ internal interface IStateSite : IDisposable
     bool IsInUse();
 
     /// <summary>Takes the state for the caller alone, and creates it if need be. Null if it has to be waited for.</summary>
+    /// <param name="onSlowAnswer">Is called now and again by a thread that a server keeps waiting for a part.</param>
     /// <exception cref="PrivacyBudgetException">Another holds it, and this is no place for a standby.</exception>
-    IHeldState? TryHold();
+    IHeldState? TryHold(Action<StatePart>? onSlowAnswer = null);
 
     /// <summary>Opens the main part for reading only, without holding or changing it. Null if there is none.</summary>
     IDurableStore? Inspect();

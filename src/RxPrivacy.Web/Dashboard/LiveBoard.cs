@@ -71,7 +71,12 @@ internal sealed partial class LiveBoard : BackgroundService
                 stoppingToken,
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default);
-            Show(earlier);
+            lock (_gate)
+            {
+                // The turn may have been lost meanwhile.
+                if (!_lacksHistory)
+                    Show(earlier);
+            }
         }
         catch (Exception failure) when (failure is TimeoutException or Confluent.Kafka.KafkaException)
         {
@@ -88,10 +93,11 @@ internal sealed partial class LiveBoard : BackgroundService
     {
         _arriving.Clear();
         lock (_gate)
+        {
             _board = new(_pipeline.Definition);
-
-        Show([]);
-        _lacksHistory = true;
+            _lacksHistory = true;
+            Show([]);
+        }
     }
 
     private void Show(List<PublishedRelease> releases)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Context;
 using RxPrivacy.Kafka.Hosting;
 using RxPrivacy.Storage.Sqlite;
@@ -77,7 +78,9 @@ internal sealed class MoveStateCommand : WorkerCommand
     private void RequireOneFolder(CommandResult result)
     {
         var given = new[] { _from, _to }.Select(result.GetResult).OfType<OptionResult>().ToList();
-        if (given is not [{ Tokens: [{ Value.Length: > 0 }] }])
+        if (given is not [{ Tokens: [{ Value: { Length: > 0 } folder }] }])
             result.AddError("Give a folder with either --from or --to.");
+        else if (StateSettings.LooksLikeConnectionString(folder))
+            result.AddError("That looks like a connection string. Name the database in the file's state, and the folder here.");
     }
 }

@@ -127,6 +127,50 @@ public sealed class StandbyTests
     }
 
     [Fact]
+    public void SkipAheadOfALongStandby_HasLapsed()
+    {
+        using var rig = new Rig();
+        var schema = rig.UsePostgres();
+        var worker = rig.Host(ticksPassed: 2);
+        AwaitStored(worker, ticks: 2);
+        schema.Backup();
+        worker.Clock.Set(rig.Timeline.StartOf(5));
+        AwaitStored(worker, ticks: 5);
+        var standby = Waiting(rig.Host(options: new() { SkipAhead = true }));
+        standby.AwaitLog("have lapsed");
+
+        schema.Restore();
+        worker.Dispose();
+
+        Assert.IsType<PrivacyBudgetException>(standby.Outcome());
+    }
+
+    [Fact]
+    public void CommitThatWaitsForAReplica_IsNamedInTheLog()
+    {
+        Assert.SkipUnless(PostgresServer.IsInstalled, PostgresServer.Missing);
+        using var server = new PostgresServer();
+        using var rig = new Rig();
+        var schema = rig.UsePostgres(server);
+        var worker = rig.Host(ticksPassed: 2);
+        AwaitStored(worker, ticks: 2);
+
+        RequireReplica("absent");
+        worker.Clock.Set(rig.Timeline.StartOf(12));
+
+        worker.AwaitLog("Waiting for PostgreSQL: it has not answered");
+        Assert.Equal((true, false), (worker.Pipeline.IsLive, worker.Pipeline.IsReady));
+        RequireReplica("");
+        Assert.Equal(12, worker.Finish().Pipeline.Counters.TicksPublished);
+
+        void RequireReplica(string name)
+        {
+            schema.Run($"ALTER SYSTEM SET synchronous_standby_names = '{name}'");
+            schema.Run("SELECT pg_reload_conf(), pg_sleep(1)");
+        }
+    }
+
+    [Fact]
     public void CheckAndPlan_ReadTheState_AndPlanDoesSoWhileAWorkerRuns()
     {
         using var rig = new Rig();

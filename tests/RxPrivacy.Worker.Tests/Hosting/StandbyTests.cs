@@ -51,6 +51,7 @@ public sealed class StandbyTests
 
         Assert.Equal(2, Move("--from", back).ExitCode);
         Assert.False(Directory.Exists(back));
+        Assert.Matches("^(?!.*secret).*looks like a connection string", Move("--to", "Host=127.0.0.1;Password=secret").Error);
         Assert.Matches("Moved .* to PostgreSQL", Move("--from", rig.State).Error);
         Assert.Empty(Directory.GetFiles(rig.State, "*.db*"));
         using (var worker = rig.Host(ticksPassed: 6))
@@ -76,6 +77,7 @@ public sealed class StandbyTests
     [InlineData("{'postgres':null}", "state.postgres: is missing")]
     [InlineData("{'postgress':'Password=secret'}", "The nearest is \"postgres\"")]
     [InlineData("'Host=127.0.0.1;Password=secret'", "state: looks like a connection string")]
+    [InlineData("'Username=ann;Pwd=secret;Host=127.0.0.1'", "state: looks like a connection string")]
     [InlineData("'postgresql://ann:secret@127.0.0.1/db'", "state: looks like a connection string")]
     public void WrongSetting_IsRefusedByName_AndNotShown(string state, string message)
     {
