@@ -5,6 +5,8 @@ if (args is ["scaling"])
     Scaling.Print(Console.Out);
 else if (args is ["growth"])
     ParserGrowth.Print(Console.Out);
+else if (args is ["ahead"])
+    AheadCosts.Print(Console.Out);
 else if (args is ["idle"])
     Idle.Print(Console.Out);
 else

@@ -76,5 +76,15 @@ public class TickBenchmarks
             Due.Add((noise, exact.Length));
             noisy.Clear();
         }
+
+        public override TreeNoise DrawAhead(LevelNoise[] levels, int lanes) => new TreeDraws(this, levels);
+    }
+
+    private sealed class TreeDraws(Draws draws, LevelNoise[] levels) : TreeNoise
+    {
+        public override void Open(int level, Span<double> residuals) => draws.Due.Add((levels[level].Noise, residuals.Length));
+
+        public override void Perturb(ReadOnlySpan<Int128> tick, Span<double> noisy) =>
+            draws.Perturb(tick, levels[0].Noise, noisy);
     }
 }

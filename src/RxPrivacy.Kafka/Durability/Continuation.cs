@@ -32,6 +32,7 @@ internal static class Continuation
     {
         Timeline = context.Grid.Between(header.Start, context.Definition.End),
         TickCount = header.PlannedTicks,
+        IsStored = true,
     };
 
     private static void CheckSettings(StateHeader header, PipelineContext context)

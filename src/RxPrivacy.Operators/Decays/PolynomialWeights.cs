@@ -46,18 +46,17 @@ internal sealed record PolynomialWeights(double Exponent, long Horizon) : Weight
 
     public override double MeanEnergy(long span)
     {
-        // A block whose youngest tick has age a exists from time a + span on. Far ages are sampled.
-        var sum = 0.0;
-        var ages = Horizon - span + 1;
-        for (long age = 0, width = 1; age < ages; age += width)
-        {
-            width = Math.Min(1 + (age / Near), ages - age);
-            var middle = age + (width / 2);
-            var meanWeight = Sum(middle, span) / span;
-            sum += width * Math.Pow(meanWeight, 2) * (ages - middle) / Horizon;
-        }
+        // Within the horizon H, ⌊(H − a) / span⌋ blocks come to have a youngest tick of age a. That falls by one at the same
+        // place in each span of ages, so the youngest span, which weighs most, is cut there. Further out its mean will do.
+        var (blocks, place) = Math.DivRem(Horizon, span);
+        if (blocks == 0)
+            return 0;
 
-        return sum;
+        var young = (blocks * SumOf(n => Squared(n - 1), span)) - SumOf(n => Squared(place + n), span - 1 - place);
+        var old = SumOf(n => Squared(span + n - 1) * (((Horizon - n + 1.5) / span) - 1.5), Horizon - (2 * span) + 1);
+        return (young + old) / span / Horizon;
+
+        double Squared(long age) => Math.Pow(Sum(age, span), 2);
     }
 
     /// <summary>

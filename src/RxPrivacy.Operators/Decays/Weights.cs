@@ -30,4 +30,33 @@ internal abstract record Weights(long Horizon = 0)
 
     /// <summary>Σ over complete blocks of (block's weight)² / span, as a mean over time.</summary>
     public abstract double MeanEnergy(long span);
+
+    /// <summary>The same with the open block counted too, by the weight of the ticks that it has so far.</summary>
+    public double MeanEnergyWithOpenBlock(long span)
+    {
+        var overOneBlock = SquaredSums(span - 1);
+        if (Horizon == 0)
+            return MeanEnergy(span) + (overOneBlock / span / span);
+
+        var overTheHorizon = (Horizon / span * overOneBlock) + SquaredSums(Horizon % span);
+        return MeanEnergy(span) + (overTheHorizon / span / Horizon);
+    }
+
+    /// <summary>Σ term(n) over n = 1 … most, for smooth terms. Far out, a parabola through three stands for a run.</summary>
+    protected static double SumOf(Func<long, double> term, long most)
+    {
+        var sum = 0.0;
+        for (long first = 1, half; first <= most; first += (2 * half) + 1)
+        {
+            half = Math.Min(first / 8, (most - first) / 2);
+            var middle = term(first + half);
+            var bend = half == 0 ? 0 : (term(first) - (2 * middle) + term(first + (2 * half))) * (half + 1) / (6 * half);
+            sum += ((2 * half) + 1) * (middle + bend);
+        }
+
+        return sum;
+    }
+
+    // Σ (weight of the latest n ticks)² over n = 1 … most.
+    private double SquaredSums(long most) => SumOf(ticks => Math.Pow(Sum(age: 0, ticks), 2), most);
 }

@@ -19,7 +19,10 @@ internal abstract class CounterPlan : ICounterPlan
     public abstract Calibration Calibration { get; }
 
     /// <summary>The levels, when the mechanism is one tree.</summary>
-    public IReadOnlyList<TreeLevel> Levels => Calibration is TreeCalibration tree ? tree.Levels : [];
+    public virtual IReadOnlyList<TreeLevel> Levels => Calibration is TreeCalibration tree ? tree.Levels : [];
+
+    /// <summary>The plan that a restored counter goes on with.</summary>
+    public virtual CounterPlan Plain => this;
 
     /// <inheritdoc/>
     public abstract long Remembered { get; }
@@ -29,8 +32,11 @@ internal abstract class CounterPlan : ICounterPlan
 
     public abstract Estimator NewEstimator(int lanes);
 
-    /// <summary>The error of each lane's estimate after some steps.</summary>
+    /// <summary>The error of each lane's estimate after some steps in one run.</summary>
     public abstract NoiseSum ErrorAt(long steps, Weights view);
+
+    /// <summary>The error of each lane of an estimate, with what restarts have cost it.</summary>
+    public virtual NoiseSum ErrorOf(Estimate estimate, Weights view) => ErrorAt(estimate.Steps, view);
 
     /// <summary>The error as a mean over time: over the horizon if there is one, and otherwise long after the start.</summary>
     public virtual NoiseSum MeanError(Weights view)

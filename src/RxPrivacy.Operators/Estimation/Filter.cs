@@ -1,4 +1,5 @@
 using RxPrivacy.Decays;
+using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Estimation;
@@ -9,6 +10,9 @@ namespace RxPrivacy.Estimation;
 /// </summary>
 internal abstract class Filter : IPersistent
 {
+    /// <summary>Where the blocks of the higher levels lie: in the plain stretches, from the start of each.</summary>
+    public Stretches Stretches { get; set; } = Stretches.AllPlain;
+
     /// <summary>A filter for one decay, or for windows of any length up to the longest given.</summary>
     /// <param name="views">What will be read.</param>
     /// <param name="spans">The ticks in a block of each level, rising from 1.</param>

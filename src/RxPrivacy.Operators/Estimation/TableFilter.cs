@@ -13,18 +13,21 @@ internal sealed class TableFilter(long length, long[] spans, int lanes) : Filter
 
     public override void Read(Weights view, Span<double> into)
     {
-        var ticks = _levels[0].End;
+        var steps = _levels[0].End;
         for (var level = 0; level < spans.Length; level++)
         {
             var span = spans[level];
-            var blocks = _levels[level];
-
-            // From the latest block back. A block's age is that of its youngest tick.
-            var age = ticks % span;
-            for (var block = blocks.End - 1; block >= 0 && age < length; block--)
+            var block = _levels[level].End;
+            for (var place = 0; place < Stretches.Count; place++)
             {
-                Lanes.Add(into, blocks[block], view.Sum(age, span) / span);
-                age += span;
+                var stretch = Stretches.Back(place, steps);
+                if (stretch.IsAhead && level > 0)
+                    continue;
+
+                // From its latest block back. A block's age is that of its youngest tick.
+                var endAge = Math.Min(length, steps - stretch.Start);
+                for (var age = steps - stretch.End + (stretch.Length % span); age < endAge; age += span)
+                    Lanes.Add(into, _levels[level][--block], view.Sum(age, span) / span);
             }
         }
     }

@@ -3,6 +3,7 @@ using RxPrivacy.Estimation;
 using RxPrivacy.Guards;
 using RxPrivacy.Mechanisms.Dyadic;
 using RxPrivacy.Mechanisms.Kernel;
+using RxPrivacy.Mechanisms.Tree;
 using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Specs;
 
@@ -17,6 +18,9 @@ internal sealed record CounterPlanner(Mechanism Mechanism, long LongestKernel, L
     private const double DefaultWindowsBeta = 1.5;
     private const double DefaultBandsBeta = 0.5;
 
+    /// <summary>Whether a new tree may have its noise drawn ahead.</summary>
+    public required bool MayDrawAhead { get; init; }
+
     /// <summary>A plan whose layout is kept under a name.</summary>
     public CounterPlan Plan(string name, ViewSet views, Terms terms)
     {
@@ -29,8 +33,18 @@ internal sealed record CounterPlanner(Mechanism Mechanism, long LongestKernel, L
             return new CorrelatedNoise(new KernelCalibration(terms, kernel), views);
         }
 
-        var tree = Layouts.Get(name, () => TreePlanner.Choose(views, terms));
-        return TreePlanner.Build(tree, views, terms);
+        return Tree(name, views, terms);
+    }
+
+    private CounterPlan Tree(string name, ViewSet views, Terms terms)
+    {
+        var plain = TreePlanner.Build(Layouts.Get(name, () => TreePlanner.Choose(views, terms)), views, terms);
+        var ahead = Layouts.Get($"{name} ahead", () => MayDrawAhead ? TreePlanner.ChooseAhead(views, plain) : []);
+        if (ahead is [])
+            return plain;
+
+        var fades = views[0].Horizon == 0;
+        return new AheadTree(TreePlanner.Calibrate(ahead, terms), plain, fades ? views.LongestReach : null);
     }
 
     private CounterPlan Dyadic(string name, ViewSet views, Terms terms)

@@ -1,6 +1,7 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
 using RxPrivacy.Privacy.Cells;
+using RxPrivacy.Privacy.Measurement;
 using RxPrivacy.Privacy.Metrics;
 
 namespace RxPrivacy.Planning;
@@ -40,16 +41,19 @@ internal sealed class DistinctWindowPlan
 
     public WindowCounters Counters { get; }
 
-    public NoiseSum ErrorAt(long anchors, long sinceAnchor)
+    public string Method => (Changes ?? Anchors).Method;
+
+    public NoiseSum ErrorOf(Estimate anchors, Estimate? changes)
     {
-        var ofChanges = Changes?.ErrorAt(sinceAnchor, SinceAnchor) ?? default;
-        return Anchors.ErrorAt(anchors, Latest) + ofChanges;
+        var ofChanges = changes is { } since ? Changes!.ErrorOf(since, SinceAnchor) : default;
+        return Anchors.ErrorOf(anchors, Latest) + ofChanges;
     }
 
-    public NoiseSum MeanError()
+    public NoiseSum MeanError(bool isPlain = false)
     {
         var partBetweenAnchors = (_length - 1.0) / _length;
-        var ofChanges = Changes?.MeanError(SinceAnchor).Repeated(partBetweenAnchors) ?? default;
+        var changes = isPlain ? Changes?.Plain : Changes;
+        var ofChanges = changes?.MeanError(SinceAnchor).Repeated(partBetweenAnchors) ?? default;
         return Anchors.MeanError(Latest) + ofChanges;
     }
 

@@ -55,6 +55,14 @@ public sealed class Forecast
     /// <summary>The root of the mean variance of each window, in the order given.</summary>
     public IReadOnlyList<double> StdDevs => [.. _errors.Value.Select(error => Math.Sqrt(error.Variance) * _plan.ErrorScale)];
 
+    /// <summary>
+    /// Where noise is drawn ahead: the <see cref="StdDev"/> of the plain tree that takes over at a restart, for a while or, in
+    /// a running total, for good. Otherwise null, and a restart costs nothing.
+    /// </summary>
+    public double? StdDevOfPlainTree => _plan.DrawsAhead
+        ? Math.Sqrt(_plan.Views.Select((_, view) => _plan.MeanPlainError(view).Variance).Average()) * _plan.ErrorScale
+        : null;
+
     /// <summary>The error that is not exceeded with the pipeline's confidence; with several windows, the largest.</summary>
     public double Margin => _errors.Value.Max(error => error.Margin(_plan.Confidence)) * _plan.ErrorScale;
 

@@ -1,6 +1,7 @@
 using RxPrivacy.Decays;
 using RxPrivacy.Estimation;
 using RxPrivacy.Guards;
+using RxPrivacy.Mechanisms.Tree;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Budget;
 using RxPrivacy.Privacy.Cells;
@@ -38,7 +39,8 @@ internal sealed class MetricPlan : IMetricPlan
 
         var needsShortKernel = Selection is not null || Spec.AnyWindow;
         var longestKernel = needsShortKernel ? ShortKernel : Math.Min(LongestKernel, MostKernelCells / Lanes);
-        var planner = new CounterPlanner(Spec.Mechanism, longestKernel, layouts);
+        var mayDrawAhead = Spec.Mechanism != Mechanism.PlainTree && !(Pipeline.IsStored && NeverForgets);
+        var planner = new CounterPlanner(Spec.Mechanism, longestKernel, layouts) { MayDrawAhead = mayDrawAhead };
         if (Spec.CountsDistinctInWindows)
             DistinctWindows = [.. Views.Select((view, i) => new DistinctWindowPlan($"window {i}", view.Reach, terms, planner))];
         else
@@ -89,7 +91,12 @@ internal sealed class MetricPlan : IMetricPlan
 
     public IReadOnlyList<DistinctWindowPlan> DistinctWindows { get; } = [];
 
-    public string Method => _counter?.Method ?? $"anchors and {DistinctWindows[^1].Anchors.Method}";
+    public string Method => _counter?.Method ?? $"anchors and {DistinctWindows[^1].Method}";
+
+    public bool DrawsAhead => _counter is AheadTree || DistinctWindows.Any(window => window.Changes is AheadTree);
+
+    /// <summary>Whether a tick counts for ever, and with it what a restart has cost, as in a running total.</summary>
+    public bool NeverForgets => Views[0].Horizon > 0 && !Spec.StartsAgain;
 
     public IReadOnlyList<TreeLevel> Levels => _counter?.Levels ?? [];
 
@@ -135,6 +142,10 @@ internal sealed class MetricPlan : IMetricPlan
     }
 
     public NoiseSum MeanError(int view) => _counter?.MeanError(Views[view]) ?? DistinctWindows[view].MeanError();
+
+    /// <summary>The same if no noise were drawn ahead, as after a restart.</summary>
+    public NoiseSum MeanPlainError(int view) =>
+        _counter?.Plain.MeanError(Views[view]) ?? DistinctWindows[view].MeanError(isPlain: true);
 
     // Of the count up to a point less rank × the count of all. Point −1 has no count up to it.
     private double LargestVarianceOfRank(double rank) =>

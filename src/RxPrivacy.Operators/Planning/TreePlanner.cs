@@ -16,34 +16,66 @@ internal sealed class TreePlanner
     private const int WidestEvenFanOut = 40;
     private const int WidestFanOut = 1000;
     private const int MostBitsInSpan = 46;
-    private const int Rounds = 30;
 
     // Another level, and a change of fan-outs, must each bring the variance down to this part of what it was.
     private const double WorthALevel = 0.999;
     private const double WorthAChange = 1 - 1e-6;
 
-    private static readonly Memo<ViewSet, long[][]> Known = new(DecayMemo.Capacity);
+    // Drawing ahead must do more, since it takes longer and has a restart cost something.
+    private const double WorthDrawingAhead = 0.97;
+
+    private static readonly Memo<(ViewSet Views, bool IsAhead), long[][]> Known = new(2 * DecayMemo.Capacity);
 
     private readonly ViewSet _views;
+    private readonly bool _isAhead;
     private readonly Dictionary<long, double> _energies = [];
 
-    private TreePlanner(ViewSet views) => _views = views;
-
-    /// <summary>The best layout of each depth is compared under the real noise, which at a large ε favours few levels.</summary>
-    public static long[] Choose(ViewSet views, Terms terms)
+    private TreePlanner(ViewSet views, bool isAhead)
     {
-        var layouts = Known.Get(views, () => new TreePlanner(views).BestOfEachDepth(), DecayMemo.SizeOf(views[0]));
-        return layouts.MinBy(layout => views.Sum(Build(layout, views, terms).MeanVariance)) ?? layouts[0];
+        _views = views;
+        _isAhead = isAhead;
     }
 
-    public static PlannedTree Build(long[] layout, IReadOnlyList<Weights> views, Terms terms)
+    /// <summary>The best layout of each depth is compared under the real noise, which at a large ε favours few levels.</summary>
+    public static long[] Choose(ViewSet views, Terms terms) =>
+        BestOfEachDepth(views, isAhead: false).MinBy(layout => views.Sum(Build(layout, views, terms).MeanVariance))!;
+
+    /// <summary>Likewise for noise that is drawn ahead. It is empty unless that is clearly better than the plain tree.</summary>
+    public static long[] ChooseAhead(ViewSet views, PlannedTree plain)
+    {
+        long[] best = [];
+        var least = WorthDrawingAhead * views.Sum(plain.MeanVariance);
+        foreach (var layout in BestOfEachDepth(views, isAhead: true))
+        {
+            var tree = Calibrate(layout, plain.Calibration.Terms);
+            if (!AheadCalibration.Suits(tree))
+                continue;
+
+            var variance = views.Sum(new AheadTree(tree, plain, reach: null).MeanVariance);
+            if (variance < least)
+            {
+                best = layout;
+                least = variance;
+            }
+        }
+
+        return best;
+    }
+
+    public static PlannedTree Build(long[] layout, IReadOnlyList<Weights> views, Terms terms) =>
+        new(Calibrate(layout, terms), views);
+
+    public static TreeCalibration Calibrate(long[] layout, Terms terms)
     {
         var depth = layout.Length / 2;
         var spans = layout[..depth];
         var parts = layout[depth..];
         var whole = parts.Sum();
-        return new(TreeCalibration.Of(terms, spans, parts.Select(part => new Fraction(part, whole))), views);
+        return TreeCalibration.Of(terms, spans, parts.Select(part => new Fraction(part, whole)));
     }
+
+    private static long[][] BestOfEachDepth(ViewSet views, bool isAhead) =>
+        Known.Get((views, isAhead), () => new TreePlanner(views, isAhead).BestOfEachDepth(), DecayMemo.SizeOf(views[0]));
 
     // The parts become millionths, and none is 0.
     private static long[] LayoutOf(Candidate tree) =>
@@ -67,38 +99,6 @@ internal sealed class TreePlanner
                     yield return trial;
             }
         }
-    }
-
-    // The variance is Σ drop(l) / λ(l), where the precision λ(l) is Σ over m ≤ l of span(m) · ε(m)² / 2.
-    private static double Variance(long[] spans, double[] parts, double[] drops, double[] precisions)
-    {
-        var variance = 0.0;
-        var precision = 0.0;
-        for (var level = 0; level < spans.Length; level++)
-        {
-            precision += spans[level] * parts[level] * parts[level] / 2;
-            precisions[level] = precision;
-            variance += drops[level] / precision;
-        }
-
-        return variance;
-    }
-
-    // At the least variance every level gains the same from more ε, so ε moves toward the levels that gain more.
-    private static void Rebalance(long[] spans, double[] parts, double[] drops, double[] precisions)
-    {
-        var above = 0.0;
-        var total = 0.0;
-        for (var level = spans.Length - 1; level >= 0; level--)
-        {
-            above += drops[level] / precisions[level] / precisions[level];
-            var gain = spans[level] * parts[level] * above;
-            parts[level] *= Math.Sqrt(Math.Sqrt(gain));
-            total += parts[level];
-        }
-
-        for (var level = 0; level < spans.Length; level++)
-            parts[level] /= total;
     }
 
     private long[][] BestOfEachDepth()
@@ -150,21 +150,18 @@ internal sealed class TreePlanner
             drops[level] = Math.Max(0, Energy(spans[level]) - ofNext);
         }
 
-        var precisions = new double[depth];
-        var variance = Variance(spans, parts, drops, precisions);
-        for (var round = 0; round < Rounds; round++)
-        {
-            Rebalance(spans, parts, drops, precisions);
-            variance = Variance(spans, parts, drops, precisions);
-        }
-
+        var split = new LevelSplit(spans, drops, _isAhead);
+        var variance = split.Balance(parts);
         return new(fanOuts, spans, parts, double.IsNaN(variance) ? double.PositiveInfinity : variance);
     }
 
     private double Energy(long span)
     {
         if (!_energies.TryGetValue(span, out var energy))
-            _energies[span] = energy = _views.Sum(view => view.MeanEnergy(span));
+        {
+            energy = _views.Sum(view => _isAhead ? view.MeanEnergyWithOpenBlock(span) : view.MeanEnergy(span));
+            _energies[span] = energy;
+        }
 
         return energy;
     }

@@ -62,7 +62,7 @@ internal sealed class Reading
             var window = new WindowWeights(length);
             var units = new double[estimate.Lanes];
             read(window, units);
-            var reading = new Reading(plan, units, plan.Counter.ErrorAt(estimate.Steps, window));
+            var reading = new Reading(plan, units, plan.Counter.ErrorOf(estimate, window));
             last = new(length, reading);
             return reading;
         };
@@ -100,7 +100,7 @@ internal sealed class Reading
     {
         var units = new double[estimate.Lanes];
         estimate.Read(view, units);
-        return new(plan, units, plan.Counter.ErrorAt(estimate.Steps, view));
+        return new(plan, units, plan.Counter.ErrorOf(estimate, view));
     }
 
     private static Reading OfDistinct(MetricPlan plan, DistinctWindowPlan window, (Estimate Anchors, Estimate? Changes) measured)
@@ -109,7 +109,7 @@ internal sealed class Reading
         var counts = new double[anchors.Lanes];
         anchors.Read(DistinctWindowPlan.Latest, counts);
         changes?.Read(window.SinceAnchor, counts);
-        return new(plan, counts, window.ErrorAt(anchors.Steps, changes?.Steps ?? 0));
+        return new(plan, counts, window.ErrorOf(anchors, changes));
     }
 
     private ReadOnlySpan<double> LanesOf(int cell) => _units.AsSpan(cell * _plan.LanesPerCell, _plan.LanesPerCell);

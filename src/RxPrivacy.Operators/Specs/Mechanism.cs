@@ -14,6 +14,9 @@ public sealed class Mechanism
     /// <summary>A tree planned for the decay when δ is 0, and correlated Gaussian noise otherwise.</summary>
     public static Mechanism Auto { get; } = new(isDyadic: false, beta: null);
 
+    /// <summary>The same with no noise drawn ahead, for comparison.</summary>
+    internal static Mechanism PlainTree { get; } = new(isDyadic: false, beta: null);
+
     internal bool IsDyadic { get; }
 
     internal double? Beta { get; }

@@ -27,6 +27,9 @@ internal sealed record PipelineSpec
     /// <summary>How many ticks there will be, when an end is declared. It guides planning and nothing else.</summary>
     public long? TickCount { get; init; }
 
+    /// <summary>Whether its state is stored as it runs, so that restarts are expected. It too only guides planning.</summary>
+    public bool IsStored { get; init; }
+
     public double Confidence { get; init; } = 0.95;
 
     /// <summary>Whether the tick or the cap's period goes by the calendar.</summary>

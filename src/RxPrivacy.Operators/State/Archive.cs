@@ -83,6 +83,16 @@ internal sealed class Archive
             throw Damaged("a record is too long");
     }
 
+    /// <summary>A record in a section of its own, which older states lack. Loading then does nothing.</summary>
+    public void Apart(string name, Action<Archive> persist)
+    {
+        var section = Within(name).Section;
+        if (!IsLoading)
+            Save(Store, section, IsIncremental, persist);
+        else if (Store.Read(section).Any())
+            Load(Store, section, IsIncremental, persist);
+    }
+
     /// <summary>Saves a value, or overwrites it with the loaded one.</summary>
     public void Value<T>(ref T value)
         where T : unmanaged => Values(new Span<T>(ref value));

@@ -37,7 +37,10 @@ internal sealed class Forecasts(PipelineDefinition pipeline, double? wantedError
     {
         Dictionary<string, Forecast> known = [];
         List<(MetricDefinition, Forecast)> forecasts = [];
-        foreach (var (metric, plan) in pipeline.Metrics.Zip(pipeline.Plan(TimeProvider.System.GetUtcNow().UtcDateTime)))
+
+        // A file with topics is for the worker, which stores its state.
+        var asRun = pipeline with { Spec = pipeline.Spec with { IsStored = pipeline.Kafka is not null } };
+        foreach (var (metric, plan) in pipeline.Metrics.Zip(asRun.Plan(TimeProvider.System.GetUtcNow().UtcDateTime)))
         {
             var settings = FixedSettings.Of(metric.Spec with { Identity = new Dictionary<string, string>() });
             var measurement = JsonSerializer.Serialize(new { settings, metric.Spec.Ranks });

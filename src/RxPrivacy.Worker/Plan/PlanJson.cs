@@ -62,6 +62,7 @@ internal sealed class PlanJson(Forecasts forecasts, IReadOnlyList<Prospect>? cha
             Windows = metric.WindowNames.Count > 0 ? windows : null,
             forecast.LowerBound,
             forecast.StdDevWithoutDelta,
+            forecast.StdDevOfPlainTree,
             forecast.SelectionThreshold,
             EpsilonForError = forecasts.WantedError is null ? null : forecasts.EpsilonNeeded(forecast),
             forecast.Method,

@@ -1,6 +1,7 @@
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Kafka.Checking;
 using RxPrivacy.Numerics;
+using RxPrivacy.Planning;
 using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Formatting;
 using static System.FormattableString;
@@ -33,6 +34,26 @@ internal sealed class PlanTable(Forecasts forecasts, IReadOnlyList<Prospect>? ch
         output.WriteLine("If the worker were restarted now, with this file and its stored state:");
         foreach (var change in changes)
             output.WriteLine($"  {change.Text}");
+    }
+
+    // A total that never forgets has one figure in the worker, and another in replay.
+    private static string? NoteOnRestarts(Forecast forecast)
+    {
+        var plan = forecast.Plan;
+        if (forecast.StdDevOfPlainTree is { } plain)
+        {
+            return plan.NeverForgets
+                ? $"has this error in replay. The worker stores it, and so draws no noise ahead: std dev {Number(plain)}"
+                : $"has a plain tree for a while after a restart, whose std dev is {Number(plain)}";
+        }
+
+        if (!plan.NeverForgets || !plan.Pipeline.IsStored)
+            return null;
+
+        var inReplay = MetricPlan.Create(plan.Pipeline with { IsStored = false }, plan.Spec);
+        return inReplay.DrawsAhead
+            ? $"has this error in the worker. In replay it draws noise ahead: std dev {Number(inReplay.Forecast.StdDev)}"
+            : null;
     }
 
     private void WriteHeading(TextWriter output)
@@ -76,6 +97,9 @@ internal sealed class PlanTable(Forecasts forecasts, IReadOnlyList<Prospect>? ch
     {
         var metric = definition.Name;
         output.WriteLine($"{metric}: {forecast.Method.TrimEnd('.')}.");
+        if (NoteOnRestarts(forecast) is { } restarts)
+            output.WriteLine($"{metric} {restarts}.");
+
         if (definition.Spec.Groups is { } groups)
         {
             var which = groups.IsSelected ? "each group that is selected" : $"each of its {Count(groups.Count, "group")}";

@@ -31,7 +31,8 @@ internal static class AccuracyReport
     {
         output.Table(
             "Variance of a count at ε = 1 and δ = 0, with its standard error:",
-            "Decay", "RxPrivacy", "Stated", "The paper", "Noise on each step", "Randomised response");
+            "Decay", "RxPrivacy", "Stated", "Plain tree", "k-ary tree with subtraction", "The paper", "Noise on each step",
+            "Randomised response");
         List<Result> results = [];
         foreach (var scenario in Scenario.Pure)
         {
@@ -41,6 +42,8 @@ internal static class AccuracyReport
                 scenario.Name,
                 Cell(ours),
                 Stated(scenario),
+                Cell(Simulation.Run(scenario, Methods.PlainTree, precision: 0.01)),
+                isCount ? SubtractingTree.Describe(scenario.Plan.Views) : "none",
                 isCount ? Baseline(scenario, Methods.Paper) : "none",
                 Baseline(scenario, Methods.NoiseOnEachStep),
                 isCount ? Baseline(scenario, Methods.RandomisedResponse) : "none");

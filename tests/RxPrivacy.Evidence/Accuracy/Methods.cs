@@ -17,6 +17,9 @@ internal static class Methods
 {
     public static Method Ours { get; } = ByEngine(Mechanism.Auto);
 
+    /// <summary>The planned tree with no noise drawn ahead.</summary>
+    public static Method PlainTree { get; } = ByEngine(Mechanism.PlainTree);
+
     public static Method Paper { get; } = ByEngine(Mechanism.Dyadic());
 
     /// <summary>

@@ -15,16 +15,17 @@ internal sealed record Scenario(string Name, Decay Decay, int WarmUp, int Ticks,
 
     public static IReadOnlyList<Scenario> Pure { get; } =
     [
-        Window(16, 33),
-        Window(64, 95),
-        Window(1024, 378),
-        Window(65_536, 1440),
-        Exponential(0.99, 71),
-        Exponential(0.999, 233),
+        Window(16, 30),
+        Window(64, 69),
+        Window(1024, 245),
+        Window(65_536, 860),
+        Exponential(0.99, 44),
+        Exponential(0.999, 120),
         new("polynomial, c = 1.1", Decay.Polynomial(1.1), WarmUp: 0, Horizon, 3.1),
-        RunningTotal(960),
-        new("windows 16, 1,024 and 65,536 at once", Decay.Windows([16, 1024, 65_536]), 65_536, 2 * 65_536, 2500),
-        Window(1024, 1400) with { Name = "distinct in a window of 1,024", Kind = MetricKind.Distinct },
+        new("running total over 1,023 ticks", Decay.RunningTotal(1023), WarmUp: 0, 1023, 123),
+        RunningTotal(455),
+        new("windows 16, 1,024 and 65,536 at once", Decay.Windows([16, 1024, 65_536]), 65_536, 2 * 65_536, 1600),
+        Window(1024, 800) with { Name = "distinct in a window of 1,024", Kind = MetricKind.Distinct },
     ];
 
     public static IReadOnlyList<Scenario> Gaussian { get; } =

@@ -10,7 +10,7 @@ internal static class AuditReport
     private static readonly double[] Factors = [0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2];
 
     /// <summary>Returns whether the product passed and every planted fault was caught.</summary>
-    public static bool Print(TextWriter output, int trials)
+    public static bool Print(TextWriter output, int trials, string name = "")
     {
         var auditor = new Auditor(trials, _ => NoiseSource.Secure());
         var passed = true;
@@ -18,7 +18,7 @@ internal static class AuditReport
             $"Lower bounds on ε at {100 * (1 - Auditor.Doubt):N1}% confidence, from {trials:N0} runs of each stream. "
                 + $"The claim is ε = {Target.Epsilon}.",
             "Operator", "As built", "With a planted fault", "Least loss of noise caught");
-        foreach (var target in Targets.All)
+        foreach (var target in Targets.All.Where(target => target.Name.Contains(name, StringComparison.Ordinal)))
         {
             string Cell(Fault fault)
             {

@@ -28,7 +28,7 @@ internal sealed record Fault(string Name)
 
     public static Fault PaperHistogram { get; } = new("the paper's sensitivity");
 
-    public Func<NoiseSource, NoiseSource> Noise { get; private init; } = source => source;
+    public Func<NoiseSource, NoiseSource> Noise { get; init; } = source => source;
 
     public Func<Visit[], Visit[]> Stream { get; private init; } = stream => stream;
 
@@ -40,11 +40,14 @@ internal sealed record Fault(string Name)
     {
         private static readonly ConcurrentDictionary<(bool IsLaplace, double Scale), Distribution> Known = new();
 
-        public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy)
-        {
-            var narrowed = Known.GetOrAdd((noise is DiscreteLaplace, noise.Scale * factor), Create);
-            source.Perturb(exact, narrowed, noisy);
-        }
+        public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy) =>
+            source.Perturb(exact, Narrow(noise), noisy);
+
+        public override TreeNoise DrawAhead(LevelNoise[] levels, int lanes) =>
+            source.DrawAhead([.. levels.Select(level => level with { Noise = (DiscreteLaplace)Narrow(level.Noise) })], lanes);
+
+        private Distribution Narrow(Distribution noise) =>
+            Known.GetOrAdd((noise is DiscreteLaplace, noise.Scale * factor), Create);
 
         private static Distribution Create((bool IsLaplace, double Scale) key) =>
             key.IsLaplace ? new DiscreteLaplace(Fraction.Exactly(key.Scale)) : new DiscreteGaussian(new BigInteger(key.Scale));

@@ -24,6 +24,9 @@ internal sealed record Target(string Name, int Ticks, Visit[] One, Visit[] Other
 
     public bool IsPerEvent { get; init; }
 
+    /// <summary>With one step per event: after how many it is suspended and restored.</summary>
+    public int? RestartsAfter { get; init; }
+
     public int? Cap { get; init; }
 
     public int? CapTicks { get; init; }
@@ -38,9 +41,29 @@ internal sealed record Target(string Name, int Ticks, Visit[] One, Visit[] Other
     {
         var features = new double[Ticks * Width * FeaturesPerValue];
         var tick = 0;
-        var visits = fault.Stream(stream).ToObservable(ImmediateScheduler.Instance);
-        var releases = fault == Fault.PaperHistogram ? BinByBin(visits, noise) : Measure(visits, Pipeline(fault.Noise(noise)));
-        using var subscription = releases.Subscribe(release =>
+        var visits = fault.Stream(stream);
+        var faultyNoise = fault.Noise(noise);
+        var privacy = Pipeline(faultyNoise);
+        if (fault == Fault.PaperHistogram)
+        {
+            BinByBin(visits.ToObservable(ImmediateScheduler.Instance), noise).Subscribe(Note).Dispose();
+        }
+        else if (RestartsAfter is { } steps)
+        {
+            Measure(visits[..steps].ToObservable(ImmediateScheduler.Instance).Concat(Observable.Never<Visit>()), privacy)
+                .Subscribe(Note);
+            var restored = Pipeline(faultyNoise);
+            restored.Restore(privacy.Suspend());
+            Measure(visits[steps..].ToObservable(ImmediateScheduler.Instance), restored).Subscribe(Note).Dispose();
+        }
+        else
+        {
+            Measure(visits.ToObservable(ImmediateScheduler.Instance), privacy).Subscribe(Note).Dispose();
+        }
+
+        return tick == Ticks ? features : throw new InvalidOperationException($"{Name} released {tick} steps.");
+
+        void Note(IEnumerable<PrivateValue> release)
         {
             foreach (var (place, value) in release.Index().Where(pair => pair.Item.HasValue && fault.Shows(stream, tick)))
             {
@@ -49,8 +72,7 @@ internal sealed record Target(string Name, int Ticks, Visit[] One, Visit[] Other
             }
 
             tick++;
-        });
-        return tick == Ticks ? features : throw new InvalidOperationException($"{Name} released {tick} steps.");
+        }
     }
 
     // The paper's histogram: a count for each bin, each at the whole ε.

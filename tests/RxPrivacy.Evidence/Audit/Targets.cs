@@ -23,7 +23,7 @@ internal static class Targets
         {
             Faults = [Fault.HalfNoise, Fault.EmptyTicksSkipped, Fault.NoiseUsedTwice],
         },
-        new("window, two levels", 8, [], First, Count(Decay.Window(40))),
+        new("plain tree, two levels", 8, [], First, Count(Decay.Window(40), Mechanism.PlainTree)),
         new("exponential", 2, [], First, Count(Decay.Exponential(0.5))),
         new("polynomial", 2, [], First, Count(Decay.Polynomial(1.1))),
         new("sum with a negative bound", 1, [], [new(0, Value: -1e9)], Sum(min: -5, max: 2)),
@@ -61,6 +61,7 @@ internal static class Targets
         new("mean", 1, Polarised, [.. Polarised, .. First], Mean()) { Faults = [Fault.HalfNoise, Fault.ExactVerdict] },
         new("variance", 1, Polarised, [.. Polarised, new(0, Value: 0)], Variance()) { Faults = [Fault.LessNoise(0.25)] },
         new("quantiles", 1, Polarised, [.. Polarised, .. First], Quantiles(0.48, 0.5, 0.52, 0.54)) { Width = 4 },
+        .. AheadTargets.All,
         .. PeopleTargets.All,
     ];
 

@@ -18,6 +18,7 @@ public sealed class SensitivityTests
     {
         ["tree, window"] = (Decay.Window(3), Mechanism.Auto, 0),
         ["tree, running total"] = (Decay.RunningTotal(4), Mechanism.Auto, 0),
+        ["tree, drawn ahead"] = (Decay.Window(64), Mechanism.Auto, 0),
         ["kernel, window"] = (Decay.Window(3), Mechanism.Auto, Delta),
         ["kernel, running total"] = (Decay.RunningTotal(4), Mechanism.Auto, Delta),
         ["kernel, exponential"] = (Decay.Exponential(0.5), Mechanism.Auto, Delta),
@@ -32,6 +33,7 @@ public sealed class SensitivityTests
     private static readonly Dictionary<string, (Decay Decay, Mechanism Mechanism, double Delta)> LongMechanisms = new()
     {
         ["tree, window"] = (Decay.Window(100), Mechanism.Auto, 0),
+        ["plain tree, window"] = (Decay.Window(100), Mechanism.PlainTree, 0),
         ["tree, windows"] = (Decay.Windows([5, 60, 900]), Mechanism.Auto, 0),
         ["tree, past its horizon"] = (Decay.RunningTotal(100), Mechanism.Auto, 0),
         ["tree, exponential"] = (Decay.Exponential(0.99), Mechanism.Auto, 0),
@@ -98,6 +100,43 @@ public sealed class SensitivityTests
         }
 
         Assert.InRange(worst, 0.7, Whole);
+    }
+
+    [Theory]
+    [InlineData(Unit.AddedEvent)]
+    [InlineData(Unit.ReplacedEvent)]
+    [InlineData(Unit.UserInPeriod)]
+    public void EveryShortStream_WithABlockAbandonedAtEachOfItsTicks_SpendsItsAllowanceAndNoMore(Unit unit)
+    {
+        var subject = Subject.All["histogram"].Under(Decay.Window(64), Mechanism.Auto);
+        var pipeline = Neighbours.Pipeline(unit, 0);
+        foreach (var restart in Enumerable.Range(1, Neighbours.ShortTicks))
+        {
+            var pairs = Neighbours.AllShort(unit, events => Transcript.Of(pipeline, subject, events, 30, restarts: [restart]));
+            Assert.InRange(pairs.Max(pair => pair.Item1.PartSpent(pair.Item2)), 0.999, Whole);
+        }
+    }
+
+    [Theory]
+    [InlineData("sum")]
+    [InlineData("distinct")]
+    [InlineData("quantiles")]
+    public void EveryTick_UnderAnyRestarts_IsMeasuredByOneWholeTree(string kind)
+    {
+        var subject = Subject.All[kind].Under(Decay.Window(70), Mechanism.Auto);
+        var pipeline = Neighbours.Pipeline(Unit.AddedEvent, 0);
+        var random = new Random(1);
+        for (var history = 0; history < 6; history++)
+        {
+            int[] restarts = [.. Enumerable.Range(0, history).Select(_ => random.Next(100))];
+            var without = Transcript.Of(pipeline, subject, [], 240, restarts: restarts);
+            var spent = Enumerable.Range(0, 100)
+                .Select(tick => Transcript.Of(pipeline, subject, [new(tick, 1)], 240, restarts: restarts).PartSpent(without));
+
+            // A distinct count's rise and fall are not measured where they fall on anchors.
+            Assert.True(without.Plan.DrawsAhead);
+            Assert.All(spent, part => Assert.InRange(part, kind == "distinct" ? 0.1 : 0.999, Whole));
+        }
     }
 
     [Fact]

@@ -2,6 +2,7 @@ using RxPrivacy.Engines;
 using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
+using RxPrivacy.State;
 
 namespace RxPrivacy.Operators.Tests.Evidence;
 
@@ -28,7 +29,13 @@ internal sealed class Transcript : NoiseSource
 
     /// <summary>Gives the events in the order listed, then closes the ticks. Keys pass their tests at one tick only.</summary>
     public static Transcript Of(
-        PipelineSpec pipeline, Subject subject, IEnumerable<Event> events, int ticks, int selectsAt = -1, int firstTick = 0)
+        PipelineSpec pipeline,
+        Subject subject,
+        IEnumerable<Event> events,
+        int ticks,
+        int selectsAt = -1,
+        int firstTick = 0,
+        int[] restarts = null)
     {
         var transcript = new Transcript(selectsAt);
         var engine = Engine.Create(pipeline, [subject.Metric], transcript, firstTick);
@@ -38,7 +45,16 @@ internal sealed class Transcript : NoiseSource
             engine.Add(e.Tick, e.Time, e.UserId, [read(e)]);
 
         for (transcript._tick = firstTick; transcript._tick < ticks; transcript._tick++)
+        {
+            if (restarts?.Contains(transcript._tick) == true)
+            {
+                var store = new MemoryStore();
+                engine.Save(store);
+                engine = Engine.Restore(pipeline, [subject.Metric], transcript, store, transcript._tick, isIncremental: false);
+            }
+
             engine.Close();
+        }
 
         return transcript;
     }
@@ -56,6 +72,8 @@ internal sealed class Transcript : NoiseSource
             noisy[i] = !isKeyTest ? (double)exact[i] : _tick == _selectsAt ? double.MaxValue : 0;
         }
     }
+
+    public override TreeNoise DrawAhead(LevelNoise[] levels, int lanes) => new Tree(this, levels, lanes);
 
     /// <summary>
     /// The privacy loss between two runs, as a part of the metric's allowance: Σ |Δ| / b of an ε, or Σ Δ² / 2σ² of a ρ.
@@ -88,5 +106,32 @@ internal sealed class Transcript : NoiseSource
             return (rho + epsilons.Values.Sum(epsilon => epsilon * epsilon / 2)) / Plan.Allowance.Amount.ToDouble();
 
         return rho > 0 ? double.PositiveInfinity : epsilons.Values.Sum() / (Plan.Pipeline.Epsilon * Plan.Spec.Share.ToDouble());
+    }
+
+    // A residual and the noised ticks give a block's noised sum. So a block is measured once it opens, whether or not it ends.
+    private sealed class Tree(Transcript transcript, LevelNoise[] levels, int lanes) : TreeNoise
+    {
+        // By level: the place of the open block's first lane among the measurements.
+        private readonly int[] _places = new int[levels.Length];
+
+        public override void Open(int level, Span<double> residuals)
+        {
+            _places[level] = transcript.Sums.Count;
+            transcript.Sums.AddRange(Enumerable.Repeat(new Measurement(transcript._tick, 0, levels[level].Noise), lanes));
+            residuals.Clear();
+        }
+
+        public override void Perturb(ReadOnlySpan<Int128> tick, Span<double> noisy)
+        {
+            transcript.Perturb(tick, levels[0].Noise, noisy);
+            foreach (var place in _places.Skip(1))
+            {
+                for (var lane = 0; lane < lanes; lane++)
+                {
+                    var block = transcript.Sums[place + lane];
+                    transcript.Sums[place + lane] = block with { Exact = block.Exact + tick[lane] };
+                }
+            }
+        }
     }
 }

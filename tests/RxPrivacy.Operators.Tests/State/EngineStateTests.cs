@@ -19,6 +19,7 @@ public sealed class EngineStateTests
         Decay.Custom(age => 1.0 / (age + 1), 20),
     ];
 
+    // Noise that is drawn ahead is the exception, since a restart abandons it.
     [Theory]
     [InlineData(Unit.AddedEvent, 0)]
     [InlineData(Unit.AddedEvent, 1e-6)]
@@ -37,7 +38,7 @@ public sealed class EngineStateTests
 
         Subject[] subjects = [.. from kind in kinds
                                  from decay in Decays
-                                 from mechanism in (Mechanism[])[Mechanism.Auto, Mechanism.Dyadic()]
+                                 from mechanism in (Mechanism[])[Mechanism.PlainTree, Mechanism.Dyadic()]
                                  where kind.Metric.Kind != MetricKind.Distinct || decay.Kind is DecayKind.None or DecayKind.Window
                                  select kind.Under(decay, mechanism)];
         MetricSpec[] metrics =

@@ -16,13 +16,14 @@ internal readonly record struct LevelWeights(double Squares, double RootSquares,
     // The search for the ε that gives some error asks about the same few trees again and again, for each window of a metric.
     private static readonly Memo<(string Spans, Weights View), LevelWeights[]> Samples = new(4 * Limits.Views);
 
-    /// <summary>Fills in the weights of each level.</summary>
-    public static void Fill(Span<LevelWeights> levels, long[] spans, long steps, Weights view)
+    /// <summary>Fills in the weights of each level, for a tree whose last tick has some age.</summary>
+    public static void Fill(Span<LevelWeights> levels, long[] spans, long steps, Weights view, long lastAge = 0)
     {
         for (var level = 0; level < spans.Length; level++)
         {
             var span = spans[level];
-            var (blocks, age) = Math.DivRem(steps, span);
+            var (blocks, openTicks) = Math.DivRem(steps, span);
+            var age = lastAge + openTicks;
             var isTop = level == spans.Length - 1;
             var roots = isTop ? blocks : steps % spans[level + 1] / span;
             levels[level] = new(

@@ -4,7 +4,7 @@ using RxPrivacy.Privacy.Measurement;
 
 namespace RxPrivacy.Mechanisms.Tree;
 
-/// <summary>The default mechanism when δ is 0: a tree measurement, and the least-squares estimate of each tick.</summary>
+/// <summary>A plain tree: each block is measured when it ends, and each tick is estimated by least squares.</summary>
 internal sealed class PlannedTree : CounterPlan
 {
     private readonly TreeLevel[] _levels;
@@ -42,25 +42,31 @@ internal sealed class PlannedTree : CounterPlan
 
     public override string Method => "planned tree";
 
-    public override Calibration Calibration { get; }
+    public override TreeCalibration Calibration { get; }
 
     public override long Remembered => Filter.Remembered(_views) + _levels.Length;
 
     protected override long Period => _spans[^1];
 
-    public override Estimator NewEstimator(int lanes)
-    {
-        double[] trusts = [.. _blocks.Select(block => block.Trust)];
-        return new TreeEstimator(trusts, Filter.For(_views, _spans, lanes), lanes);
-    }
+    public override Estimator NewEstimator(int lanes) => NewEstimator(NewFilter(lanes), lanes);
 
-    public override NoiseSum ErrorAt(long steps, Weights view)
+    public Filter NewFilter(int lanes) => Filter.For(_views, _spans, lanes);
+
+    public TreeEstimator NewEstimator(Filter filter, int lanes) => new([.. _blocks.Select(block => block.Trust)], filter, lanes);
+
+    public override NoiseSum ErrorAt(long steps, Weights view) => ErrorAt(steps, view, lastAge: 0);
+
+    /// <summary>The error from a tree that has had some steps, of which the last has some age.</summary>
+    public NoiseSum ErrorAt(long steps, Weights view, long lastAge)
     {
         if (HasOnlyTicks(steps))
-            return NoiseSum.Of(_levels[0].Noise, view.Powers(2, 0, 1, steps), view.Powers(4, 0, 1, steps), !view.IsFlat);
+        {
+            var squares = view.Powers(2, lastAge, 1, steps);
+            return NoiseSum.Of(_levels[0].Noise, squares, view.Powers(4, lastAge, 1, steps), !view.IsFlat);
+        }
 
         Span<LevelWeights> weights = stackalloc LevelWeights[_levels.Length];
-        LevelWeights.Fill(weights, _spans, steps, view);
+        LevelWeights.Fill(weights, _spans, steps, view, lastAge);
         return ErrorOf(weights);
     }
 

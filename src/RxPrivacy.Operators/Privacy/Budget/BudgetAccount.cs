@@ -52,6 +52,8 @@ internal sealed class BudgetAccount
         }
     }
 
+    public bool IsKept => _kept is not null;
+
     private IAtomicStore Store => _kept ?? _memory;
 
     /// <summary>An account that grants nothing and has no state to give, for the reason stated.</summary>

@@ -18,6 +18,12 @@ internal abstract class Estimator : IPersistent
     /// </summary>
     public abstract void Take(int level, NoisedRow row);
 
+    /// <summary>Where noise is drawn ahead: takes the residuals of a block that opens.</summary>
+    public virtual void TakeResiduals(int level, NoisedRow row) => throw new NotSupportedException();
+
+    /// <summary>Where noise is drawn ahead: hears that the next steps go to the other tree.</summary>
+    public virtual void Follow(Stretches stretches) => throw new NotSupportedException();
+
     /// <summary>Adds each lane's decayed sum after some steps to <paramref name="into"/>.</summary>
     public abstract void Read(long steps, Weights view, Span<double> into);
 
@@ -34,11 +40,13 @@ internal abstract class Estimator : IPersistent
 }
 
 /// <summary>A counter's estimator after some steps: noised values and public facts, with no way back to the counter.</summary>
-internal readonly struct Estimate(Estimator estimator, int lanes, long steps)
+internal readonly struct Estimate(Estimator estimator, int lanes, long steps, Stretches stretches)
 {
     public int Lanes => lanes;
 
     public long Steps => steps;
+
+    public Stretches Stretches => stretches;
 
     /// <summary>Adds each lane's decayed sum to <paramref name="into"/>.</summary>
     public void Read(Weights view, Span<double> into) => estimator.Read(steps, view, into);

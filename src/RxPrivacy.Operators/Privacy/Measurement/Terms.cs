@@ -20,7 +20,9 @@ internal readonly record struct Terms(Allowance Allowance, Sensitivity Sensitivi
     public Counter Start(ICounterPlan plan, int lanes, NoiseSource noise)
     {
         var calibration = plan.Calibration;
-        if (calibration is not (TreeCalibration or KernelCalibration or ExponentialCalibration or BandCalibration))
+        var isProved = calibration
+            is TreeCalibration or AheadCalibration or KernelCalibration or ExponentialCalibration or BandCalibration;
+        if (!isProved)
             throw new InvalidOperationException("No proof covers this way of measuring.");
 
         if (calibration.Terms != this)

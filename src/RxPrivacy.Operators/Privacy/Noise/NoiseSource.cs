@@ -18,8 +18,13 @@ internal abstract class NoiseSource
 
     public abstract void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy);
 
+    /// <summary>Begins the noise of a new tree. A test's own source need not be able to.</summary>
+    public virtual TreeNoise DrawAhead(LevelNoise[] levels, int lanes) => throw new NotSupportedException();
+
     private sealed class Sampled(RandomBits bits) : NoiseSource
     {
+        public override TreeNoise DrawAhead(LevelNoise[] levels, int lanes) => new SampledTreeNoise(levels, lanes, bits);
+
         public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy)
         {
             if (!noise.IsNarrow)
@@ -42,10 +47,22 @@ internal abstract class NoiseSource
 
     private sealed class Absent : NoiseSource
     {
-        public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy)
+        private readonly AbsentTree _tree = new();
+
+        public override TreeNoise DrawAhead(LevelNoise[] levels, int lanes) => _tree;
+
+        public override void Perturb(ReadOnlySpan<Int128> exact, Distribution noise, Span<double> noisy) =>
+            _tree.Perturb(exact, noisy);
+    }
+
+    private sealed class AbsentTree : TreeNoise
+    {
+        public override void Open(int level, Span<double> residuals) => residuals.Clear();
+
+        public override void Perturb(ReadOnlySpan<Int128> tick, Span<double> noisy)
         {
-            for (var i = 0; i < exact.Length; i++)
-                noisy[i] = (double)exact[i];
+            for (var i = 0; i < tick.Length; i++)
+                noisy[i] = (double)tick[i];
         }
     }
 }

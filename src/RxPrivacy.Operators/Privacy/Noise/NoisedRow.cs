@@ -17,6 +17,11 @@ internal sealed class NoisedRow(int lanes) : IPersistent
     public void Measure(ReadOnlySpan<Int128> exact, Distribution distribution, NoiseSource noise) =>
         noise.Perturb(exact, distribution, _values);
 
+    public void Measure(ReadOnlySpan<Int128> tick, TreeNoise noise) => noise.Perturb(tick, _values);
+
+    /// <summary>Takes the residuals of a block that opens, which are noise alone.</summary>
+    public void Open(int level, TreeNoise noise) => noise.Open(level, _values);
+
     public void Persist(Archive archive)
     {
         if (archive.Count(_values.Length) != _values.Length)

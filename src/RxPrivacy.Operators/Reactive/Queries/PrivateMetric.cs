@@ -59,7 +59,7 @@ public sealed class PrivateMetric<TRelease> : ObservableBase<TRelease>, IPrivate
     internal static PrivateMetric<TRelease> Of<T>(Query<T> query, Func<MetricPlan, ClosedTick, IEnumerable<TRelease>> present)
     {
         ArgumentNullException.ThrowIfNull(query.Source, "source");
-        var plan = MetricPlan.Create(query.Pipeline.Spec, query.Spec);
+        var plan = MetricPlan.Create(query.Pipeline.Spec with { IsStored = query.Account.IsKept }, query.Spec);
         return new(query, observer => query.Subscribe(tick => present(plan, tick), observer), plan.Forecast);
     }
 

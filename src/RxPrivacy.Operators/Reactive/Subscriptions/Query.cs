@@ -84,7 +84,7 @@ internal sealed class Query<T>(IObservable<T> source, BudgetShare<T> share, Func
     private (SharedEngine Engine, ITickSource Ticks) Begin(Grant grant)
     {
         var clock = Pipeline.Clock.On(Pipeline.Clock.Grid?.Pinning(grant.PinnedDays));
-        var spec = Pipeline.Spec with { Timeline = clock.Grid };
+        var spec = Pipeline.Spec with { Timeline = clock.Grid, IsStored = grant.IsKept };
         var isRecorded = clock.Kind == StepKind.Recorded;
         MetricSpec[] metrics = [grant.Metric];
 

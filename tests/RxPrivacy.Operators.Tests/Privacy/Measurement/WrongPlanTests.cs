@@ -52,6 +52,15 @@ public sealed class WrongPlanTests
     }
 
     [Fact]
+    public void TreeForAfterARestart_MustHaveTheSameTerms()
+    {
+        var ahead = TreeCalibration.Of(OneEvent, [1, 4], [Half, Half]);
+        var generous = TreeCalibration.Even(Terms.Pure(epsilon: 2, Sensitivity.Single), [1]);
+
+        AssertRefused("different terms", () => new AheadCalibration(ahead, generous, reach: null));
+    }
+
+    [Fact]
     public void Tree_MaySpendItsAllowance_AndNotABillionthMore()
     {
         var tree = TreeCalibration.Of(OneEvent, [1, 4], [Half, Half]);

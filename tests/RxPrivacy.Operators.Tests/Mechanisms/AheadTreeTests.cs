@@ -1,0 +1,231 @@
+using System.Globalization;
+using RxPrivacy.Engines;
+using RxPrivacy.Operators.Tests.Evidence;
+using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Releases;
+using RxPrivacy.Specs;
+using RxPrivacy.State;
+
+namespace RxPrivacy.Operators.Tests.Mechanisms;
+
+/// <summary>Noise drawn ahead, in one run and across restarts.</summary>
+public sealed class AheadTreeTests
+{
+    private static readonly PipelineSpec Pipeline = new() { Epsilon = 1, Tick = TimeSpan.FromSeconds(1) };
+
+    private static readonly Dictionary<string, Decay> Decays = new()
+    {
+        ["short window"] = Decay.Window(25),
+        ["window"] = Decay.Window(70),
+        ["window of three levels"] = Decay.Window(600),
+        ["windows"] = Decay.Windows([7, 200]),
+        ["exponential"] = Decay.Exponential(0.99),
+        ["polynomial"] = Decay.Polynomial(0.2),
+        ["custom"] = Decay.Custom(age => 1 - (age / 300.0), 200),
+        ["running total"] = Decay.RunningTotal(500),
+    };
+
+    public static MatrixTheoryData<string, int> Histories { get; } = new(Decays.Keys, [0, 1, 6, 60]);
+
+    // Each lane gets one sample alone, as large as its standard deviation. So the squares of the lanes add up to the variance.
+    [Theory]
+    [MemberData(nameof(Histories))]
+    public void StdDev_IsExactAtEveryTick_UnderAnyRestarts(string decay, int restarts)
+    {
+        var random = new Random(restarts);
+        var metric = Histogram(Decays[decay], keys: 3500);
+        var noise = new OneSampleForEachLane();
+
+        foreach (var release in Run(metric, noise, ticks: 800, [.. Enumerable.Range(0, restarts).Select(_ => random.Next(700))]))
+        {
+            foreach (var view in Figures(release).GroupBy(figure => figure.View))
+                Assert.Equal(1, view.Sum(figure => figure.Value * figure.Value) / Math.Pow(view.First().StdDev, 2), 1e-5);
+        }
+
+        Assert.True(MetricPlan.Create(Pipeline, metric).DrawsAhead);
+    }
+
+    [Fact]
+    public void StdDevOfADistinctCount_IsExactToo()
+    {
+        var metric = Subject.All["distinct"].Under(Decay.Window(60), Mechanism.Auto).In(1500).Metric;
+
+        Assert.True(MetricPlan.Create(Pipeline, metric).DrawsAhead);
+        foreach (var release in Run(metric, new OneSampleForEachLane(), ticks: 300, restarts: [10, 59, 60, 150, 151]))
+            Assert.Equal(1, Figures(release).Sum(figure => figure.Value * figure.Value) / Math.Pow(release[0].StdDev, 2), 1e-9);
+    }
+
+    [Theory]
+    [InlineData("window")]
+    [InlineData("exponential")]
+    [InlineData("running total")]
+    public void AfterRestarts_IntervalsCover_AndValuesAreUnbiased(string decay)
+    {
+        const int Keys = 6000;
+        var releases = Run(Histogram(Decays[decay], Keys), NoiseSource.UnsafeSeeded(1), ticks: 120, restarts: [22, 70]);
+
+        foreach (var figures in releases.Where((_, tick) => tick % 10 == 2).Select(Figures))
+        {
+            Assert.Equal(0, figures.Average(figure => figure.Value / figure.StdDev), 4.5 / Math.Sqrt(Keys));
+            Assert.InRange(figures.Average(figure => figure.Low <= 0 && figure.High >= 0 ? 1.0 : 0), 0.937, 0.975);
+        }
+    }
+
+    [Fact]
+    public void Restart_CostsAWindowNothingOnceItHasPassed_AndOneAtEveryTickGivesThePlainTree()
+    {
+        var metric = Histogram(Decay.Window(64), keys: 1);
+        var forecast = MetricPlan.Create(Pipeline, metric).Forecast;
+
+        Assert.Equal(forecast.StdDev, LastStdDev([100]), 0.01);
+        Assert.Equal(forecast.StdDevOfPlainTree.Value, LastStdDev([.. Enumerable.Range(1, 1000)]), 0.01);
+
+        double LastStdDev(int[] restarts)
+        {
+            var last = Run(metric, NoiseSource.UnsafeNone(), ticks: 1000, restarts).Skip(280);
+            return Math.Sqrt(last.Average(release => Math.Pow(release[0].StdDev, 2)));
+        }
+    }
+
+    [Fact]
+    public void StoredTotal_KeepsThePlainTree_UnlessItStartsAgain()
+    {
+        var stored = Pipeline with { IsStored = true, Timeline = new(DateTime.UnixEpoch, TimeSpan.FromSeconds(1), end: null) };
+
+        Assert.False(MetricPlan.Create(stored, Histogram(Decay.None, keys: 1)).DrawsAhead);
+        Assert.True(MetricPlan.Create(stored, Histogram(Decay.Since(CalendarUnit.Day), keys: 1)).DrawsAhead);
+        Assert.True(MetricPlan.Create(stored, Histogram(Decay.Window(64), keys: 1)).DrawsAhead);
+    }
+
+    [Fact]
+    public void NoiseTooWideForItsIntegers_KeepsThePlainTree()
+    {
+        var sum = Subject.All["sum"].Under(Decay.Window(1024), Mechanism.Auto).Metric;
+        var heavy = Pipeline with { Epsilon = 1e-6, MaxEventsPerUser = 1000 };
+
+        Assert.True(MetricPlan.Create(Pipeline, sum).DrawsAhead);
+        Assert.False(MetricPlan.Create(heavy, sum).DrawsAhead);
+    }
+
+    // Two runs hand out the same residuals and ticks. They differ in which of the later ticks has which noise.
+    [Fact]
+    public void SavedState_HoldsNothingOfTheNoiseThatLiesAhead()
+    {
+        byte[] Saved(int placeOfLargeSample)
+        {
+            var engine = Engine.Create(Pipeline, [Histogram(Decay.Window(64), keys: 1)], new OneLargeSample(placeOfLargeSample));
+            for (var tick = 0; tick < 5; tick++)
+                engine.Close();
+
+            var store = new MemoryStore();
+            engine.Save(store);
+            return store.ToBytes();
+        }
+
+        Assert.Equal(Saved(8), Saved(12));
+        Assert.NotEqual(Saved(8), Saved(3));
+    }
+
+    [Fact]
+    public void TwoCopiesOfAState_AndTheRunThatSavedIt_ShareNoLaterNoise()
+    {
+        const int Keys = 5000;
+        var metric = Histogram(Decay.Window(64), Keys);
+        var original = Engine.Create(Pipeline, [metric], NoiseSource.UnsafeSeeded(1));
+        var before = Enumerable.Range(0, 5).Select(_ => Figures(original.Close()[0])).ToList()[^1];
+        var store = new MemoryStore();
+        original.Save(store);
+
+        Engine[] engines = [original, Copy(seed: 2), Copy(seed: 3)];
+        var steps = Array.ConvertAll(
+            engines, engine => Figures(engine.Close()[0]).Zip(before, (now, earlier) => now.Value - earlier.Value).ToArray());
+
+        foreach (var (one, other) in ((int, int)[])[(0, 1), (0, 2), (1, 2)])
+        {
+            var products = steps[one].Zip(steps[other], (a, b) => a * b).Sum();
+            var scale = Math.Sqrt(steps[one].Sum(a => a * a) * steps[other].Sum(b => b * b));
+            Assert.Equal(0, products / scale, 4.5 / Math.Sqrt(Keys));
+        }
+
+        Engine Copy(int seed) =>
+            Engine.Restore(Pipeline, [metric], NoiseSource.UnsafeSeeded(seed), store, 5, isIncremental: false);
+    }
+
+    // Format 1 wrote the state, with noise, and then the releases that it went on to make without any.
+    [Fact]
+    public void StateOfFormat1_GoesOnInTheMiddleOfItsBlocks_AndLaterDrawsAhead()
+    {
+        var sample = Path.Combine(AppContext.BaseDirectory, "State", "Samples", "v1-trees");
+        var privacy = new PrivacyPipeline<int>(3, StepClock.PerEvent<int>()) { UnsafeNoise = UnsafeNoise.None };
+        privacy.Restore(File.ReadAllBytes($"{sample}.bin"));
+        using var events = new System.Reactive.Subjects.Subject<int>();
+        List<PrivateValue> releases = [];
+        var window = Count("window", Decay.Window(300));
+        Count("fading", Decay.Exponential(0.998));
+        var total = Count("total", Decay.RunningTotal(1023));
+
+        Enumerable.Range(0, 900).ToList().ForEach(events.OnNext);
+
+        var expected = File.ReadAllLines($"{sample}.csv").Select(line => line.Split(',')).Index();
+        foreach (var (place, cells) in expected)
+        {
+            Assert.Equal(double.Parse(cells[1], CultureInfo.InvariantCulture), releases[place].Value, 1e-4);
+            Assert.Equal(double.Parse(cells[2], CultureInfo.InvariantCulture), releases[place].StdDev, 1e-4);
+        }
+
+        Assert.Equal(300, releases[^3].Value, 1e-6);
+        Assert.Equal(1, LateStdDev(metric: 0) / window.StdDev, 0.04);
+        Assert.InRange(LateStdDev(metric: 2), total.StdDevOfPlainTree.Value, double.MaxValue);
+
+        double LateStdDev(int metric) =>
+            Math.Sqrt(releases.Chunk(3).TakeLast(300).Average(step => Math.Pow(step[metric].StdDev, 2)));
+
+        Forecast Count(string name, Decay decay)
+        {
+            var counts = events.PrivateDecayedCount(privacy.Share(0.3, name), decay);
+            counts.Subscribe(releases.Add);
+            return counts.Forecast;
+        }
+    }
+
+    private static MetricSpec Histogram(Decay decay, int keys) =>
+        new() { Name = "m", Kind = MetricKind.Histogram, KeyCount = keys, Share = 1, Decay = decay };
+
+    private static Figure[] Figures(MetricRelease release) => [.. Enumerable.Range(0, release.Count).Select(i => release[i])];
+
+    private static IEnumerable<MetricRelease> Run(MetricSpec metric, NoiseSource noise, int ticks, int[] restarts)
+    {
+        var store = new MemoryStore();
+        var engine = Engine.Create(Pipeline, [metric], noise);
+        for (var tick = 0; tick < ticks; tick++)
+        {
+            // A save that no restart follows must change nothing.
+            if (restarts.Contains(tick) || tick % 37 == 0)
+                engine.Save(store);
+            if (restarts.Contains(tick))
+                engine = Engine.Restore(Pipeline, [metric], noise, store, tick);
+
+            yield return engine.Close()[0];
+        }
+    }
+
+    private sealed class OneSampleForEachLane : ScriptedNoise
+    {
+        private int _drawn;
+
+        protected override double[] Draw(Distribution noise, int lanes)
+        {
+            var samples = new double[lanes];
+            samples[_drawn++] = Math.Sqrt(noise.Variance);
+            return samples;
+        }
+    }
+
+    private sealed class OneLargeSample(int place) : ScriptedNoise
+    {
+        private int _drawn;
+
+        protected override double[] Draw(Distribution noise, int lanes) => [_drawn++ == place ? 1000 : 1];
+    }
+}
