@@ -43,8 +43,8 @@ internal sealed record CounterPlanner(Mechanism Mechanism, long LongestKernel, L
         if (ahead is [])
             return plain;
 
-        var fades = views[0].Horizon == 0;
-        return new AheadTree(TreePlanner.Calibrate(ahead, terms), plain, fades ? views.LongestReach : null);
+        Fading? fading = views[0].Horizon == 0 ? new(views.Max(view => view.Memory), views.LongestReach) : null;
+        return new AheadTree(TreePlanner.Calibrate(ahead, terms), plain, fading);
     }
 
     private CounterPlan Dyadic(string name, ViewSet views, Terms terms)

@@ -51,7 +51,7 @@ internal sealed class TreePlanner
             if (!AheadCalibration.Suits(tree))
                 continue;
 
-            var variance = views.Sum(new AheadTree(tree, plain, reach: null).MeanVariance);
+            var variance = views.Sum(new AheadTree(tree, plain, fading: null).MeanVariance);
             if (variance < least)
             {
                 best = layout;

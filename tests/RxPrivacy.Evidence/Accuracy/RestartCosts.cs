@@ -24,11 +24,11 @@ internal static class RestartCosts
             var topSpan = (int)scenario.Plan.Levels[^1].Span;
             var memory = (int)view.Memory;
             var isTotal = view.Horizon > 0;
-            var (from, ticks) = isTotal ? (0, memory) : (scenario.WarmUp, 8 * memory);
+            var (from, ticks) = isTotal ? (0, memory) : (Math.Max(scenario.WarmUp, 2 * memory), 12 * memory);
             double Every(int interval) =>
                 Variances(scenario, from + ticks, tick => tick > 0 && tick % interval == 0)[from..].Average();
 
-            var intervals = Enumerable.Range(1, Moments).Select(step => 1 + (step * 3 * topSpan / Moments)).Distinct();
+            var intervals = Enumerable.Range(1, Moments).Select(step => 1 + (step * 3 * memory / Moments)).Distinct();
             var moments = Enumerable.Range(0, Moments).Select(step => from + (step * (isTotal ? memory : topSpan) / Moments));
             var afterOne =
                 moments.SelectMany(at => Variances(scenario, isTotal ? memory : at + memory, tick => tick == at)[at..]);

@@ -37,10 +37,12 @@ public sealed class AheadTreeTests
         var metric = Histogram(Decays[decay], keys: 3500);
         var noise = new OneSampleForEachLane();
 
+        // A polynomial's far weights are summed by an integral.
+        var tolerance = decay == "polynomial" ? 1e-4 : 1e-9;
         foreach (var release in Run(metric, noise, ticks: 800, [.. Enumerable.Range(0, restarts).Select(_ => random.Next(700))]))
         {
             foreach (var view in Figures(release).GroupBy(figure => figure.View))
-                Assert.Equal(1, view.Sum(figure => figure.Value * figure.Value) / Math.Pow(view.First().StdDev, 2), 1e-5);
+                Assert.Equal(1, view.Sum(figure => Math.Pow(figure.Value / figure.StdDev, 2)), tolerance);
         }
 
         Assert.True(MetricPlan.Create(Pipeline, metric).DrawsAhead);
@@ -73,13 +75,14 @@ public sealed class AheadTreeTests
     }
 
     [Fact]
-    public void Restart_CostsAWindowNothingOnceItHasPassed_AndOneAtEveryTickGivesThePlainTree()
+    public void Restart_CostsAWindowNothingOnceItHasPassed_AndFrequentOnesGiveThePlainTree()
     {
         var metric = Histogram(Decay.Window(64), keys: 1);
         var forecast = MetricPlan.Create(Pipeline, metric).Forecast;
 
         Assert.Equal(forecast.StdDev, LastStdDev([100]), 0.01);
         Assert.Equal(forecast.StdDevOfPlainTree.Value, LastStdDev([.. Enumerable.Range(1, 1000)]), 0.01);
+        Assert.Equal(forecast.StdDevOfPlainTree.Value, LastStdDev([.. Enumerable.Range(1, 25).Select(n => n * 40)]), 0.01);
 
         double LastStdDev(int[] restarts)
         {

@@ -18,9 +18,9 @@ internal sealed class AheadTree : CounterPlan
     private readonly double[] _parts;
     private readonly NoiseSum[] _noises;
 
-    public AheadTree(TreeCalibration tree, PlannedTree plain, long? reach)
+    public AheadTree(TreeCalibration tree, PlannedTree plain, Fading? fading)
     {
-        Calibration = new AheadCalibration(tree, plain.Calibration, reach);
+        Calibration = new AheadCalibration(tree, plain.Calibration, fading);
         Plain = plain;
         _levels = [.. tree.Levels];
         _noises = [.. _levels.Select(level => NoiseSum.Of(level.Noise, 1, 1, isFractional: true))];

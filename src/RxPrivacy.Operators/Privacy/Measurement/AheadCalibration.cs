@@ -3,6 +3,11 @@ using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Measurement;
 
+/// <summary>How a decay forgets.</summary>
+/// <param name="Memory">About how many of the latest ticks carry most of the weight.</param>
+/// <param name="Reach">The age from which a tick has none to speak of.</param>
+internal readonly record struct Fading(long Memory, long Reach);
+
 /// <summary>
 /// The measurement of a tree, with each block's noise drawn when the block opens. The estimator gets its residual at once, and
 /// so need not wait for it to end. A restored counter goes on under a plain tree, from a new first block.
@@ -16,22 +21,22 @@ internal sealed class AheadCalibration : Calibration
 {
     /// <param name="ahead">The tree whose noise is drawn ahead.</param>
     /// <param name="plain">The tree for after a restart.</param>
-    /// <param name="reach">After how many steps a tick has no weight. Null if it always has, and restarts would add up.</param>
-    public AheadCalibration(TreeCalibration ahead, TreeCalibration plain, long? reach)
+    /// <param name="fading">Null if a tick never loses its weight, so that the costs of restarts would add up.</param>
+    public AheadCalibration(TreeCalibration ahead, TreeCalibration plain, Fading? fading)
         : base(ahead.Terms)
     {
         RequireShape(plain.Terms == ahead.Terms, "its two trees have different terms");
         RequireShape(Suits(ahead), "its noise cannot be drawn ahead");
         Ahead = ahead;
         Plain = plain;
-        Reach = reach;
+        Fading = fading;
     }
 
     public TreeCalibration Ahead { get; }
 
     public TreeCalibration Plain { get; }
 
-    public long? Reach { get; }
+    public Fading? Fading { get; }
 
     /// <summary>Whether a tree's noise can be drawn ahead.</summary>
     public static bool Suits(TreeCalibration tree) => SampledTreeNoise.CanHold(NoiseOf(tree));
@@ -48,7 +53,8 @@ internal sealed class AheadCalibration : Calibration
         private readonly int _lanes = lanes;
         private Stretches _stretches = Stretches.AllAhead;
         private long _steps;
-        private long _stepsSinceLoad;
+        private long _stepsInThisRun;
+        private long _stepsInLastRun;
 
         // At most one of these two exists. The noise is drawn at the first step of its stretch.
         private Counter? _plain;
@@ -58,20 +64,9 @@ internal sealed class AheadCalibration : Calibration
 
         protected override Stretches Stretches => _stretches;
 
-        // It waits for a quiet while, so that a counter which is restarted all the time abandons no more blocks.
-        private bool MayDrawAheadAgain
-        {
-            get
-            {
-                var plainSpan = trees.Plain.Levels[^1].Span;
-                var hasNoOpenBlock = (_steps - _stretches.Start) % plainSpan == 0;
-                return trees.Reach is not null && hasNoOpenBlock && _stepsSinceLoad >= trees.Ahead.Levels[^1].Span;
-            }
-        }
-
         public override void Step(ReadOnlySpan<Int128> tick)
         {
-            if (_plain is not null && MayDrawAheadAgain)
+            if (_plain is not null && MayDrawAheadAgain())
             {
                 _plain = null;
                 Follow(Switched());
@@ -83,7 +78,7 @@ internal sealed class AheadCalibration : Calibration
                 _plain.Step(tick);
 
             _steps++;
-            _stepsSinceLoad++;
+            _stepsInThisRun++;
         }
 
         // What is saved is always a plain tree. While noise is drawn ahead, that is one which begins now and has had no tick.
@@ -91,7 +86,12 @@ internal sealed class AheadCalibration : Calibration
         {
             // A state from before noise was drawn ahead has no stretches, and is a plain tree from its first step.
             var stretches = archive.IsLoading ? Stretches.AllPlain : AfterARestart();
-            archive.Apart("stretches", record => stretches = stretches.Pass(record));
+            var stepsInRun = _stepsInThisRun;
+            archive.Apart("stretches", record =>
+            {
+                stretches = stretches.Pass(record);
+                record.Value(ref stepsInRun);
+            });
             var plain = _plain ?? trees.Plain.Start(_lanes, source, Estimator);
             if (!archive.IsLoading)
             {
@@ -103,12 +103,25 @@ internal sealed class AheadCalibration : Calibration
             plain.Persist(archive);
             _plain = plain;
             _ahead = null;
+            _stepsInLastRun = stepsInRun;
             _steps = stretches.Start + plain.Steps;
+        }
+
+        // Privacy needs none of this. Each abandoned block costs accuracy for as long as it has weight, so after a run that was
+        // shorter than that, the next must first last as long. A counter that is restarted often then keeps the plain tree.
+        private bool MayDrawAheadAgain()
+        {
+            if (trees.Fading is not { Memory: var memory })
+                return false;
+
+            var hasNoOpenBlock = (_steps - _stretches.Start) % trees.Plain.Levels[^1].Span == 0;
+            var wait = _stepsInLastRun < memory ? memory : trees.Ahead.Levels[^1].Span;
+            return hasNoOpenBlock && _stepsInThisRun >= wait;
         }
 
         private Stretches AfterARestart() => _stretches.IsAhead ? Switched() : _stretches;
 
-        private Stretches Switched() => _stretches.Switched(_steps, trees.Reach ?? long.MaxValue);
+        private Stretches Switched() => _stretches.Switched(_steps, trees.Fading?.Reach ?? long.MaxValue);
 
         private void Follow(Stretches stretches)
         {

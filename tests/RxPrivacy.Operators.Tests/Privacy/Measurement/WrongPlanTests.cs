@@ -57,7 +57,7 @@ public sealed class WrongPlanTests
         var ahead = TreeCalibration.Of(OneEvent, [1, 4], [Half, Half]);
         var generous = TreeCalibration.Even(Terms.Pure(epsilon: 2, Sensitivity.Single), [1]);
 
-        AssertRefused("different terms", () => new AheadCalibration(ahead, generous, reach: null));
+        AssertRefused("different terms", () => new AheadCalibration(ahead, generous, fading: null));
     }
 
     [Fact]
