@@ -27,6 +27,9 @@ internal sealed record TableWeights : Weights
 
     public override double Sum(long age, long span) => span == 1 ? At(age) : SumOfPowers(1, age, span);
 
+    // These weights may rise with age.
+    public override double LargestMean(long age, long span) => 1;
+
     public override double Powers(int power, long age, long span, long blocks)
     {
         if (span == 1)

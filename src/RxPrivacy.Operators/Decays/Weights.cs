@@ -25,6 +25,9 @@ internal abstract record Weights(long Horizon = 0)
     /// <summary>The weight of a block of ticks, the youngest of which has the given age.</summary>
     public abstract double Sum(long age, long span);
 
+    /// <summary>No block of a span whose ticks have at least some age has a greater mean weight than this.</summary>
+    public virtual double LargestMean(long age, long span) => Sum(age, span) / span;
+
     /// <summary>Σ (block's weight)^power over adjoining blocks, the first of which starts at the given age.</summary>
     public abstract double Powers(int power, long age, long span, long blocks);
 

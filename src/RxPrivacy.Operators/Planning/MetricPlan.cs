@@ -39,7 +39,7 @@ internal sealed class MetricPlan : IMetricPlan
 
         var needsShortKernel = Selection is not null || Spec.AnyWindow;
         var longestKernel = needsShortKernel ? ShortKernel : Math.Min(LongestKernel, MostKernelCells / Lanes);
-        var mayDrawAhead = Spec.Mechanism != Mechanism.PlainTree && !(Pipeline.IsStored && NeverForgets);
+        var mayDrawAhead = Spec.Mechanism != Mechanism.PlainTree && !(Pipeline.IsStored && IsLongTotal);
         var planner = new CounterPlanner(Spec.Mechanism, longestKernel, layouts) { MayDrawAhead = mayDrawAhead };
         if (Spec.CountsDistinctInWindows)
             DistinctWindows = [.. Views.Select((view, i) => new DistinctWindowPlan($"window {i}", view.Reach, terms, planner))];
@@ -95,8 +95,8 @@ internal sealed class MetricPlan : IMetricPlan
 
     public bool DrawsAhead => _counter is AheadTree || DistinctWindows.Any(window => window.Changes is AheadTree);
 
-    /// <summary>Whether a tick counts for ever, and with it what a restart has cost, as in a running total.</summary>
-    public bool NeverForgets => Views[0].Horizon > 0 && !Spec.StartsAgain;
+    /// <summary>Whether what a restart costs would stay for ever, or for the rest of a week or more.</summary>
+    public bool IsLongTotal => Views[0].Horizon > 0 && Spec.Decay.StartsAgain != CalendarUnit.Day;
 
     public IReadOnlyList<TreeLevel> Levels => _counter?.Levels ?? [];
 

@@ -1,4 +1,5 @@
 using RxPrivacy.Decays;
+using RxPrivacy.Estimation;
 using RxPrivacy.Mechanisms.Tree;
 using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Measurement;
@@ -23,6 +24,7 @@ internal sealed class TreePlanner
 
     // Drawing ahead must do more, since it takes longer and has a restart cost something.
     private const double WorthDrawingAhead = 0.97;
+    private const double CoarsestScale = 1.5;
 
     private static readonly Memo<(ViewSet Views, bool IsAhead), long[][]> Known = new(2 * DecayMemo.Capacity);
 
@@ -51,8 +53,9 @@ internal sealed class TreePlanner
             if (!AheadCalibration.Suits(tree))
                 continue;
 
-            var variance = views.Sum(new AheadTree(tree, plain, fading: null).MeanVariance);
-            if (variance < least)
+            var ahead = new AheadTree(tree, plain, fading: null);
+            var variance = views.Sum(ahead.MeanVariance);
+            if (variance < least && views.All(view => IsNoWorse(ahead, view)))
             {
                 best = layout;
                 least = variance;
@@ -72,6 +75,18 @@ internal sealed class TreePlanner
         var parts = layout[depth..];
         var whole = parts.Sum();
         return TreeCalibration.Of(terms, spans, parts.Select(part => new Fraction(part, whole)));
+    }
+
+    // Where the noise is a few whole numbers, intervals err on the wide side, and can widen though the variance falls.
+    private static bool IsNoWorse(AheadTree ahead, Weights view)
+    {
+        if (ahead.MeanVariance(view) > ahead.Plain.MeanVariance(view))
+            return false;
+        if (ahead.Levels[0].Noise.Scale > CoarsestScale)
+            return true;
+
+        var confidence = Confidence.Of(0.95);
+        return ahead.MeanError(view).Margin(confidence) <= ahead.Plain.MeanError(view).Margin(confidence);
     }
 
     private static long[][] BestOfEachDepth(ViewSet views, bool isAhead) =>

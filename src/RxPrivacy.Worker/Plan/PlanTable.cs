@@ -36,18 +36,18 @@ internal sealed class PlanTable(Forecasts forecasts, IReadOnlyList<Prospect>? ch
             output.WriteLine($"  {change.Text}");
     }
 
-    // A total that never forgets has one figure in the worker, and another in replay.
+    // A long total has one figure in the worker, and another in replay.
     private static string? NoteOnRestarts(Forecast forecast)
     {
         var plan = forecast.Plan;
         if (forecast.StdDevOfPlainTree is { } plain)
         {
-            return plan.NeverForgets
+            return plan.IsLongTotal
                 ? $"has this error in replay. The worker stores it, and so draws no noise ahead: std dev {Number(plain)}"
                 : $"has a plain tree for a while after a restart, whose std dev is {Number(plain)}";
         }
 
-        if (!plan.NeverForgets || !plan.Pipeline.IsStored)
+        if (!plan.IsLongTotal || !plan.Pipeline.IsStored)
             return null;
 
         var inReplay = MetricPlan.Create(plan.Pipeline with { IsStored = false }, plan.Spec);

@@ -6,17 +6,19 @@ namespace RxPrivacy.Evidence.Audit;
 /// <summary>Noise drawn ahead, with and without a restart, and the faults that are peculiar to it.</summary>
 internal static class AheadTargets
 {
-    // Its blocks have ten ticks, and after a restart it measures ticks alone.
+    // The window's blocks have this span, and after a restart it measures ticks alone.
     private const int Window = 24;
+    private const int Span = 10;
 
     private static readonly Fault UsedTwice = new("one noise value used twice") { Noise = source => new Stuttering(source) };
     private static readonly Fault SeesData = new("a correction that sees data") { Noise = source => new Peeking(source) };
-    private static readonly Fault Resumed = new("an abandoned block resumed") { Noise = source => new Resuming(source) };
-    private static readonly Fault Stored = new("noise ahead kept over a restart") { Noise = source => new Hoarding(source) };
+    private static readonly Fault Resumed =
+        new("an abandoned block's sum measured again") { Noise = source => new Resuming(source) };
+    private static readonly Fault Stored = new("its noise used again") { Noise = source => new Hoarding(source) };
 
     public static IReadOnlyList<Target> All { get; } =
     [
-        new("noise drawn ahead", 10, Steps(10, first: 0), Steps(10, first: 1), Sum)
+        new("noise drawn ahead", 2 * Span, Steps(2 * Span, first: 0), Steps(2 * Span, first: 1), Sum)
         {
             IsPerEvent = true,
             Faults = [Fault.HalfNoise, UsedTwice, SeesData],
@@ -49,11 +51,17 @@ internal static class AheadTargets
 
         protected virtual double Ahead(double exact, double noisy) => noisy;
 
+        protected virtual double Residual(double honest) => honest;
+
         protected virtual double AfterRestart(double exact, double noisy) => noisy;
 
         private sealed class Tree(Meddler meddler, TreeNoise tree) : TreeNoise
         {
-            public override void Open(int level, Span<double> residuals) => tree.Open(level, residuals);
+            public override void Open(int level, Span<double> residuals)
+            {
+                tree.Open(level, residuals);
+                residuals[0] = meddler.Residual(residuals[0]);
+            }
 
             public override void Perturb(ReadOnlySpan<Int128> tick, Span<double> noisy)
             {
@@ -75,15 +83,17 @@ internal static class AheadTargets
         }
     }
 
-    // Each tick is pulled halfway to the exact mean of the block so far.
+    // Each tick's correction takes in the exact sum of the blocks before its own.
     private sealed class Peeking(NoiseSource source) : Meddler(source)
     {
-        private readonly List<double> _ticks = [];
+        private double _sum;
+
+        protected override double Residual(double honest) => honest + (Span * _sum);
 
         protected override double Ahead(double exact, double noisy)
         {
-            _ticks.Add(exact);
-            return (noisy + _ticks.Average()) / 2;
+            _sum += exact;
+            return noisy;
         }
     }
 

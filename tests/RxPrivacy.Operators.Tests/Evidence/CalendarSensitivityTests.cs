@@ -23,19 +23,22 @@ public sealed class CalendarSensitivityTests
     [InlineData(null, CalendarUnit.Month, 2, 2)]
     public void UsersSinceEachUnit_SpendTheAllowanceAndNoMore(CalendarUnit? per, CalendarUnit since, int cap, int sensitivity)
     {
-        var subject = Subject.All["distinct users"].Under(Decay.Since(since), Mechanism.Auto);
         var pipeline = Pipeline("2024-01-25T23:00", Day, per is { } unit ? new Cadence(unit) : null, cap);
         Event[][] otherPeriods = per is null ? [[]] : [[], [new(2, 0)], [new(10, 0)], [new(2, 0), new(10, 0)]];
-        Transcript Run(Event[] events) => Transcript.Of(pipeline, subject, events, ticks: 20);
+        Transcript Run(Mechanism mechanism, Event[] events) =>
+            Transcript.Of(pipeline, Subject.All["distinct users"].Under(Decay.Since(since), mechanism), events, ticks: 20);
 
-        var losses = from others in otherPeriods
-                     let without = Run(others)
-                     from bits in Enumerable.Range(1, 127)
-                     let own = Enumerable.Range(0, 7).Where(day => ((bits >> day) & 1) == 1).Select(day => new Event(3 + day, 0))
-                     select without.PartSpent(Run([.. others, .. own]));
+        IEnumerable<double> Losses(Mechanism mechanism) =>
+            from others in otherPeriods
+            let without = Run(mechanism, others)
+            from bits in Enumerable.Range(1, 127)
+            let own = Enumerable.Range(0, 7).Where(day => ((bits >> day) & 1) == 1).Select(day => new Event(3 + day, 0))
+            select without.PartSpent(Run(mechanism, [.. others, .. own]));
 
-        Assert.InRange(losses.Max(), 0.999, Whole);
-        Assert.Equal(sensitivity, Run([]).Plan.Forecast.Sensitivity);
+        // The plain tree has ticks alone here. With blocks, a user who moves within one changes less.
+        Assert.InRange(Losses(Mechanism.PlainTree).Max(), 0.999, Whole);
+        Assert.InRange(Losses(Mechanism.Auto).Max(), 0.5, Whole);
+        Assert.Equal(sensitivity, Run(Mechanism.Auto, []).Plan.Forecast.Sensitivity);
     }
 
     [Theory]

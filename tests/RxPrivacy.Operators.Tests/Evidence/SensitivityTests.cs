@@ -117,6 +117,16 @@ public sealed class SensitivityTests
         }
     }
 
+    [Fact]
+    public void PlantedFault_AnAbandonedBlockThatIsResumed_Overspends()
+    {
+        var subject = Subject.All["count"].Under(Decay.Window(64), Mechanism.Auto);
+        var pipeline = Neighbours.Pipeline(Unit.AddedEvent, 0);
+        Transcript Run(Event[] events) => Transcript.Of(pipeline, subject, events, 30, restarts: [3], resumesBlocks: true);
+
+        Assert.InRange(Run([new(0, 0)]).PartSpent(Run([])), 1.4, 1.5);
+    }
+
     [Theory]
     [InlineData("sum")]
     [InlineData("distinct")]

@@ -17,6 +17,7 @@ internal sealed class Transcript : NoiseSource
 {
     private readonly int _selectsAt;
     private int _tick;
+    private Tree _tree;
 
     private Transcript(int selectsAt) => _selectsAt = selectsAt;
 
@@ -35,7 +36,8 @@ internal sealed class Transcript : NoiseSource
         int ticks,
         int selectsAt = -1,
         int firstTick = 0,
-        int[] restarts = null)
+        int[] restarts = null,
+        bool resumesBlocks = false)
     {
         var transcript = new Transcript(selectsAt);
         var engine = Engine.Create(pipeline, [subject.Metric], transcript, firstTick);
@@ -51,6 +53,8 @@ internal sealed class Transcript : NoiseSource
                 var store = new MemoryStore();
                 engine.Save(store);
                 engine = Engine.Restore(pipeline, [subject.Metric], transcript, store, transcript._tick, isIncremental: false);
+                if (resumesBlocks)
+                    transcript.Sums.AddRange(transcript._tree.OpenBlocks());
             }
 
             engine.Close();
@@ -73,7 +77,7 @@ internal sealed class Transcript : NoiseSource
         }
     }
 
-    public override TreeNoise DrawAhead(LevelNoise[] levels, int lanes) => new Tree(this, levels, lanes);
+    public override TreeNoise DrawAhead(LevelNoise[] levels, int lanes) => _tree = new Tree(this, levels, lanes);
 
     /// <summary>
     /// The privacy loss between two runs, as a part of the metric's allowance: Σ |Δ| / b of an ε, or Σ Δ² / 2σ² of a ρ.
@@ -113,6 +117,9 @@ internal sealed class Transcript : NoiseSource
     {
         // By level: the place of the open block's first lane among the measurements.
         private readonly int[] _places = new int[levels.Length];
+
+        /// <summary>What would be measured again if a restart went on from the sums of the open blocks.</summary>
+        public List<Measurement> OpenBlocks() => [.. _places.Skip(1).SelectMany(place => transcript.Sums.GetRange(place, lanes))];
 
         public override void Open(int level, Span<double> residuals)
         {

@@ -92,13 +92,53 @@ public sealed class AheadTreeTests
     }
 
     [Fact]
-    public void StoredTotal_KeepsThePlainTree_UnlessItStartsAgain()
+    public void StoredTotal_KeepsThePlainTree_UnlessItStartsAgainEachDay()
     {
         var stored = Pipeline with { IsStored = true, Timeline = new(DateTime.UnixEpoch, TimeSpan.FromSeconds(1), end: null) };
 
         Assert.False(MetricPlan.Create(stored, Histogram(Decay.None, keys: 1)).DrawsAhead);
+        Assert.False(MetricPlan.Create(stored, Histogram(Decay.Since(CalendarUnit.Month), keys: 1)).DrawsAhead);
         Assert.True(MetricPlan.Create(stored, Histogram(Decay.Since(CalendarUnit.Day), keys: 1)).DrawsAhead);
         Assert.True(MetricPlan.Create(stored, Histogram(Decay.Window(64), keys: 1)).DrawsAhead);
+    }
+
+    [Fact]
+    public void DistinctCount_RestartedInEveryWindow_HasThePlainTreesError_AndRecovers()
+    {
+        var metric = Subject.All["distinct"].Under(Decay.Window(60), Mechanism.Auto).Metric;
+        var forecast = MetricPlan.Create(Pipeline, metric).Forecast;
+        int[] restarts = [.. Enumerable.Range(1, 40).Select(n => n * 7)];
+
+        var windows = Run(metric, NoiseSource.UnsafeNone(), ticks: 480, restarts)
+            .Chunk(60)
+            .Select(window => Math.Sqrt(window.Average(release => Math.Pow(release[0].StdDev, 2))))
+            .ToList();
+
+        Assert.Equal(forecast.StdDevOfPlainTree.Value, windows[3], 0.01);
+        Assert.Equal(forecast.StdDev, windows[7], 0.01);
+    }
+
+    [Theory]
+    [InlineData(0.5)]
+    [InlineData(1.3)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void NoIntervalAndNoWindow_IsWorseThanUnderThePlainTree(double epsilon)
+    {
+        Decay[] decays =
+        [
+            Decay.Polynomial(0.5), Decay.Polynomial(0.55), Decay.Exponential(0.97), Decay.Exponential(0.98),
+            Decay.Windows([1, 30]),
+        ];
+        foreach (var metric in decays.Concat(Decays.Values).Select(decay => Histogram(decay, keys: 1)))
+        {
+            var pipeline = Pipeline with { Epsilon = epsilon };
+            var ours = MetricPlan.Create(pipeline, metric).Forecast;
+            var plain = MetricPlan.Create(pipeline, metric with { Mechanism = Mechanism.PlainTree }).Forecast;
+
+            Assert.InRange(ours.Margin, 0, plain.Margin);
+            Assert.All(ours.StdDevs.Zip(plain.StdDevs), pair => Assert.InRange(pair.First, 0, pair.Second));
+        }
     }
 
     [Fact]

@@ -76,7 +76,7 @@ internal sealed class AheadTree : CounterPlan
     }
 
     public double MeanVariance(Weights view) =>
-        ErrorOf([.. _levels.Select(level => view.MeanEnergyWithOpenBlock(level.Span))]).Variance;
+        ErrorOf([.. _levels.Select(level => view.MeanEnergyWithOpenBlock(level.Span))], view, lastAge: 0).Variance;
 
     private NoiseSum ErrorAt(long steps, Weights view, long lastAge)
     {
@@ -89,19 +89,20 @@ internal sealed class AheadTree : CounterPlan
             energies[level] = ((open * open) + view.Powers(2, lastAge + openTicks, span, blocks)) / span;
         }
 
-        return ErrorOf(energies);
+        return ErrorOf(energies, view, lastAge);
     }
 
     // A level's energy is Σ (block's weight)² / span. What the level above does not see of it is the sum of the squared factors
-    // of this level's samples, times the span. No factor is above 1, which bounds the sum of their fourth powers.
-    private NoiseSum ErrorOf(ReadOnlySpan<double> energies)
+    // of this level's samples, times the span. No factor is above a block's mean weight, which bounds their fourth powers.
+    private NoiseSum ErrorOf(ReadOnlySpan<double> energies, Weights view, long lastAge)
     {
         var error = default(NoiseSum);
         for (var level = 0; level < energies.Length; level++)
         {
             var above = level + 1 < energies.Length ? energies[level + 1] : 0;
             var squares = Math.Max(0, energies[level] - above) / _levels[level].Span;
-            var largestSquare = Math.Min(1, squares);
+            var largestFactor = view.LargestMean(lastAge, _levels[level].Span);
+            var largestSquare = Math.Min(largestFactor * largestFactor, squares);
             if (largestSquare > 0)
                 error += _noises[level].Times(Math.Sqrt(largestSquare)).Repeated(squares / largestSquare);
         }

@@ -58,7 +58,9 @@ internal sealed class WindowRows(IEnumerable<WindowTerms.Planned> windows, int c
             }
 
             _anchors.Step(Array.ConvertAll(_exactCounts, count => (Int128)count));
+            var earlier = _changes;
             _changes = planned.StartChanges(_exactCounts.Length, noise);
+            _changes?.Succeed(earlier!);
         }
 
         public void Persist(Archive archive)

@@ -54,7 +54,9 @@ internal sealed class AheadCalibration : Calibration
         private Stretches _stretches = Stretches.AllAhead;
         private long _steps;
         private long _stepsInThisRun;
-        private long _stepsInLastRun;
+
+        // Null unless it was restored.
+        private long? _stepsInLastRun;
 
         // At most one of these two exists. The noise is drawn at the first step of its stretch.
         private Counter? _plain;
@@ -79,6 +81,16 @@ internal sealed class AheadCalibration : Calibration
 
             _steps++;
             _stepsInThisRun++;
+        }
+
+        // Where the last counter met a restart this one may too, and the plain tree would then be the more accurate.
+        public override void Succeed(Counter earlier)
+        {
+            if (_steps > 0 || earlier is not AheadCounter { _stepsInLastRun: not null })
+                return;
+
+            Follow(Stretches.AllPlain);
+            _plain = trees.Plain.Start(_lanes, source, Estimator);
         }
 
         // What is saved is always a plain tree. While noise is drawn ahead, that is one which begins now and has had no tick.

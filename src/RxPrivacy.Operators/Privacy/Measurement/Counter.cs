@@ -24,5 +24,10 @@ internal abstract class Counter(int lanes, Estimator estimator) : IPersistent
     /// <summary>Takes the next tick's exact integers, and draws the noise that is due.</summary>
     public abstract void Step(ReadOnlySpan<Int128> tick);
 
+    /// <summary>Hears, before its first step, whose place it takes. It takes over none of that one's numbers.</summary>
+    public virtual void Succeed(Counter earlier)
+    {
+    }
+
     public abstract void Persist(Archive archive);
 }

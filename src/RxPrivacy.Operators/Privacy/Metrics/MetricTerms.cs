@@ -133,9 +133,9 @@ internal sealed class MetricTerms
     {
         return Calendar.Totals is { } totals
             ? new(LanesPerCell, plan.Remembered, cells => new RestartingRows(totals, () => Start(cells)))
-            : new(LanesPerCell, plan.Remembered, Start);
+            : new(LanesPerCell, plan.Remembered, cells => new PlainRows(Start(cells)));
 
-        RowCounter Start(int cells) => new PlainRows(Sums.Start(plan, cells * LanesPerCell, noise));
+        Counter Start(int cells) => Sums.Start(plan, cells * LanesPerCell, noise);
     }
 
     private RowCounters WindowCounters(IMetricPlan plan, NoiseSource noise)
