@@ -152,6 +152,20 @@ public sealed class PostgresStoreTests : StoreTests, IDisposable
             Assert.NotNull(successor);
     }
 
+    // If this fails, stored states can no longer be read: raise the format version and migrate them.
+    [Fact]
+    public void SampleOfFormatVersion2_OpensWhole_AndTakesWrites()
+    {
+        _schema.Run(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Samples", "v2-postgres.sql")));
+        var longKey = Enumerable.Range(0, 520).Select(place => (byte)place).ToArray();
+
+        Assert.Equal(["é/ 01:02", $"é/ 02{Convert.ToHexString(longKey)}:03"], Contents("p"));
+        Assert.Equal(["surveys :04"], Contents("p", StatePart.Surveys));
+        Write("p", store => store.Delete("é/", [2, .. longKey]));
+        Write("q", store => store.Put("new", [], []));
+        Assert.Equal(["é/ 01:02", "new :"], [.. Contents("p"), .. Contents("q")]);
+    }
+
     [Fact]
     public void Inspecting_CreatesNothing()
     {
