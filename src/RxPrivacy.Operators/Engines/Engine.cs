@@ -90,6 +90,14 @@ internal sealed class Engine
     public void Add(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers) =>
         _core.Add(tick, time, user, _routed is null ? offers : Route(offers, _routed));
 
+    /// <summary>Likewise for <see cref="Aggregator.AddInOrder"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddInOrder(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers) =>
+        _core.AddInOrder(tick, time, user, _routed is null ? offers : Route(offers, _routed));
+
+    /// <inheritdoc cref="Aggregator.DecideWaiting"/>
+    public void DecideWaiting() => _core.DecideWaiting();
+
     /// <summary>Closes <see cref="NextTick"/> and draws its noise. Returns a release for each metric.</summary>
     public MetricRelease[] Close()
     {

@@ -36,6 +36,9 @@ internal static class Limits
     /// <summary>The entries of one table: distinct items, users, candidate keys, or events waiting for a holistic sum.</summary>
     public const int Items = 100_000_000;
 
+    /// <summary>The events of one open tick that wait for the cap.</summary>
+    public const int WaitingEvents = 1_000_000_000;
+
     /// <summary>The largest cap per user.</summary>
     public const int EventsPerUser = 1_000_000;
 

@@ -28,6 +28,9 @@ internal sealed class Archive
 
     public bool IsLoading => _record.Writer is null;
 
+    /// <summary>False when a loaded record ends here, because it was saved before anything followed.</summary>
+    public bool HasMore => !IsLoading || !_record.Unread.IsEmpty;
+
     /// <summary>Whether the next save goes to this same store, so that changes are worth tracking.</summary>
     public bool IsIncremental { get; }
 

@@ -20,6 +20,11 @@ internal sealed class OpenTicks<TCell>(Func<int, TCell> create, long limit = Lim
     private long _latestTick;
     private TCell? _latest;
 
+    /// <summary>How many ticks have a cell.</summary>
+    public int Count => _cells.Count;
+
+    public IEnumerable<long> Ticks => _cells.Keys;
+
     /// <summary>A tick's cell, to be changed.</summary>
     public TCell this[long tick]
     {

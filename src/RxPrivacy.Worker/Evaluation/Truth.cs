@@ -27,7 +27,7 @@ internal sealed class Truth(PipelineDefinition pipeline)
         foreach (var (metric, offer) in read.Contributions.Index())
         {
             if (offer.Present)
-                _events[metric].Add((tick, read.User, new HeldEvent(read.Time, Metric: 0, offer)));
+                _events[metric].Add((tick, read.User, new HeldEvent(read.Time, metric: 0, offer)));
         }
     }
 
@@ -51,20 +51,22 @@ internal sealed class Truth(PipelineDefinition pipeline)
         MetricSpec metric, List<(long Tick, ItemId User, HeldEvent Held)> events)
     {
         var terms = new MetricTerms(pipeline.Spec, metric, new Layouts());
-        var quota = terms.NewQuota();
-        var cap = new ContributionCap([quota], pipeline.Spec.CapPeriods());
-        var byTick = events.ToLookup(each => each.Tick);
+        var users = new UserNumbers("users under the cap");
+        var quota = terms.NewQuota(users);
         List<MetricEvent> admitted = [];
+        var cap = new ContributionCap([quota], users, pipeline.Spec.CapPeriods(), Admit);
+        var byTick = events.ToLookup(each => each.Tick);
         for (var tick = 0L; tick < pipeline.Spec.TickCount; tick++)
         {
             foreach (var (_, user, held) in byTick[tick])
-                cap.Hold(tick, user, held);
+                cap.Hold(tick, user, held.Time, [held.Offer], [held.Metric]);
 
-            cap.Close(tick, (user, held, verdict) => admitted.Add(Cut(EventOf(metric, tick, user, held.Offer), verdict)));
+            cap.Close(tick);
         }
 
         return (admitted, quota.LeftOut);
 
-        MetricEvent Cut(MetricEvent whole, Verdict verdict) => whole with { CutTo = verdict.CutTo / terms.Grid.UnitsPerOne };
+        void Admit(long tick, ItemId user, in HeldEvent held, Verdict verdict) =>
+            admitted.Add(EventOf(metric, tick, user, held.Offer) with { CutTo = verdict.CutTo / terms.Grid.UnitsPerOne });
     }
 }

@@ -1,6 +1,7 @@
 using RxPrivacy.Engines;
 using RxPrivacy.Numerics;
 using RxPrivacy.Planning;
+using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Cells;
 using RxPrivacy.Privacy.Metrics;
 using RxPrivacy.Privacy.Noise;
@@ -216,16 +217,19 @@ public sealed class KeySelectionPrivacyTests
             if (pipeline.MaxEventsPerUser is null)
                 return [.. events];
 
-            var quota = new MetricTerms(pipeline, subject.Metric, new Layouts()).NewQuota();
+            var users = new UserNumbers("users");
+            var quota = new MetricTerms(pipeline, subject.Metric, new Layouts()).NewQuota(users);
             var periods = events.OrderBy(e => (e.Tick, e.Time)).GroupBy(e => e.Tick / pipeline.CapPeriodTicks);
             List<Event> admitted = [];
             foreach (var period in periods)
             {
                 quota.Renew();
-                admitted.AddRange(period.Where(e => e.Symbol >= 0 && quota.Take(e.UserId, subject.Reader()(e)).IsAdmitted));
+                admitted.AddRange(period.Where(e => e.Symbol >= 0 && IsAdmitted(e)));
             }
 
             return admitted;
+
+            bool IsAdmitted(Event e) => quota.Take(new(e.UserId, users.NumberOf(e.UserId)), subject.Reader()(e)).IsAdmitted;
         }
 
         private double ChanceAlone(Run other)

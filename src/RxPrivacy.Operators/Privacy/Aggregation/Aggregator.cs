@@ -28,6 +28,9 @@ internal sealed class Aggregator
     private readonly Member?[] _memberAt;
     private readonly ContributionCap? _cap;
 
+    // Room to note, for each offer of one event, the metric for which it waits.
+    private readonly int[] _heldFor;
+
     private bool _isRosterSaved;
 
     /// <summary>
@@ -57,13 +60,15 @@ internal sealed class Aggregator
         if (Changes.FirstOrDefault(change => change.Kind == ChangeKind.Refused) is { } refused)
             throw new PrivacyBudgetException(refused.Detail);
 
+        var users = new UserNumbers("users under the cap");
         _members = [.. metrics.Select(Start)];
+        _heldFor = new int[_members.Length];
         _memberAt = new Member?[_roster.Entries.Count];
         foreach (var member in _members)
             _memberAt[member.Place] = member;
 
         if (pipeline.MaxEventsPerUser is not null)
-            _cap = new ContributionCap(Array.ConvertAll(_memberAt, member => member?.Quota), pipeline.CapPeriods());
+            _cap = new(Array.ConvertAll(_memberAt, member => member?.Quota), users, pipeline.CapPeriods(), Admit);
 
         NextTick = restart.NextTick;
         if (saved is { } state)
@@ -77,7 +82,7 @@ internal sealed class Aggregator
             if (place >= savedParts.Length)
                 terms.Calendar.RequireFit(entry.FirstTick);
 
-            return new(place, entry, terms, plan, noise) { SavedParts = savedParts.ElementAtOrDefault(place) };
+            return new(place, entry, terms, plan, noise, users) { SavedParts = savedParts.ElementAtOrDefault(place) };
         }
     }
 
@@ -134,6 +139,25 @@ internal sealed class Aggregator
         }
     }
 
+    /// <summary>
+    /// Takes one event, as <see cref="Add"/> does, whose time is later than that of every event before it and earlier than that
+    /// of every event after it. In the next tick the cap then need not wait, and gives the verdicts that it would give later.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddInOrder(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers)
+    {
+        if (_cap is not null && tick == NextTick)
+            DecideNow(_cap, time, user, offers);
+        else
+            Add(tick, time, user, offers);
+    }
+
+    /// <summary>
+    /// Has the cap decide on the events that wait in <see cref="NextTick"/>, which frees their memory. Each event that this tick
+    /// still gets must be later in time than all of those. The verdicts are then the ones that closing it would give.
+    /// </summary>
+    public void DecideWaiting() => _cap?.DecideWaiting(NextTick);
+
     /// <summary>Closes <see cref="NextTick"/> and draws its noise. Each member then has its estimates.</summary>
     public void Close()
     {
@@ -141,7 +165,7 @@ internal sealed class Aggregator
             member.EnforceCalendar(NextTick);
 
         var tick = NextTick++;
-        _cap?.Close(tick, (user, held, verdict) => _memberAt[held.Metric]!.Admit(tick, user, held, verdict));
+        _cap?.Close(tick);
         foreach (var member in _members)
             member.Close(tick);
     }
@@ -188,17 +212,47 @@ internal sealed class Aggregator
     private void AddUnderCap(ContributionCap cap, long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers)
     {
         cap.LatestTime = Math.Max(cap.LatestTime, time);
+        var isAnyHeld = false;
+        for (var i = 0; i < offers.Length; i++)
+        {
+            var member = _members[i];
+            _heldFor[i] = WaitingEvents.NotHeld;
+            if (!member.Takes(tick, offers[i]))
+                continue;
+
+            if (member.AdmitsAll)
+            {
+                member.Admit(tick, time, user, offers[i], new Verdict(IsAdmitted: true));
+                continue;
+            }
+
+            _heldFor[i] = member.Place;
+            isAnyHeld = true;
+        }
+
+        if (isAnyHeld)
+            cap.Hold(tick, user, time, offers, _heldFor);
+    }
+
+    private void DecideNow(ContributionCap cap, long time, ItemId user, ReadOnlySpan<Contribution> offers)
+    {
+        var tick = NextTick;
+        cap.LatestTime = Math.Max(cap.LatestTime, time);
+
+        // Events that came before the last tick was closed are earlier than this one.
+        cap.DecideWaiting(tick);
         for (var i = 0; i < offers.Length; i++)
         {
             var member = _members[i];
             if (!member.Takes(tick, offers[i]))
                 continue;
 
-            var held = new HeldEvent(time, member.Place, offers[i]);
-            if (member.Quota!.Limits.AdmitAll)
-                member.Admit(tick, user, held, new Verdict(IsAdmitted: true));
-            else
-                cap.Hold(tick, user, held);
+            var verdict = member.AdmitsAll ? new(IsAdmitted: true) : cap.DecideNow(user, member.Quota!, offers[i]);
+            if (verdict.IsAdmitted)
+                member.Admit(tick, time, user, offers[i], verdict);
         }
     }
+
+    private void Admit(long tick, ItemId user, in HeldEvent held, Verdict verdict) =>
+        _memberAt[held.Metric]!.Admit(tick, held.Time, user, held.Offer, verdict);
 }

@@ -19,6 +19,7 @@ internal sealed class Member
 {
     private readonly MetricTerms _terms;
     private readonly Part[] _parts;
+    private readonly bool _countsUsers;
 
     // The same as the first part, without the search. Most metrics have no other.
     private readonly Part? _only;
@@ -28,15 +29,18 @@ internal sealed class Member
         RosterEntry entry,
         MetricTerms terms,
         Func<MetricTerms, Layouts, IMetricPlan> plan,
-        NoiseSource noise)
+        NoiseSource noise,
+        UserNumbers users)
     {
         Place = place;
         _terms = terms;
+        _countsUsers = terms.Spec.CountsUsers;
         Plan = plan(terms, entry.Layouts);
         _parts = [.. entry.Lists!.PartsOf(terms.Spec, entry.FirstTick).Select(Start)];
         _only = _parts is [var only] ? only : null;
         var bins = _parts.Sum(part => part.Cells.Spec.Bins);
-        Quota = terms.Pipeline.MaxEventsPerUser is null ? null : terms.NewQuota(bins);
+        Quota = terms.Pipeline.MaxEventsPerUser is null ? null : terms.NewQuota(users, bins);
+        AdmitsAll = Quota?.Limits.AdmitAll ?? true;
 
         Part Start(MetricPart cells)
         {
@@ -59,6 +63,9 @@ internal sealed class Member
     /// <summary>Null without a cap per user.</summary>
     public Quota? Quota { get; }
 
+    /// <summary>Whether its sensitivity holds for any events of a user, so that none need wait for the cap.</summary>
+    public bool AdmitsAll { get; }
+
     public IEnumerable<(MetricPart Cells, IMetricPlan Plan)> Parts => _parts.Select(part => (part.Cells, part.Plan));
 
     /// <summary>Whether the offer's cell has begun by a tick.</summary>
@@ -76,15 +83,20 @@ internal sealed class Member
     }
 
     /// <summary>Takes an offer that the cap has admitted.</summary>
-    public void Admit(long tick, ItemId user, in HeldEvent held, Verdict verdict)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Admit(long tick, long time, ItemId user, in Contribution offer, Verdict verdict)
     {
         // Format 1 held offers for ticks before a metric's first as well.
-        if (!Takes(tick, held.Offer))
+        if (!Takes(tick, offer))
             return;
 
         // The sensitivity of a count of users rests on its item being the user, so that is not left to the caller.
-        var offer = _terms.Spec.CountsUsers ? held.Offer with { Item = user } : held.Offer;
-        AddToPart(tick, held.Time, user, offer, verdict.CutTo);
+        if (_countsUsers)
+            AddToPart(tick, time, user, offer with { Item = user }, verdict.CutTo);
+        else if (verdict.CutTo is not null)
+            AddToPart(tick, time, user, offer, verdict.CutTo);
+        else
+            Add(tick, time, user, offer);
     }
 
     /// <inheritdoc cref="CalendarFacts.Enforce"/>

@@ -1,69 +1,88 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using RxPrivacy.Calendars;
-using RxPrivacy.Guards;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Bounding;
 
+/// <summary>Takes an offer that the cap has admitted.</summary>
+internal delegate void Admit(long tick, ItemId user, in HeldEvent held, Verdict verdict);
+
 /// <summary>
-/// Holds events until their tick closes, and then brings each user's to the metrics' quotas in order of time.
+/// Holds events until no earlier one can come, and then brings each user's to the metrics' quotas in order of time.
 /// <para>Guarantees: which events a metric is given follows from that user's own offers to it in that period, and not from the
 /// order in which they arrived. Only a holistic sum's events of one instant, which have no value yet, keep that order.</para>
-/// <para>The caller must: hold here every offer to a metric whose limits do not admit all, and close ticks in order, each once.
-/// It saves the quotas itself.</para>
+/// <para>The caller must: bring here every offer to a metric whose limits do not admit all, and close ticks in order, each once.
+/// Only the next tick to close may be decided on. The caller saves the quotas itself, and loads them after this.</para>
 /// </summary>
-/// <param name="quotas">Each metric's quota, by its number. A metric that is no longer measured has none.</param>
-/// <param name="periods">The periods.</param>
-internal sealed class ContributionCap(Quota?[] quotas, Periods periods) : IPersistent
+internal sealed class ContributionCap : IPersistent
 {
-    private const int FewestWorthThinning = 16;
-
-    private readonly OpenTicks<Table<ItemId, List<HeldEvent>>> _waiting =
-        new(_ => new("users waiting in one tick", (archive, user) => archive.Pass(user), HeldEvent.Pass));
-
-    private readonly int _firstCapacity = Math.Min(quotas.Count(quota => quota?.Limits.AdmitAll == false), 4);
+    private readonly Quota?[] _quotas;
+    private readonly UserNumbers _users;
+    private readonly Periods _periods;
+    private readonly Admit _admit;
+    private readonly OpenTicks<WaitingEvents> _waiting;
+    private readonly Lineup _lineup = new();
+    private readonly Thinning _thinning;
+    private readonly OlderWaiting _olderWaiting = new();
 
     // Format 1 had one count for all metrics: of each user's admitted events in this period, and of all that it left out.
     private Table<ItemId, int> _sharedCounts = NoSharedCounts();
     private long _sharedLeftOut;
 
+    /// <param name="quotas">Each metric's quota, by its number. A metric that is no longer measured has none.</param>
+    /// <param name="users">The users of this period, by whose numbers all those quotas go.</param>
+    /// <param name="periods">The periods.</param>
+    /// <param name="admit">Where the admitted offers go.</param>
+    public ContributionCap(Quota?[] quotas, UserNumbers users, Periods periods, Admit admit)
+    {
+        _quotas = quotas;
+        _users = users;
+        _periods = periods;
+        _admit = admit;
+        _thinning = new(quotas, _lineup);
+        var pool = new BlockPool();
+        var writer = new ByteWriter();
+        _waiting = new(_ => new(pool, writer));
+    }
+
     /// <summary>The most events that any one metric has left out. An exact fact about the data, for the operator alone.</summary>
-    public long EventsOverCap => _sharedLeftOut + (quotas.Max(quota => quota?.LeftOut) ?? 0);
+    public long EventsOverCap => _sharedLeftOut + (_quotas.Max(quota => quota?.LeftOut) ?? 0);
 
     /// <summary>The greatest time of any event so far, which the caller keeps here.</summary>
     public long LatestTime { get; set; }
 
-    public void Hold(long tick, ItemId user, in HeldEvent held)
+    /// <summary>Holds an event of any tick that is not closed, with the arguments of <see cref="WaitingEvents.Add"/>.</summary>
+    public void Hold(long tick, ItemId user, long time, ReadOnlySpan<Contribution> offers, ReadOnlySpan<int> metrics)
     {
-        var events = _waiting[tick].Edit(user) ??= new(_firstCapacity);
-        if (events.Count == events.Capacity && events.Count >= FewestWorthThinning)
-            Thin(user, events);
-
-        events.Add(held);
+        var events = _waiting[tick];
+        events.Add(user, time, offers, metrics);
+        if (events.Log.Count >= events.ThinAt)
+            _thinning.Apply(events);
     }
 
-    /// <summary>Hands over the tick's admitted offers.</summary>
-    public void Close(long tick, Action<ItemId, HeldEvent, Verdict> admit)
+    /// <summary>Decides on the tick's waiting offers. Each event that it gets later must be later in time than these.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void DecideWaiting(long tick)
     {
-        foreach (var (user, events) in _waiting.Take(tick)?.Entries ?? [])
-        {
-            var sharedCount = _sharedCounts.Entries.GetValueOrDefault(user);
-            foreach (var held in InOrder(user, events))
-            {
-                if (quotas[held.Metric] is not { } quota)
-                    continue;
+        if (_waiting.Count > 0 && _waiting.Take(tick) is { } events)
+            Decide(tick, events);
+    }
 
-                var verdict = quota.Take(user, held.Offer, quota.HasSharedCount ? sharedCount : 0);
-                if (verdict.IsAdmitted)
-                    admit(user, held, verdict);
-            }
-        }
+    /// <summary>Decides on one offer at once. All of its user's earlier offers must have been decided on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Verdict DecideNow(ItemId user, Quota quota, in Contribution offer) =>
+        Take(new(user, _users.NumberOf(user)), quota, offer);
 
-        if (!periods.EndsWith(tick))
+    /// <summary>Decides on the tick's waiting offers, and starts afresh if the period ends with it.</summary>
+    public void Close(long tick)
+    {
+        DecideWaiting(tick);
+        if (!_periods.EndsWith(tick))
             return;
 
         _sharedCounts = NoSharedCounts();
-        foreach (var quota in quotas)
+        _users.Clear();
+        foreach (var quota in _quotas)
             quota?.Renew();
     }
 
@@ -71,55 +90,47 @@ internal sealed class ContributionCap(Quota?[] quotas, Periods periods) : IPersi
     {
         archive.Value(ref _sharedLeftOut);
         LatestTime = archive.Pass(LatestTime);
-        _waiting.Persist(archive.Within("waiting"));
+        _olderWaiting.Persist(archive.Within("waiting"));
         _sharedCounts.Persist(archive.Within("used"));
+        if (archive.HasMore)
+        {
+            _users.Persist(archive.Within("users"));
+            _waiting.Persist(archive.Within("held"));
+        }
+
+        // These are not thinned here, since loading a quota overwrites its count of what was left out.
+        foreach (var (tick, user, held) in _olderWaiting.Drain())
+            _waiting[tick].Add(user, held.Time, [held.Offer], [held.Metric]);
     }
 
     private static Table<ItemId, int> NoSharedCounts() => Table.Of<ItemId, int>("users under the cap");
 
-    private static List<HeldEvent> InOrder(ItemId user, List<HeldEvent> events)
+    private void Decide(long tick, WaitingEvents events)
     {
-        var all = CollectionsMarshal.AsSpan(events);
-        for (var i = 1; i < all.Length; i++)
+        _lineup.Count(events);
+        _lineup.Arrange(events);
+        for (var place = 0; place < _lineup.Users; place++)
         {
-            if (HeldEvent.Compare(user, all[i - 1], all[i]) > 0)
-                return Sorted(user, events);
+            var id = _lineup.UserAt(place);
+            var user = new NumberedUser(id, _users.NumberOf(id));
+            foreach (ref readonly var held in _lineup.OffersOf(place, events))
+            {
+                if (_quotas[held.Metric] is not { } quota)
+                    continue;
+
+                var verdict = Take(user, quota, held.Offer);
+                if (verdict.IsAdmitted)
+                    _admit(tick, id, held, verdict);
+            }
         }
 
-        return events;
+        events.Log.Discard();
     }
 
-    // Apart from InOrder, so that its usual case allocates no closure. The sort keeps the order of events that tie.
-    private static List<HeldEvent> Sorted(ItemId user, List<HeldEvent> events) =>
-        [.. events.Order(Comparer<HeldEvent>.Create((one, other) => HeldEvent.Compare(user, one, other)))];
-
-    // Drops the offers that can never be admitted, so that a user with very many events takes little memory.
-    private void Thin(ItemId user, List<HeldEvent> events)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Verdict Take(NumberedUser user, Quota quota, in Contribution offer)
     {
-        Dictionary<int, Quota> trials = [];
-        var kept = InOrder(user, events).FindAll(MayBeAdmitted);
-
-        // Under a limit on the number of cells, any cell may yet turn out to be one of the user's first.
-        var undecided = kept.Count(held => quotas[held.Metric]!.Limits.LimitNumberOfCells);
-        Limits.Enforce(undecided, Limits.UndecidedEvents, "events of one user in one tick that wait for maxKeys");
-        events.Clear();
-        events.AddRange(kept);
-
-        // With as much room again, the work is in proportion to the events however few are dropped.
-        events.EnsureCapacity(2 * kept.Count);
-        foreach (var (metric, trial) in trials)
-        {
-            var wereRepeats = !quotas[metric]!.Limits.LimitEvents;
-            quotas[metric]!.LeftOut += wereRepeats ? 0 : trial.LeftOut;
-        }
-
-        bool MayBeAdmitted(HeldEvent held)
-        {
-            if (quotas[held.Metric] is not { } quota)
-                return false;
-
-            var trial = CollectionsMarshal.GetValueRefOrAddDefault(trials, held.Metric, out _) ??= quota.Trial();
-            return trial.Take(user, held.Offer).IsAdmitted;
-        }
+        var sharedCount = quota.HasSharedCount ? _sharedCounts.Entries.GetValueOrDefault(user.Id) : 0;
+        return quota.Take(user, offer, sharedCount);
     }
 }

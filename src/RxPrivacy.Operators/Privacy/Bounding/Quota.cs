@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Bounding;
@@ -11,14 +12,32 @@ internal readonly record struct Verdict(bool IsAdmitted, long? CutTo = null);
 /// How much of one metric's limits each user has used in this period.
 /// <para>Guarantees: the events that it admits keep to the limits. A verdict follows from the event and that user's earlier
 /// ones, and a limit that has been reached stays so until the period ends.</para>
-/// <para>The caller must: bring each user's events in order, and renew it only when a period ends.</para>
+/// <para>The caller must: bring each user's events in order, under their number in <paramref name="users"/>. It renews the quota
+/// only when a period ends, and clears those numbers then and at no other time.</para>
 /// </summary>
-internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid) : IPersistent
+/// <param name="limits">What each user may bring.</param>
+/// <param name="space">The metric's cells.</param>
+/// <param name="grid">The grid of its values.</param>
+/// <param name="users">The users of this period.</param>
+internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid, UserNumbers users) : IPersistent
 {
-    private Table<ItemId, Usage> _users = NoUsers();
+    private readonly bool _limitsCells = limits.LimitCells;
+    private readonly bool _limitsTotal = limits.Total != UserLimits.NoTotal;
+
+    // By user: the admitted events, the cells that those lie in, and the sum of their sizes.
+    private readonly Column<int> _events = new();
+    private readonly Column<int> _cells = new();
+    private readonly Column<long> _totals = new();
     private Table<ItemId, int> _eventsInCells = NoCells();
 
+    // Earlier versions saved those three under each user's id. This is empty except while it is loaded.
+    private Table<ItemId, Usage> _olderUsage = NoOlderUsage();
+
     public UserLimits Limits => limits;
+
+    /// <summary>Limits that leave out only what these are sure to, or what would change nothing.</summary>
+    /// <remarks>Only a count of users has no limit on events. To that, a second event in a tick and cell adds nothing.</remarks>
+    public UserLimits TrialLimits => limits.LimitEvents ? limits.Certain : limits.Certain with { PerCell = 1 };
 
     /// <summary>Whether the metric began in format 1, whose one count for all metrics it goes on from.</summary>
     public bool HasSharedCount { get; init; }
@@ -26,75 +45,95 @@ internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid) 
     /// <summary>How many events it has left out. An exact fact about the data, for the operator alone.</summary>
     public long LeftOut { get; set; }
 
-    /// <summary>An empty quota that leaves out only what this one is sure to, or what would change nothing.</summary>
-    public Quota Trial()
-    {
-        // Only a count of users has no limit on events, and to that a user's second event in a tick and cell adds nothing.
-        var certain = limits.LimitEvents ? limits.Certain : limits.Certain with { PerCell = 1 };
-        return new(certain, space, grid);
-    }
+    /// <summary>An empty quota with the <see cref="TrialLimits"/>. It is never saved, so any numbering of users will do.</summary>
+    public Quota Trial() => new(TrialLimits, space, grid, users);
 
     /// <summary>Decides on a user's next event. One that the metric cannot use takes nothing from the quota.</summary>
     /// <param name="user">Whose event it is.</param>
     /// <param name="offer">What it offers.</param>
     /// <param name="sharedCount">The user's events that format 1 had admitted in this period.</param>
-    public Verdict Take(ItemId user, in Contribution offer, int sharedCount = 0)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Verdict Take(NumberedUser user, in Contribution offer, int sharedCount = 0)
     {
         if (!space.TryFind(offer, out var cell))
             return default;
 
-        var used = _users.Entries.GetValueOrDefault(user);
-        var events = used.Events + (long)sharedCount;
-        var hasRoom = events < limits.Events && used.Total < limits.Total;
-        if (!hasRoom || (limits.LimitCells && !TryEnter(cell.Holding(user), ref used)))
+        var events = _events[user.Number] + (long)sharedCount;
+        var hasRoom = events < limits.Events && _totals[user.Number] < limits.Total;
+        if (!hasRoom || (_limitsCells && !TryEnter(user, cell)))
         {
             LeftOut++;
             return default;
         }
 
-        used.Events++;
-        var cutTo = limits.Total == UserLimits.NoTotal ? null : SpendTotal(offer.Value, ref used);
-        _users.Edit(user) = used;
-        return new(IsAdmitted: true, cutTo);
+        _events.Edit(user.Number)++;
+        return new(IsAdmitted: true, _limitsTotal ? SpendTotal(user, offer.Value) : null);
     }
 
     public void Renew()
     {
-        _users = NoUsers();
+        _events.Clear();
+        _cells.Clear();
+        _totals.Clear();
         _eventsInCells = NoCells();
     }
 
     public void Persist(Archive archive)
     {
         LeftOut = archive.Pass(LeftOut);
-        archive.Each([_users, _eventsInCells]);
+        archive.Each([_olderUsage, _eventsInCells]);
+        if (archive.HasMore)
+            archive.Within("usage").Each([_events, _cells, _totals]);
+
+        if (_olderUsage.Entries.Count > 0)
+            TakeOverOlderUsage();
     }
 
-    private static Table<ItemId, Usage> NoUsers() => Table.Of<ItemId, Usage>("users under the cap");
+    private static Table<ItemId, Usage> NoOlderUsage() => Table.Of<ItemId, Usage>("users under the cap");
 
     private static Table<ItemId, int> NoCells() => Table.Of<ItemId, int>("users' keys under the cap");
 
-    private bool TryEnter(ItemId userInCell, ref Usage used)
+    private bool TryEnter(NumberedUser user, Cell cell)
     {
+        var userInCell = cell.Holding(user.Id);
         var events = _eventsInCells.Entries.GetValueOrDefault(userInCell);
         var isNewCell = events == 0;
-        if (events >= limits.PerCell || (isNewCell && used.Cells >= limits.Cells))
+        if (events >= limits.PerCell || (isNewCell && _cells[user.Number] >= limits.Cells))
             return false;
 
-        used.Cells += isNewCell ? 1 : 0;
+        if (isNewCell)
+            _cells.Edit(user.Number)++;
+
         _eventsInCells.Edit(userInCell) = events + 1;
         return true;
     }
 
     // It is sizes that add up, so a negative value gives nothing back.
-    private long? SpendTotal(double value, ref Usage used)
+    private long? SpendTotal(NumberedUser user, double value)
     {
+        ref var total = ref _totals.Edit(user.Number);
         var units = grid.ToUnits(value);
-        var left = limits.Total - used.Total;
+        var left = limits.Total - total;
         var cut = Math.Clamp(units, -left, left);
-        used.Total += Math.Abs(cut);
+        total += Math.Abs(cut);
         return cut == units ? null : cut;
     }
 
-    private record struct Usage(int Events, int Cells, long Total);
+    private void TakeOverOlderUsage()
+    {
+        foreach (var (id, used) in _olderUsage.Entries)
+        {
+            var user = users.NumberOf(id);
+            _events.Edit(user) = used.Events;
+            if (_limitsCells)
+                _cells.Edit(user) = used.Cells;
+            if (_limitsTotal)
+                _totals.Edit(user) = used.Total;
+        }
+
+        // The first save of a new table deletes the entries of the old one.
+        _olderUsage = NoOlderUsage();
+    }
+
+    private readonly record struct Usage(int Events, int Cells, long Total);
 }

@@ -38,6 +38,8 @@ internal sealed class ArrivalSchedule(Timeline grid, IScheduler scheduler, long 
     private TickWatch _watch = new(grid, scheduler);
     private long _arrivals = arrivalsSoFar;
 
+    public override bool KeepsOrder => true;
+
     public override (long Tick, long Time) Place(long eventTime)
     {
         _arrivals++;

@@ -15,6 +15,9 @@ internal abstract class TickSchedule(long firstTick, SkipCounts skips)
     /// <summary>The ticks before this one are complete. No event is placed in them any more.</summary>
     public long Due { get; protected set; } = firstTick;
 
+    /// <summary>Whether each event that it places gets a later time than all before.</summary>
+    public virtual bool KeepsOrder => false;
+
     /// <summary>When the next tick falls due, if time alone brings that about.</summary>
     public virtual DateTimeOffset? NextDueTime => null;
 

@@ -20,6 +20,7 @@ namespace RxPrivacy.Reactive.Ticks;
 internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCounts skips, long endTick = long.MaxValue)
 {
     private readonly Gate _gate = new();
+    private readonly bool _decidesAtOnce = schedule.KeepsOrder && engine.Pipeline.MaxEventsPerUser is not null;
     private readonly PinnedDays? _pins = engine.UsesCalendar ? new(engine.Pipeline.Timeline!, engine.Pipeline.CapPeriod) : null;
 
     // The sequence ends at this tick, with the error if there is one.
@@ -177,7 +178,10 @@ internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCou
 
         try
         {
-            engine.Add(tick, time, user, offers);
+            if (_decidesAtOnce)
+                engine.AddInOrder(tick, time, user, offers);
+            else
+                engine.Add(tick, time, user, offers);
         }
         catch (Exception failure) when (failure is PrivacyLimitException or OutOfMemoryException)
         {

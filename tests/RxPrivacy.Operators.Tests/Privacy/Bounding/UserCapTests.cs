@@ -86,19 +86,19 @@ public sealed class UserCapTests
         var random = new Random(events);
         for (var round = 0; round < 100; round++)
         {
-            var (cap, quota) = CapOfHistogram(new(events, perKey, keys, null));
+            List<long> admitted = [];
+            var (cap, quota) = CapOfHistogram(new(events, perKey, keys, null), admitted);
             var times = Enumerable.Range(0, 300);
             var held = times.Select(time => (Tick: time < 3 ? 0 : 1, Time: time, Key: random.Next(4))).ToArray();
             Dictionary<int, int> used = [];
             var expected = held.Where(e => IsAdmitted(used, e.Key)).Select(e => (long)e.Time).ToList();
             random.Shuffle(held);
             foreach (var (tick, time, key) in held)
-                cap.Hold(tick, default, new(time, Metric: 0, new() { Present = true, Bin = key }));
+                cap.Hold(tick, default, time, [new() { Present = true, Bin = key }], metrics: [0]);
 
             Assert.InRange(SizeOf(cap, quota), 0, 2500);
-            List<long> admitted = [];
-            cap.Close(0, (_, e, _) => admitted.Add(e.Time));
-            cap.Close(1, (_, e, _) => admitted.Add(e.Time));
+            cap.Close(0);
+            cap.Close(1);
             Assert.Equal(expected, admitted);
             Assert.Equal(held.Length - admitted.Count, cap.EventsOverCap);
         }
@@ -128,25 +128,26 @@ public sealed class UserCapTests
     [Fact]
     public void ClosedPeriod_IsForgotten()
     {
-        var (cap, quota) = CapOfHistogram(new(2, 1, null, null));
+        var (cap, quota) = CapOfHistogram(new(2, 1, null, null), admitted: []);
         var empty = SizeOf(cap, quota);
         for (var user = 0ul; user < 100; user++)
-            cap.Hold(0, new(user << 8, 0), new(0, Metric: 0, new() { Present = true }));
+            cap.Hold(0, new(user << 8, 0), time: 0, [new() { Present = true }], metrics: [0]);
 
-        cap.Close(0, (_, _, _) => { });
+        cap.Close(0);
         Assert.True(SizeOf(cap, quota) > empty + 3200);
-        cap.Close(1, (_, _, _) => { });
+        cap.Close(1);
         Assert.Equal(empty, SizeOf(cap, quota));
     }
 
     private static PrivacyPipeline<Sale> Capped(int ticks, int maxEvents, int? per = null) =>
         Sale.Recorded(ticks, user: UserCap.Of((Sale sale) => sale.User, maxEvents, Sale.Tick * per));
 
-    private static (ContributionCap Cap, Quota Quota) CapOfHistogram(MetricCap limits)
+    private static (ContributionCap Cap, Quota Quota) CapOfHistogram(MetricCap limits, List<long> admitted)
     {
         var metric = new MetricSpec { Name = "m", Kind = MetricKind.Histogram, Share = 1, KeyCount = 4, Cap = limits };
-        var quota = new MetricTerms(Capped(2, maxEvents: 1).Spec, metric, new Layouts()).NewQuota();
-        return (new([quota], new Periods(2)), quota);
+        var users = new UserNumbers("users");
+        var quota = new MetricTerms(Capped(2, maxEvents: 1).Spec, metric, new Layouts()).NewQuota(users);
+        return (new([quota], users, new Periods(2), (_, _, in held, _) => admitted.Add(held.Time)), quota);
     }
 
     private static int SizeOf(ContributionCap cap, Quota quota)

@@ -1,0 +1,137 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
+using RxPrivacy.Guards;
+using RxPrivacy.State;
+
+namespace RxPrivacy.Privacy.Bounding;
+
+/// <summary>A user, with their number in some <see cref="UserNumbers"/>.</summary>
+internal readonly record struct NumberedUser(ItemId Id, int Number);
+
+/// <summary>
+/// Numbers users from 0 as they first come, so that one look-up serves all that is kept about each.
+/// <para>Guarantees: until it is cleared, two ids have the same number exactly if they are equal, also across a save.</para>
+/// <para>The caller must: forget all that it keeps by these numbers when it clears them.</para>
+/// </summary>
+/// <param name="what">Who they are, for the message at the limit.</param>
+internal sealed class UserNumbers(string what) : IPersistent
+{
+    private const int FewestSlots = 16;
+
+    // These differ in each process, so that ids cannot be aimed at one slot even by someone who has the key of their hash.
+    private static readonly ulong LowFactor = RandomOdd();
+    private static readonly ulong HighFactor = RandomOdd();
+
+    private readonly Column<ItemId> _ids = new();
+
+    // A hash table with open addressing. Its length is a power of two, and at least a quarter of it is free.
+    private Slot[] _slots = new Slot[FewestSlots];
+
+    public int Count { get; private set; }
+
+    public ItemId this[int number] => _ids[number];
+
+    /// <summary>A user's number. A new user gets the next one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int NumberOf(ItemId id)
+    {
+        ref var slot = ref SlotOf(id);
+        return slot.IsFree ? Add(id, ref slot) : slot.Number;
+    }
+
+    /// <summary>Forgets all users. It keeps its memory for the next ones, unless most of that lay idle.</summary>
+    public void Clear()
+    {
+        if (Count < _slots.Length / 16 && _slots.Length > FewestSlots)
+            _slots = new Slot[BitOperations.RoundUpToPowerOf2((uint)Math.Max(FewestSlots, 2 * Count))];
+        else
+            Array.Clear(_slots);
+
+        _ids.Clear();
+        Count = 0;
+    }
+
+    public void Persist(Archive archive)
+    {
+        var count = archive.Pass(Count);
+        _ids.Persist(archive);
+        if (!archive.IsLoading)
+            return;
+
+        if (count < 0 || count > _ids.Length)
+            throw Archive.Damaged($"its number of {what} is wrong");
+
+        for (var number = 0; number < count; number++)
+        {
+            ref var slot = ref SlotOf(_ids[number]);
+            if (!slot.IsFree)
+                throw Archive.Damaged("a user has two numbers");
+
+            Enter(_ids[number], ref slot);
+        }
+    }
+
+    private static ulong RandomOdd() => BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(sizeof(ulong))) | 1;
+
+    // The top bits of a product are the best mixed.
+    private static uint HashOf(ItemId id) => (uint)(((id.Low * LowFactor) + (id.High * HighFactor)) >> 32);
+
+    private static int FirstPlace(uint hash, Slot[] slots) => (int)((hash * (ulong)slots.Length) >> 32);
+
+    // The user's slot, or the free one where they belong. A short hash never decides that two ids are equal.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Slot SlotOf(ItemId id)
+    {
+        var hash = HashOf(id);
+        var slots = _slots;
+        for (var place = FirstPlace(hash, slots); ; place = (place + 1) & (slots.Length - 1))
+        {
+            ref var slot = ref slots[place];
+            if (slot.IsFree || (slot.Hash == hash && _ids[slot.Number] == id))
+                return ref slot;
+        }
+    }
+
+    private int Add(ItemId id, ref Slot free)
+    {
+        Limits.Enforce(Count + 1, Limits.Items, what);
+        _ids.Edit(Count) = id;
+        return Enter(id, ref free);
+    }
+
+    private int Enter(ItemId id, ref Slot free)
+    {
+        var number = Count++;
+        free = new(HashOf(id), number + 1);
+        if (Count > _slots.Length / 4 * 3)
+            Grow();
+
+        return number;
+    }
+
+    private void Grow()
+    {
+        var slots = new Slot[2 * _slots.Length];
+        foreach (var slot in _slots)
+        {
+            if (slot.IsFree)
+                continue;
+
+            var place = FirstPlace(slot.Hash, slots);
+            while (!slots[place].IsFree)
+                place = (place + 1) & (slots.Length - 1);
+
+            slots[place] = slot;
+        }
+
+        _slots = slots;
+    }
+
+    private readonly record struct Slot(uint Hash, int NumberPlusOne)
+    {
+        public bool IsFree => NumberPlusOne == 0;
+
+        public int Number => NumberPlusOne - 1;
+    }
+}
