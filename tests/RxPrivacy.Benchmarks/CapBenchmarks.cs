@@ -31,10 +31,10 @@ public class CapBenchmarks : IDisposable
     public CapBenchmarks()
     {
         var random = new Random(1);
+        string[] names = [.. Enumerable.Range(0, Users).Select(user => $"user-{user}")];
         _views = [.. Enumerable.Range(0, Events).Select(place => ViewOf(random.Next(Users), place))];
 
-        // Each has a string of its own, as events have that were read from somewhere.
-        View ViewOf(int user, int place) => new($"user-{user}", user, random.Next(200), place % EventsPerTick);
+        View ViewOf(int user, int place) => new(names[user], user, random.Next(200), place % EventsPerTick);
     }
 
     /// <summary>The type of the users' ids, and what orders their events.</summary>

@@ -98,6 +98,9 @@ internal sealed class Engine
     /// <inheritdoc cref="Aggregator.DecideWaiting"/>
     public void DecideWaiting() => _core.DecideWaiting();
 
+    /// <inheritdoc cref="Aggregator.Prefetch"/>
+    public void Prefetch(ReadOnlySpan<ItemId> users) => _core.Prefetch(users);
+
     /// <summary>Closes <see cref="NextTick"/> and draws its noise. Returns a release for each metric.</summary>
     public MetricRelease[] Close()
     {

@@ -31,6 +31,9 @@ internal sealed class Column<T> : IPersistent
         get => (uint)number < (uint)_values.Length ? _values[number] : default;
     }
 
+    /// <summary>Some values below <see cref="Length"/>. They hold until the next edit.</summary>
+    public ReadOnlySpan<T> Range(int first, int count) => _values.AsSpan(first, count);
+
     /// <summary>A value, to be changed. The reference holds until the next edit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref T Edit(int number)
@@ -41,6 +44,22 @@ internal sealed class Column<T> : IPersistent
 
         _isChanged[block] = true;
         return ref _values[number];
+    }
+
+    /// <summary>Brings some values into the processor's cache, in reads that overlap. Any number may be given.</summary>
+    /// <returns>Nothing of use. A read whose result goes nowhere would be optimised away.</returns>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public int Prefetch(ReadOnlySpan<int> numbers)
+    {
+        var values = _values;
+        if (values.Length == 0)
+            return 0;
+
+        var sum = 0;
+        foreach (var number in numbers)
+            sum += Unsafe.As<T, byte>(ref values[Math.Min((uint)number, (uint)values.Length - 1)]);
+
+        return sum;
     }
 
     /// <summary>Sets all values to the default. It keeps its memory for the next ones, unless most of that lay idle.</summary>

@@ -35,6 +35,15 @@ internal sealed class RecordLog(BlockPool pool) : IPersistent
         }
     }
 
+    /// <summary>Reads two bytes of a record, which brings a short one into the processor's cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Touch(LogPlace place)
+    {
+        const int UsualBytes = 40;
+        var bytes = _blocks[place.Block].Bytes;
+        return bytes[place.Offset] + bytes[Math.Min(place.Offset + UsualBytes, bytes.Length - 1)];
+    }
+
     public LogPlace Add(ReadOnlySpan<byte> record)
     {
         ref var block = ref WithRoomFor(MostLengthBytes + record.Length);

@@ -158,6 +158,9 @@ internal sealed class Aggregator
     /// </summary>
     public void DecideWaiting() => _cap?.DecideWaiting(NextTick);
 
+    /// <inheritdoc cref="ContributionCap.Prefetch"/>
+    public void Prefetch(ReadOnlySpan<ItemId> users) => _cap?.Prefetch(users);
+
     /// <summary>Closes <see cref="NextTick"/> and draws its noise. Each member then has its estimates.</summary>
     public void Close()
     {

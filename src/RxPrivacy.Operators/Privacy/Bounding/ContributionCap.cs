@@ -42,7 +42,7 @@ internal sealed class ContributionCap : IPersistent
         _thinning = new(quotas, _lineup);
         var pool = new BlockPool();
         var writer = new ByteWriter();
-        _waiting = new(_ => new(pool, writer));
+        _waiting = new(_ => new(pool, writer) { ThinAt = _thinning.FirstAt });
     }
 
     /// <summary>The most events that any one metric has left out. An exact fact about the data, for the operator alone.</summary>
@@ -72,6 +72,15 @@ internal sealed class ContributionCap : IPersistent
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Verdict DecideNow(ItemId user, Quota quota, in Contribution offer) =>
         Take(new(user, _users.NumberOf(user)), quota, offer);
+
+    /// <summary>Brings the counts of a few users into the processor's cache. It changes nothing.</summary>
+    public void Prefetch(ReadOnlySpan<ItemId> users)
+    {
+        Span<int> guesses = stackalloc int[users.Length];
+        _users.Prefetch(users, guesses);
+        foreach (var quota in _quotas)
+            quota?.Prefetch(guesses);
+    }
 
     /// <summary>Decides on the tick's waiting offers, and starts afresh if the period ends with it.</summary>
     public void Close(long tick)
@@ -111,20 +120,28 @@ internal sealed class ContributionCap : IPersistent
         _lineup.Arrange(events);
         for (var place = 0; place < _lineup.Users; place++)
         {
-            var id = _lineup.UserAt(place);
-            var user = new NumberedUser(id, _users.NumberOf(id));
-            foreach (ref readonly var held in _lineup.OffersOf(place, events))
-            {
-                if (_quotas[held.Metric] is not { } quota)
-                    continue;
+            if (place % UserNumbers.MostFetched == 0)
+                Prefetch(_lineup.Prefetch(place, events));
 
-                var verdict = Take(user, quota, held.Offer);
-                if (verdict.IsAdmitted)
-                    _admit(tick, id, held, verdict);
-            }
+            Decide(tick, _lineup.UserAt(place), _lineup.OffersOf(place, events));
         }
 
+        _thinning.Expect(_lineup.Users);
         events.Log.Discard();
+    }
+
+    private void Decide(long tick, ItemId id, ReadOnlySpan<HeldEvent> offers)
+    {
+        var user = new NumberedUser(id, _users.NumberOf(id));
+        foreach (ref readonly var held in offers)
+        {
+            if (_quotas[held.Metric] is not { } quota)
+                continue;
+
+            var verdict = Take(user, quota, held.Offer);
+            if (verdict.IsAdmitted)
+                _admit(tick, id, held, verdict);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

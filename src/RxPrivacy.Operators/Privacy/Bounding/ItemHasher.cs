@@ -55,14 +55,17 @@ internal sealed class ItemHasher
     /// <summary>One id for an ordered pair of ids.</summary>
     public ItemId Hash(ItemId first, ItemId second) => Hash(MemoryMarshal.AsBytes<ItemId>([first, second]));
 
-    public ItemId Hash(ReadOnlySpan<byte> bytes) => Hash(new Sip(_key0, _key1), bytes);
+    public ItemId Hash(ReadOnlySpan<byte> bytes) => Hash(_key0, _key1, bytes);
 
     /// <summary>Hashes a text's UTF-16 under an id as the key.</summary>
-    public static ItemId Hash(ItemId key, string text) => Hash(new Sip(key.Low, key.High), MemoryMarshal.AsBytes(text.AsSpan()));
+    public static ItemId Hash(ItemId key, string text) => Hash(key.Low, key.High, MemoryMarshal.AsBytes(text.AsSpan()));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ItemId Hash(Sip sip, ReadOnlySpan<byte> bytes)
+    // Compiled by itself, so that all its rounds are inlined and their state stays in registers.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static ItemId Hash(ulong key0, ulong key1, ReadOnlySpan<byte> bytes)
     {
+        var sip = new Sip(key0, key1);
+
         // The last word holds the length in its top byte, and the bytes that fill no whole word.
         var last = (ulong)bytes.Length << 56;
         for (; bytes.Length >= 8; bytes = bytes[8..])
@@ -86,7 +89,7 @@ internal sealed class ItemHasher
         public void Absorb(ulong word)
         {
             _d ^= word;
-            Mix(2);
+            MixTwice();
             _a ^= word;
         }
 
@@ -94,28 +97,34 @@ internal sealed class ItemHasher
         public ItemId Finish()
         {
             _c ^= 0xee;
-            Mix(4);
+            MixTwice();
+            MixTwice();
             var low = _a ^ _b ^ _c ^ _d;
             _b ^= 0xdd;
-            Mix(4);
+            MixTwice();
+            MixTwice();
             return new ItemId(low, _a ^ _b ^ _c ^ _d);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private void Mix(int rounds)
+        private void MixTwice()
         {
-            for (var round = 0; round < rounds; round++)
-            {
-                _a += _b;
-                _c += _d;
-                _b = BitOperations.RotateLeft(_b, 13) ^ _a;
-                _d = BitOperations.RotateLeft(_d, 16) ^ _c;
-                _a = BitOperations.RotateLeft(_a, 32) + _d;
-                _c += _b;
-                _b = BitOperations.RotateLeft(_b, 17) ^ _c;
-                _d = BitOperations.RotateLeft(_d, 21) ^ _a;
-                _c = BitOperations.RotateLeft(_c, 32);
-            }
+            Mix();
+            Mix();
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Mix()
+        {
+            _a += _b;
+            _c += _d;
+            _b = BitOperations.RotateLeft(_b, 13) ^ _a;
+            _d = BitOperations.RotateLeft(_d, 16) ^ _c;
+            _a = BitOperations.RotateLeft(_a, 32) + _d;
+            _c += _b;
+            _b = BitOperations.RotateLeft(_b, 17) ^ _c;
+            _d = BitOperations.RotateLeft(_d, 21) ^ _a;
+            _c = BitOperations.RotateLeft(_c, 32);
         }
     }
 }

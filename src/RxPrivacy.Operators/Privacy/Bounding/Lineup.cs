@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Bounding;
@@ -32,9 +33,19 @@ internal sealed class Lineup
     {
         _users.Clear();
         var userOf = Fit(ref _userOf, events.Log.Count);
-        var next = 0;
-        foreach (var record in events.Log)
-            userOf[next++] = _users.NumberOf(new EventRecord(record).User);
+        Span<ItemId> ids = stackalloc ItemId[UserNumbers.MostFetched];
+        var records = events.Log.GetEnumerator();
+        for (var first = 0; first < userOf.Length; first += ids.Length)
+        {
+            var count = 0;
+            while (count < ids.Length && records.MoveNext())
+                ids[count++] = new EventRecord(records.Current).User;
+
+            // The guesses are overwritten at once.
+            _users.Prefetch(ids[..count], userOf[first..]);
+            for (var i = 0; i < count; i++)
+                userOf[first + i] = _users.NumberOf(ids[i]);
+        }
 
         var counts = Fit(ref _counts, Users);
         counts.Clear();
@@ -60,6 +71,17 @@ internal sealed class Lineup
             line[ends[_userOf[next]]++] = new(new EventRecord(records.Current).Time, records.Place);
     }
 
+    /// <summary>Brings the events of a few users, from one on, into the processor's cache. Returns those users.</summary>
+    public ReadOnlySpan<ItemId> Prefetch(int first, WaitingEvents events)
+    {
+        const int MostEvents = 1024;
+        var users = Math.Min(UserNumbers.MostFetched, Users - first);
+        var start = _ends[first] - _counts[first];
+        var length = Math.Min(_ends[first + users - 1] - start, MostEvents);
+        Touch(_line.AsSpan(start, length), events.Log);
+        return _users.Range(first, users);
+    }
+
     /// <summary>A user's offers in order. They hold until the next call.</summary>
     public ReadOnlySpan<HeldEvent> OffersOf(int user, WaitingEvents events)
     {
@@ -73,6 +95,17 @@ internal sealed class Lineup
             events.Read(entry.Place, _offers);
 
         return _offers.Sorted(_users[user]);
+    }
+
+    // A read whose result goes nowhere would be optimised away.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int Touch(ReadOnlySpan<Entry> entries, RecordLog log)
+    {
+        var sum = 0;
+        foreach (var entry in entries)
+            sum += log.Touch(entry.Place);
+
+        return sum;
     }
 
     // An array is used again, with its old content, unless it is too short or far too long.

@@ -70,6 +70,9 @@ internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid, 
         return new(IsAdmitted: true, _limitsTotal ? SpendTotal(user, offer.Value) : null);
     }
 
+    /// <inheritdoc cref="Column{T}.Prefetch"/>
+    public void Prefetch(ReadOnlySpan<int> numbers) => _events.Prefetch(numbers);
+
     public void Renew()
     {
         _events.Clear();

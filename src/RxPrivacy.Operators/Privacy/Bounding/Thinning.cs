@@ -12,8 +12,7 @@ namespace RxPrivacy.Privacy.Bounding;
 /// <param name="lineup">Room to sort the events.</param>
 internal sealed class Thinning(Quota?[] quotas, Lineup lineup)
 {
-    /// <summary>A tick with fewer events is left as it is.</summary>
-    public const int FewestEvents = 32;
+    private const int FewestEvents = 32;
 
     // A user with no more events than this has nothing to drop.
     private readonly int _mostCertainlyKept =
@@ -22,6 +21,12 @@ internal sealed class Thinning(Quota?[] quotas, Lineup lineup)
     // The offers of one instant that are kept, with their metrics.
     private readonly Contribution[] _offers = new Contribution[quotas.Length];
     private readonly int[] _metrics = new int[quotas.Length];
+
+    /// <summary>At how many events a new tick is first looked through.</summary>
+    public long FirstAt { get; private set; } = FewestEvents;
+
+    /// <summary>Notes how many users a tick had. The next ones are left alone up to a few events for each.</summary>
+    public void Expect(int users) => FirstAt = Math.Max(FewestEvents, 4L * users);
 
     /// <summary>Thins the events if that may drop a third of them, and says when to look again.</summary>
     public void Apply(WaitingEvents events)

@@ -17,6 +17,9 @@ internal readonly record struct NumberedUser(ItemId Id, int Number);
 /// <param name="what">Who they are, for the message at the limit.</param>
 internal sealed class UserNumbers(string what) : IPersistent
 {
+    /// <summary>About as many reads as a processor can have under way at once.</summary>
+    public const int MostFetched = 64;
+
     private const int FewestSlots = 16;
 
     // These differ in each process, so that ids cannot be aimed at one slot even by someone who has the key of their hash.
@@ -32,12 +35,40 @@ internal sealed class UserNumbers(string what) : IPersistent
 
     public ItemId this[int number] => _ids[number];
 
+    /// <summary>The users with so many numbers from one on.</summary>
+    public ReadOnlySpan<ItemId> Range(int first, int count) => _ids.Range(first, count);
+
     /// <summary>A user's number. A new user gets the next one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int NumberOf(ItemId id)
     {
         ref var slot = ref SlotOf(id);
         return slot.IsFree ? Add(id, ref slot) : slot.Number;
+    }
+
+    /// <summary>
+    /// Brings what <see cref="NumberOf"/> will read for a few users into the processor's cache, in reads that overlap. It
+    /// changes nothing, and gives for each a guess at their number that is good only for fetching more.
+    /// </summary>
+    public void Prefetch(ReadOnlySpan<ItemId> ids, Span<int> guesses)
+    {
+        var slots = _slots;
+
+        // No read of this loop waits for another, as those of the next would.
+        for (var i = 0; i < ids.Length; i++)
+            guesses[i] = slots[FirstPlace(HashOf(ids[i]), slots)].NumberPlusOne;
+
+        for (var i = 0; i < ids.Length; i++)
+        {
+            var hash = HashOf(ids[i]);
+            var place = FirstPlace(hash, slots);
+            while (!slots[place].IsFree && slots[place].Hash != hash)
+                place = (place + 1) & (slots.Length - 1);
+
+            guesses[i] = slots[place].Number;
+        }
+
+        _ids.Prefetch(guesses[..ids.Length]);
     }
 
     /// <summary>Forgets all users. It keeps its memory for the next ones, unless most of that lay idle.</summary>

@@ -20,7 +20,7 @@ internal sealed class WaitingEvents(BlockPool pool, ByteWriter writer) : IPersis
     public RecordLog Log { get; private set; } = new(pool);
 
     /// <summary>At so many events, it is next looked through for offers that can never be admitted.</summary>
-    public long ThinAt { get; set; } = Thinning.FewestEvents;
+    public long ThinAt { get; set; }
 
     /// <summary>Adds an event.</summary>
     /// <param name="user">Whose it is.</param>

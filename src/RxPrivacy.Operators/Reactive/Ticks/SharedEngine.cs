@@ -20,8 +20,11 @@ namespace RxPrivacy.Reactive.Ticks;
 internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCounts skips, long endTick = long.MaxValue)
 {
     private readonly Gate _gate = new();
-    private readonly bool _decidesAtOnce = schedule.KeepsOrder && engine.Pipeline.MaxEventsPerUser is not null;
     private readonly PinnedDays? _pins = engine.UsesCalendar ? new(engine.Pipeline.Timeline!, engine.Pipeline.CapPeriod) : null;
+
+    // Null unless there is a cap and events come in order of time.
+    private readonly OrderedFeed? _ordered =
+        schedule.KeepsOrder && engine.Pipeline.MaxEventsPerUser is not null ? new(engine) : null;
 
     // The sequence ends at this tick, with the error if there is one.
     private long _endTick = endTick;
@@ -134,6 +137,7 @@ internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCou
 
             try
             {
+                _ordered?.Settle();
                 var closed = new ClosedTick(tick, schedule.TimeOf(tick), engine.Close());
                 ReportOverCap();
                 return closed;
@@ -151,7 +155,7 @@ internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCou
     {
         using (_gate.Enter())
         {
-            if (!CanBeSaved)
+            if (!CanBeSaved || !TrySettle())
                 return false;
 
             engine.Save(store, isIncremental);
@@ -178,14 +182,28 @@ internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCou
 
         try
         {
-            if (_decidesAtOnce)
-                engine.AddInOrder(tick, time, user, offers);
+            if (_ordered is not null)
+                _ordered.Add(tick, time, user, offers);
             else
                 engine.Add(tick, time, user, offers);
         }
         catch (Exception failure) when (failure is PrivacyLimitException or OutOfMemoryException)
         {
             CutOff(failure);
+        }
+    }
+
+    private bool TrySettle()
+    {
+        try
+        {
+            _ordered?.Settle();
+            return true;
+        }
+        catch (Exception failure) when (failure is PrivacyLimitException or OutOfMemoryException)
+        {
+            CutOff(failure);
+            return false;
         }
     }
 
