@@ -12,21 +12,8 @@ internal struct SparseSums<TKey>
     private Int128 _ofDefault;
     private Dictionary<TKey, Int128>? _others;
 
-    /// <summary>The sums that are not 0.</summary>
-    public readonly IEnumerable<(TKey Key, Int128 Sum)> Entries
-    {
-        get
-        {
-            if (_ofDefault != 0)
-                yield return (default, _ofDefault);
-
-            if (_others is null)
-                yield break;
-
-            foreach (var (key, sum) in _others)
-                yield return (key, sum);
-        }
-    }
+    /// <summary>Goes through the sums that are not 0.</summary>
+    public readonly Enumerator GetEnumerator() => new(_ofDefault, _others);
 
     public void Add(TKey key, Int128 amount)
     {
@@ -49,5 +36,26 @@ internal struct SparseSums<TKey>
         archive.Value(ref _ofDefault);
         if (passKey is not null)
             archive.Map(_others ??= [], passKey, archive.Pass);
+    }
+
+    internal struct Enumerator(Int128 ofDefault, Dictionary<TKey, Int128>? others)
+    {
+        private Dictionary<TKey, Int128>.Enumerator _others = others?.GetEnumerator() ?? default;
+        private bool _isDefaultNext = ofDefault != 0;
+
+        public (TKey Key, Int128 Sum) Current { get; private set; }
+
+        public bool MoveNext()
+        {
+            if (_isDefaultNext)
+                Current = (default, ofDefault);
+            else if (others is not null && _others.MoveNext())
+                Current = (_others.Current.Key, _others.Current.Value);
+            else
+                return false;
+
+            _isDefaultNext = false;
+            return true;
+        }
     }
 }

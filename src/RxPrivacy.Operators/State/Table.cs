@@ -34,6 +34,17 @@ internal sealed class Table<TKey, TValue>(
         return ref value;
     }
 
+    /// <summary>Notes that the object under a key has changed, where the caller holds it already.</summary>
+    public void MarkChanged(TKey key) => _changed?.Add(key);
+
+    /// <summary>Makes it a new table, which keeps the memory of this one unless most of that lay idle.</summary>
+    public void Reset()
+    {
+        Trim();
+        _entries.Clear();
+        _changed = null;
+    }
+
     /// <summary>May be called while <see cref="Entries"/> is enumerated.</summary>
     public void Remove(TKey key)
     {

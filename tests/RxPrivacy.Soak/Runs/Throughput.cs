@@ -11,46 +11,75 @@ namespace RxPrivacy.Soak.Runs;
 
 /// <summary>
 /// Rates over one backlog on the embedded broker. Each is timed from its first record, so connecting is left out; a
-/// pipeline's time ends when its last tick is stored, claimed and published. Rounds are interleaved, and the best counts.
+/// pipeline's time ends when its last tick is stored, claimed and published. Each ratio is taken within one round.
 /// </summary>
 internal sealed class Throughput(TextWriter output) : IDisposable
 {
+    public const int Events = Partitions * PerPartition;
+    public const string Input = "backlog";
+
     // The broker keeps 5 MiB of each partition.
     private const int Partitions = 96;
     private const int PerPartition = 40_000;
-    private const int Events = Partitions * PerPartition;
     private const int Ticks = 60;
     private const int Users = 50_000;
-    private const string Input = "backlog";
+
+    // A user has 77 events on average, so about two in three pass.
+    private const int Cap = 50;
 
     private static readonly string[] Genres = ["Action", "Comedy", "Crime", "Drama", "Horror", "Opera"];
 
     private readonly Rig _rig = new Rig(Ticks, faults: true).AsCluster();
     private int _pipelines;
 
+    public string Address => _rig.Address;
+
     public void Run(int rounds)
     {
-        var bytes = Fill();
-        output.WriteLine(
-            Invariant($"{Events:N0} events of {bytes / Events} bytes from {Users:N0} users, ")
-            + Invariant($"on {Partitions} partitions, over {Ticks} ticks; four metrics."));
-        string[] names = ["bare consume loop", "durable worker", "one reader", "releaser"];
-        List<Cost[]> costs = [];
-        for (var round = 0; round < rounds; round++)
+        Fill();
+        List<(string Name, Cost Baseline, Cost Ours)> pairs = [];
+
+        // The first round warms up.
+        for (var round = 0; round <= rounds; round++)
         {
-            costs.Add(Round());
-            var figures = names.Zip(costs[^1], (name, cost) => $"{name} {cost}");
-            output.WriteLine($"round {round + 1}: {string.Join("; ", figures)}");
+            var bare = Bare();
+            var capped = Worker(isCapped: true);
+            var worker = Worker(isCapped: false);
+            var (reader, releaser) = Cluster();
+            output.WriteLine($"round {round}: bare loop {bare}; worker under a cap {capped}; with no cap {worker}");
+            output.WriteLine($"         reader {reader}; releaser {releaser}");
+            if (round == 0)
+                continue;
+
+            pairs.Add(("worker under a cap / bare loop", bare, capped));
+            pairs.Add(("worker with no cap / bare loop", bare, worker));
+            pairs.Add(("releaser / reader", reader, releaser));
         }
 
-        Cost[] best = [.. names.Select((_, place) => Cost.Least(costs.ConvertAll(round => round[place])))];
-        foreach (var (name, cost) in names.Zip(best))
-            output.WriteLine($"{name,-18} {cost}");
+        foreach (var ratio in pairs.GroupBy(pair => pair.Name, pair => pair.Baseline / pair.Ours))
+            Report(ratio.Key, [.. ratio]);
+    }
 
-        var worker = best[0] / best[1];
-        var releaser = best[2] / best[3];
-        output.WriteLine(Invariant($"worker / bare loop: {worker.Wall:0.00} by the clock, {worker.Cpu:0.00} by CPU time"));
-        output.WriteLine(Invariant($"releaser / reader:  {releaser.Wall:0.0} by the clock, {releaser.Cpu:0.0} by CPU time"));
+    /// <summary>Prints the range of some ratios of rates.</summary>
+    public void Report(string name, IReadOnlyList<(double Wall, double Cpu)> ratios)
+    {
+        var byClock = Range(ratios.Select(ratio => ratio.Wall));
+        var byCpu = Range(ratios.Select(ratio => ratio.Cpu));
+        output.WriteLine($"{name}: {byClock} by the clock, {byCpu} by CPU time");
+
+        static string Range(IEnumerable<double> values) => Invariant($"{values.Min():0.00} to {values.Max():0.00}");
+    }
+
+    public Cost Worker(bool isCapped) => Pipeline(PipelineRole.Standalone, NextName(), isCapped);
+
+    public (Cost Reader, Cost Releaser) Cluster()
+    {
+        var cluster = NextName();
+        _rig.CreateTopic($"{cluster}-batches", Partitions / 2);
+        var reader = Pipeline(PipelineRole.Reader, cluster, isCapped: false);
+        var releaser = Pipeline(PipelineRole.Releaser, cluster, isCapped: false);
+        _rig.Broker.DeleteTopic($"{cluster}-batches");
+        return (reader, releaser);
     }
 
     public void Dispose() => _rig.Dispose();
@@ -74,21 +103,7 @@ internal sealed class Throughput(TextWriter output) : IDisposable
         Thread.Sleep(TimeSpan.FromSeconds(1));
     }
 
-    private Cost[] Round()
-    {
-        var bare = Bare();
-        var worker = Pipeline(PipelineRole.Standalone, NextName());
-        var cluster = NextName();
-        _rig.CreateTopic($"{cluster}-batches", Partitions / 2);
-        var reader = Pipeline(PipelineRole.Reader, cluster);
-        var releaser = Pipeline(PipelineRole.Releaser, cluster);
-        _rig.Broker.DeleteTopic($"{cluster}-batches");
-        return [bare, worker, reader, releaser];
-    }
-
-    private string NextName() => $"throughput-{_pipelines++}";
-
-    private long Fill()
+    public void Fill()
     {
         _rig.CreateTopic(Input, Partitions);
         var settings = new ProducerConfig { BootstrapServers = _rig.Address, LingerMs = 1000, EnableDeliveryReports = false };
@@ -108,10 +123,12 @@ internal sealed class Throughput(TextWriter output) : IDisposable
             producer.Flush(Wait.Patience);
         }
 
-        return bytes;
+        output.WriteLine(
+            Invariant($"{Events:N0} events of {bytes / Events} bytes from {Users:N0} users, ")
+            + Invariant($"on {Partitions} partitions, over {Ticks} ticks; four metrics."));
     }
 
-    private Cost Bare()
+    public Cost Bare()
     {
         var settings = new ConsumerConfig
         {
@@ -134,13 +151,18 @@ internal sealed class Throughput(TextWriter output) : IDisposable
         return Cost.Now - began.Value;
     }
 
-    private Cost Pipeline(PipelineRole role, string name)
+    private string NextName() => $"throughput-{_pipelines++}";
+
+    private Cost Pipeline(PipelineRole role, string name, bool isCapped)
     {
-        var settings = _rig.Settings;
+        var settings = _rig.Settings.DeepClone().AsObject();
         settings["name"] = name;
         settings["epsilon"] = 1;
         settings["state"] = Path.Combine(_rig.Folder, name);
         settings["kafka"]["input"] = Input;
+        if (isCapped)
+            settings["user"] = new JsonObject { ["field"] = "user", ["maxEvents"] = Cap, ["per"] = "1d" };
+
         settings["metrics"] = JsonNode.Parse($$"""
             [
               { "name": "ratings", "kind": "count", "window": "30m" },
@@ -149,8 +171,8 @@ internal sealed class Throughput(TextWriter output) : IDisposable
                 "where": [{ "field": "genre", "equals": "Drama" }]
               },
               {
-                "name": "genres", "kind": "histogram", "key": "genre", "halfLife": "10m",
-                "keys": ["{{string.Join("\",\"", Genres)}}"]
+                "name": "stars", "kind": "mean", "value": "rating", "min": 0, "max": 10, "halfLife": "10m",
+                "by": "genre", "groups": ["{{string.Join("\",\"", Genres)}}"]
               },
               { "name": "raters", "kind": "distinct", "key": "user" }
             ]
@@ -181,7 +203,7 @@ internal sealed class Throughput(TextWriter output) : IDisposable
     }
 
     /// <summary>Seconds on the clock, and of all this process's threads, the broker's and the client's among them.</summary>
-    private readonly record struct Cost(double Wall, double Cpu)
+    internal readonly record struct Cost(double Wall, double Cpu)
     {
         public static Cost Now =>
             new(Stopwatch.GetTimestamp() / (double)Stopwatch.Frequency, Environment.CpuUsage.TotalTime.TotalSeconds);
@@ -189,8 +211,6 @@ internal sealed class Throughput(TextWriter output) : IDisposable
         public static Cost operator -(Cost a, Cost b) => new(a.Wall - b.Wall, a.Cpu - b.Cpu);
 
         public static (double Wall, double Cpu) operator /(Cost a, Cost b) => (a.Wall / b.Wall, a.Cpu / b.Cpu);
-
-        public static Cost Least(List<Cost> costs) => new(costs.Min(cost => cost.Wall), costs.Min(cost => cost.Cpu));
 
         public override string ToString() => Invariant($"{Events / Wall / 1e6:0.00} M/s, {Cpu * 1e9 / Events:0} ns CPU");
     }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Cells;
@@ -14,7 +13,10 @@ internal readonly record struct PastSum(long Step, int Lane, Int128 Sum);
 internal sealed class Candidate(SelectionPlan plan) : IPersistent
 {
     // The last step of each user who produced it in the longest epoch.
-    private Dictionary<ulong, long>? _lastSteps;
+    private StepsByName _lastSteps;
+
+    /// <summary>Whether it has passed a test, and so is no candidate any more.</summary>
+    public bool HasPassed { get; set; }
 
     /// <summary>By level, how many users produced the key in the current epoch; without a cap, how many events.</summary>
     public long[] Counts { get; } = new long[plan.Spans.Length];
@@ -22,33 +24,38 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
     /// <summary>Its exact sums, oldest first. Where all earlier events count, there is one for each lane.</summary>
     public List<PastSum> Sums { get; } = new(1);
 
-    public void Count(KeyTick events, long step)
+    /// <summary>Counts the users of a step, given where each level's current epoch began.</summary>
+    public void Count(KeyTick events, long step, ReadOnlySpan<long> epochStarts)
     {
-        var eventsWithoutUser = events.Events - events.Users.Count;
+        var eventsWithoutUser = events.Events - events.Users.Length;
         for (var level = 0; level < Counts.Length; level++)
             Counts[level] += eventsWithoutUser;
 
         foreach (var user in events.Users)
-            CountOnceInEachEpoch(user, step);
+            CountOnceInEachEpoch(user, step, epochStarts);
     }
 
     public void Remember(KeyTick events, long step)
     {
-        if (!plan.KeepsEverything)
-            Sums.RemoveAll(old => old.Step <= step - plan.History);
-
-        foreach (var (lane, sum) in events.Sums)
-            Sums.Add(new(step, lane, sum));
-
         if (plan.KeepsEverything)
-            MergeByLane(step);
+        {
+            MergeByLane(events.Sums, step);
+            return;
+        }
+
+        var expired = 0;
+        while (expired < Sums.Count && Sums[expired].Step <= step - plan.History)
+            expired++;
+
+        Sums.RemoveRange(0, expired);
+        Append(events.Sums, step);
     }
 
     public void EndEpoch(int level)
     {
         Counts[level] = 0;
         if (level == Counts.Length - 1)
-            _lastSteps = null;
+            _lastSteps = default;
     }
 
     /// <summary>Whether none of its sums could count any more.</summary>
@@ -57,9 +64,7 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
     public void Persist(Archive archive)
     {
         archive.Values<long>(Counts);
-        if (archive.Pass(_lastSteps is not null))
-            archive.Map(_lastSteps ??= [], archive.Pass, archive.Pass);
-
+        _lastSteps.Persist(archive);
         archive.List(Sums, past => Pass(archive, past));
     }
 
@@ -71,27 +76,32 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
         return new(step, lane, sum);
     }
 
-    private void CountOnceInEachEpoch(ulong user, long step)
+    private void CountOnceInEachEpoch(ulong user, long step, ReadOnlySpan<long> epochStarts)
     {
-        _lastSteps ??= [];
-        ref var last = ref CollectionsMarshal.GetValueRefOrAddDefault(_lastSteps, user, out _);
+        var last = _lastSteps.Exchange(user, step);
         for (var level = 0; level < Counts.Length; level++)
         {
-            if (last < plan.EpochStart(level, step))
+            if (last < epochStarts[level])
                 Counts[level]++;
         }
-
-        last = step;
     }
 
-    private void MergeByLane(long step)
+    private void MergeByLane(in SparseSums<int> newSums, long step)
     {
         var merged = default(SparseSums<int>);
         foreach (var past in Sums)
             merged.Add(past.Lane, past.Sum);
 
+        foreach (var (lane, sum) in newSums)
+            merged.Add(lane, sum);
+
         Sums.Clear();
-        foreach (var (lane, sum) in merged.Entries)
+        Append(merged, step);
+    }
+
+    private void Append(in SparseSums<int> sums, long step)
+    {
+        foreach (var (lane, sum) in sums)
             Sums.Add(new(step, lane, sum));
     }
 }

@@ -18,20 +18,28 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
         Table.ByText("keys that are not yet selected", () => new Candidate(plan));
 
     // By level, the keys that occurred in its current epoch. Only these are tested.
-    private readonly List<string>[] _active = [.. plan.Spans.Select(_ => new List<string>())];
+    private readonly List<(string Key, Candidate Candidate)>[] _active =
+        [.. plan.Spans.Select(_ => new List<(string, Candidate)>())];
 
-    /// <summary>Takes a key's step. It may have sums and no event, as when an item leaves a window.</summary>
-    public void Observe(string key, KeyTick events, long step)
+    /// <summary>Takes the keys of a step. One may have sums and no event, as when an item leaves a window.</summary>
+    public void Observe(ReadOnlySpan<(string Key, KeyTick Events)> keys, long step)
     {
-        var candidate = _candidates.Edit(key) ??= new Candidate(plan);
+        Span<long> epochStarts = stackalloc long[_levels];
         for (var level = 0; level < _levels; level++)
-        {
-            if (events.Events > 0 && candidate.Counts[level] == 0)
-                _active[level].Add(key);
-        }
+            epochStarts[level] = plan.EpochStart(level, step);
 
-        candidate.Count(events, step);
-        candidate.Remember(events, step);
+        foreach (var (key, events) in keys)
+        {
+            var candidate = _candidates.Edit(key) ??= new Candidate(plan);
+            for (var level = 0; level < _levels; level++)
+            {
+                if (events.Events > 0 && candidate.Counts[level] == 0)
+                    _active[level].Add((key, candidate));
+            }
+
+            candidate.Count(events, step, epochStarts);
+            candidate.Remember(events, step);
+        }
     }
 
     /// <summary>Tests the epochs that end with this step. Returns the keys that passed, with their exact sums.</summary>
@@ -44,16 +52,16 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
             if (!epochEnds)
                 continue;
 
-            foreach (var key in _active[level])
+            foreach (var (key, candidate) in _active[level])
             {
-                // A key that has passed in a shorter epoch is no candidate any more.
-                if (!_candidates.Entries.ContainsKey(key))
+                // It may have passed in a shorter epoch.
+                if (candidate.HasPassed)
                     continue;
 
-                var candidate = _candidates.Edit(key)!;
-                var hasPassed = Test(candidate.Counts[level]);
+                candidate.HasPassed = Test(candidate.Counts[level]);
                 candidate.EndEpoch(level);
-                if (!hasPassed)
+                _candidates.MarkChanged(key);
+                if (!candidate.HasPassed)
                     continue;
 
                 var sums = candidate.Sums;
@@ -84,7 +92,7 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
         for (var level = 0; level < _levels; level++)
         {
             var counted = _candidates.Entries.Where(entry => entry.Value.Counts[level] > 0);
-            _active[level].AddRange(counted.Select(entry => entry.Key));
+            _active[level].AddRange(counted.Select(entry => (entry.Key, entry.Value)));
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Cells;
@@ -11,20 +12,41 @@ internal sealed class KeyTick(bool hasLanes) : IPersistent
 {
     private SparseSums<int> _sums;
 
+    // Most keys that are not selected have one user in a tick, who needs no list.
+    private ulong _onlyUser;
+    private bool _hasUser;
+    private List<ulong>? _users;
+
     /// <summary>The sum in each lane where it is not 0.</summary>
-    public IEnumerable<(int Lane, Int128 Sum)> Sums => _sums.Entries;
+    public ref readonly SparseSums<int> Sums => ref _sums;
 
     public long Events { get; set; }
 
+    /// <summary>Where the key is measured, if it is known to be selected. This is not saved.</summary>
+    public KeyPlace? Place { get; init; }
+
     /// <summary>Under a cap, the user of each event. Without one it is empty, and each event stands for itself.</summary>
-    public List<ulong> Users { get; } = [];
+    public ReadOnlySpan<ulong> Users =>
+        _users is null && _hasUser ? new ReadOnlySpan<ulong>(in _onlyUser) : CollectionsMarshal.AsSpan(_users);
 
     public void Add(int lane, long amount) => _sums.Add(lane, amount);
+
+    public void AddUser(ulong user)
+    {
+        if (_hasUser)
+            (_users ??= [_onlyUser]).Add(user);
+        else
+            _onlyUser = user;
+
+        _hasUser = true;
+    }
 
     public void Persist(Archive archive)
     {
         _sums.Persist(archive, hasLanes ? archive.Pass : null);
         Events = archive.Pass(Events);
-        archive.List(Users, archive.Pass);
+        var users = archive.Array(Users.ToArray());
+        if (archive.IsLoading)
+            Array.ForEach(users, AddUser);
     }
 }

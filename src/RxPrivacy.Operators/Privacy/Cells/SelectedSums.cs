@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using RxPrivacy.Calendars;
 using RxPrivacy.Guards;
 using RxPrivacy.Privacy.Bounding;
@@ -21,16 +22,13 @@ namespace RxPrivacy.Privacy.Cells;
 internal sealed class SelectedSums(
     PipelineSpec pipeline, SelectionPlan selection, RowCounters cohorts, Periods? totals, NoiseSource noise) : CellSums
 {
-    private readonly OpenTicks<Table<string, KeyTick>> _open =
-        new(_ => Table.ByText("keys in one tick", () => new KeyTick(hasLanes: selection.LanesPerKey > 1)));
-
+    private readonly OpenKeys _open = new(hasLanes: selection.LanesPerKey > 1);
+    private readonly List<(string Key, KeyTick Events)> _unselected = [];
     private readonly KeySelector _selector = new(selection, noise);
     private readonly List<Cohort> _cohorts = [];
-    private readonly Dictionary<string, KeyPlace> _places = [];
+    private readonly KeyPlaces _places = new();
     private readonly int _lanesPerKey = selection.LanesPerKey;
 
-    // Replaced, never changed, because releases refer to it.
-    private KeyPlace[] _sorted = [];
     private long _steps;
 
     // Format 1 counted a user once in each period. Its epochs must end in that way: a user under two names would count twice.
@@ -40,8 +38,10 @@ internal sealed class SelectedSums(
     {
         var events = EventsOf(key, tick);
         events.Events++;
-        if (pipeline.MaxEventsPerUser is not null)
-            events.Users.Add(NameOf(user, tick));
+
+        // A key that is selected is never tested again, so its users do not matter.
+        if (pipeline.MaxEventsPerUser is not null && events.Place is null)
+            events.AddUser(NameOf(user, tick));
     }
 
     public override void Add(long tick, Cell cell, int lane, long amount) =>
@@ -50,14 +50,16 @@ internal sealed class SelectedSums(
     public override void Close(long tick)
     {
         _steps++;
-        foreach (var (key, events) in _open.Take(tick)?.Entries ?? [])
+        foreach (var (key, events) in _open.Take(tick))
         {
-            if (_places.TryGetValue(key, out var place))
+            if ((events.Place ?? _places.PlaceOf(key)) is { } place)
                 Enter(place, events);
             else
-                _selector.Observe(key, events, _steps);
+                _unselected.Add((key, events));
         }
 
+        _selector.Observe(CollectionsMarshal.AsSpan(_unselected), _steps);
+        _unselected.Clear();
         foreach (var cohort in _cohorts)
             cohort.Step(tick);
 
@@ -77,10 +79,11 @@ internal sealed class SelectedSums(
 
         var newest = Begin([.. selected.Keys]);
         MeasureHistory(newest, selected.Values, tick);
-        _sorted = MergeSorted(newest.Keys);
+        _places.SortIn(newest.Keys);
     }
 
-    public override Measured Latest() => new Measured.Selected([.. _cohorts.Select(cohort => cohort.Counter.Latest())], _sorted);
+    public override Measured Latest() =>
+        new Measured.Selected([.. _cohorts.Select(cohort => cohort.Counter.Latest())], _places.Sorted);
 
     public override void Persist(Archive archive)
     {
@@ -98,12 +101,12 @@ internal sealed class SelectedSums(
         var isFormat1 = archive.IsLoading && selection.WasSavedInFormat1;
         _countsPeriods = isFormat1 ? IsWithinEpoch() : archive.Pass(_countsPeriods);
         if (archive.IsLoading)
-            _sorted = [.. _places.Values.OrderBy(place => place.Key, StringComparer.Ordinal)];
+            _places.SortIn([.. _cohorts.SelectMany(cohort => cohort.Keys).Order(StringComparer.Ordinal)]);
     }
 
     private bool IsWithinEpoch() => _steps % selection.Spans[^1] != 0;
 
-    private KeyTick EventsOf(string key, long tick) => _open[tick].Edit(key) ??= new KeyTick(hasLanes: _lanesPerKey > 1);
+    private KeyTick EventsOf(string key, long tick) => _open.Edit(tick, key, _places);
 
     // Two users who share these 64 bits count as one, which only makes a key harder to select.
     private ulong NameOf(ItemId user, long tick) =>
@@ -119,7 +122,7 @@ internal sealed class SelectedSums(
     private Cohort Begin(string[] keys)
     {
         foreach (var (index, key) in keys.Index())
-            _places[key] = new KeyPlace(key, _cohorts.Count, index);
+            _places.Add(new(key, _cohorts.Count, index));
 
         var lanes = keys.Length * _lanesPerKey;
         _cohorts.Add(new Cohort(keys, cohorts.Start(lanes / cohorts.LanesPerCell), new Int128[lanes]));
@@ -138,24 +141,6 @@ internal sealed class SelectedSums(
 
             cohort.Step(tick - (_steps - step));
         }
-    }
-
-    // The old keys and the new are each in order already.
-    private KeyPlace[] MergeSorted(string[] newKeys)
-    {
-        var merged = new KeyPlace[_sorted.Length + newKeys.Length];
-        var oldTaken = 0;
-        var filled = 0;
-        foreach (var key in newKeys)
-        {
-            while (oldTaken < _sorted.Length && string.CompareOrdinal(_sorted[oldTaken].Key, key) < 0)
-                merged[filled++] = _sorted[oldTaken++];
-
-            merged[filled++] = _places[key];
-        }
-
-        _sorted.AsSpan(oldTaken).CopyTo(merged.AsSpan(filled));
-        return merged;
     }
 
     /// <param name="Keys">Its keys, in the order of their lanes.</param>

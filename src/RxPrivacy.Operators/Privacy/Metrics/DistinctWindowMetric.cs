@@ -41,7 +41,7 @@ internal sealed class DistinctWindowMetric(CellSpace space, CellSums sums, Metri
         // An item leaves a window when the step of its last sighting does.
         for (var window = 0; window < _windows.Length; window++)
         {
-            foreach (var (cell, items) in _lastSeenAt.GetValueOrDefault(_steps - _windows[window]).Entries)
+            foreach (var (cell, items) in _lastSeenAt.GetValueOrDefault(_steps - _windows[window]))
                 Sums.Add(measuredAs, cell, lane: window, -(long)items);
         }
 

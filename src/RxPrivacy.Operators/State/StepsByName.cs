@@ -1,0 +1,73 @@
+namespace RxPrivacy.State;
+
+/// <summary>
+/// A step for each of some 64-bit names. It is a hash table in one array, because a million keys may each have one with a few
+/// names, and a dictionary of that size is twice as large. It is changed in place, so keep it in a field.
+/// </summary>
+internal struct StepsByName
+{
+    /// <summary>The step of a name that has none. Steps count from 1.</summary>
+    public const long Never = 0;
+
+    // The length is a power of two, and at least a quarter of the slots are free.
+    private Slot[]? _slots;
+    private int _count;
+
+    /// <summary>Sets a name's step, and returns the one that it had.</summary>
+    public long Exchange(ulong name, long step)
+    {
+        if (_slots is null || _count >= _slots.Length / 4 * 3)
+            Grow();
+
+        ref var slot = ref SlotOf(name);
+        var before = slot.Step;
+        _count += before == Never ? 1 : 0;
+        slot = new(name, step);
+        return before;
+    }
+
+    public void Persist(Archive archive)
+    {
+        if (!archive.Pass(_slots is not null))
+            return;
+
+        var count = archive.Count(_count);
+        if (archive.IsLoading)
+        {
+            for (; count > 0; count--)
+                Exchange(name: archive.Pass(0ul), step: archive.Pass(0L));
+
+            return;
+        }
+
+        foreach (var slot in _slots!)
+        {
+            if (slot.Step != Never)
+                archive.Pass(slot);
+        }
+    }
+
+    // The name's slot, or the free one where it belongs. The hash differs in each process, so events cannot aim at a chain.
+    private readonly ref Slot SlotOf(ulong name)
+    {
+        var mask = _slots!.Length - 1;
+        var place = HashCode.Combine((uint)name, (uint)(name >> 32)) & mask;
+        while (_slots[place].Step != Never && _slots[place].Name != name)
+            place = (place + 1) & mask;
+
+        return ref _slots[place];
+    }
+
+    private void Grow()
+    {
+        var old = _slots ?? [];
+        _slots = new Slot[Math.Max(4, 2 * old.Length)];
+        foreach (var slot in old)
+        {
+            if (slot.Step != Never)
+                SlotOf(slot.Name) = slot;
+        }
+    }
+
+    private readonly record struct Slot(ulong Name, long Step);
+}
