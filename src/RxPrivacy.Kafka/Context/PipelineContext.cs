@@ -41,8 +41,6 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
     /// <summary>The input topics, in an order on which all members agree.</summary>
     public IReadOnlyList<string> Inputs { get; } = [.. definition.RequireKafka().Inputs.Order(StringComparer.Ordinal)];
 
-    public string StatePath => definition.State ?? Path.Combine("state", definition.Name);
-
     /// <summary>The boundaries of the ticks, which readers know without knowing when the pipeline began.</summary>
     public Timeline Grid => _grid;
 
@@ -85,6 +83,10 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
         var lastMeasured = periods.TickOf(measured.Ticks - 1);
         return periods.EndOf(lastMeasured);
     }
+
+    /// <summary>The offset that the time-zone database gives the input's local times, just before an instant.</summary>
+    public TimeSpan InputOffsetBefore(DateTime instant) =>
+        definition.Input.TimeZone.GetUtcOffset(new DateTimeOffset(instant.Ticks - 1, TimeSpan.Zero));
 
     /// <summary>How many of a timeline's ticks have ended, and their grace too.</summary>
     public long TicksDue(Timeline timeline) => timeline.TicksEndedBy(Now.Ticks - definition.Grace.Ticks);
