@@ -130,6 +130,9 @@ internal sealed class TimeReader(TimeFormat? format, TimeZoneInfo zone, DateTime
 
     private ValueStatus ReadUsual(ReadOnlySpan<byte> text, out long time)
     {
+        if (PlainTime.TryParse(text, out var written, out var isUtc))
+            return ToUtc(written, statedOffset: isUtc ? 0 : null, out time);
+
         time = 0;
         if (TryWhole(text, out var count) && (_digitsAreAlwaysEpochs || !LooksLikeCompactDate(text)))
             return OfEpoch(_epochs.TicksOf(count), out time);

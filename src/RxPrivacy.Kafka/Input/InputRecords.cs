@@ -30,7 +30,7 @@ internal sealed class InputRecords : IDisposable
         _context = context;
         _connection = connection;
         _decoder = new(context.Definition, hasher, context.Counters.Rejections, context.Deserializer);
-        _reader = new(connection, context.Inputs, OnOutOfRange, _decoder.NeedsHeaders);
+        _reader = new(connection, context.Inputs, OnOutOfRange, _decoder.NeedsHeaders, readsAhead: true);
     }
 
     /// <inheritdoc cref="RecordDecoder.IdForm"/>
@@ -85,10 +85,10 @@ internal sealed class InputRecords : IDisposable
 
     private DecodeResult Decode(string topic)
     {
-        var message = _reader.Record.Message;
+        ref readonly var message = ref _reader.Record;
         var timestamp = message.Timestamp.UnixTimestampMs;
-        var key = message.Key < 0 ? RecordParts.None : RecordParts.Key;
-        var value = message.Value < 0 ? RecordParts.None : RecordParts.Value;
+        var key = message.Key.IsNull ? RecordParts.None : RecordParts.Key;
+        var value = message.Value.IsNull ? RecordParts.None : RecordParts.Value;
         while (true)
         {
             var result = _decoder.Decode(_reader.Value, _reader.Key, message.Headers, timestamp, topic, key | value);

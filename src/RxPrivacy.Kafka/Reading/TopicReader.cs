@@ -13,13 +13,16 @@ internal sealed class TopicReader
     private readonly Connection _connection;
     private readonly IReadOnlyList<string> _topics;
     private readonly OutOfRange _outOfRange;
-    private readonly IConsumer<int, int> _consumer;
+    private readonly Fetcher _fetcher;
     private readonly Dictionary<TopicPartition, Cursor> _cursors = [];
-    private readonly Copier _key = new();
-    private readonly Copier _value = new();
     private Cursor? _latest;
 
-    public TopicReader(Connection connection, IReadOnlyList<string> topics, OutOfRange outOfRange, bool needsHeaders = false)
+    public TopicReader(
+        Connection connection,
+        IReadOnlyList<string> topics,
+        OutOfRange outOfRange,
+        bool needsHeaders = false,
+        bool readsAhead = false)
     {
         _connection = connection;
         _topics = topics;
@@ -33,10 +36,7 @@ internal sealed class TopicReader
         if (needsHeaders)
             fields += ",headers";
 
-        _consumer = connection.Clients.Consumer<int, int>(
-            [("dotnet.consumer.consume.result.fields", fields)],
-            builder => builder.SetKeyDeserializer(_key).SetValueDeserializer(_value));
-        connection.OnClose(_consumer.Dispose);
+        _fetcher = new(connection, fields, readsAhead);
     }
 
     /// <summary>Called when a cursor lies outside the offsets that its partition holds. It moves the cursor, or throws.</summary>
@@ -44,12 +44,12 @@ internal sealed class TopicReader
 
     public IReadOnlyCollection<Cursor> Cursors => _cursors.Values;
 
-    /// <summary>The current record. Its key and value are lengths, or -1 for null.</summary>
-    public ConsumeResult<int, int> Record { get; private set; } = new();
+    /// <summary>The current record. Like its key and its value, it holds until the next read.</summary>
+    public ref readonly FetchedRecord Record => ref _fetcher.Current;
 
-    public ReadOnlySpan<byte> Key => _key.Bytes;
+    public ReadOnlySpan<byte> Key => _fetcher.BytesAt(Record.Key);
 
-    public ReadOnlySpan<byte> Value => _value.Bytes;
+    public ReadOnlySpan<byte> Value => _fetcher.BytesAt(Record.Value);
 
     /// <summary>Starts to read those of these partitions that are not being read already.</summary>
     public void Add(IEnumerable<Cursor> cursors)
@@ -62,55 +62,53 @@ internal sealed class TopicReader
         }
 
         if (added.Count > 0)
-            _consumer.IncrementalAssign(added);
+            _fetcher.Assign(added);
     }
 
     public void Remove(TopicPartition partition)
     {
         _latest = null;
         if (_cursors.Remove(partition))
-            _consumer.IncrementalUnassign([partition]);
+            _fetcher.Unassign(partition);
     }
 
     /// <summary>How far each partition reached at its last fetch; negative before the first. It asks no broker.</summary>
     public Dictionary<TopicPartition, long> CachedHighWatermarks() =>
-        _cursors.Keys.ToDictionary(partition => partition, partition => _consumer.GetWatermarkOffsets(partition).High.Value);
+        _cursors.Keys.ToDictionary(partition => partition, _fetcher.CachedHighWatermark);
 
     /// <summary>
     /// Gives the cursor of the next record, moved up to it. False when none is at hand, which may be before the wait is over.
     /// </summary>
     public bool TryRead(int waitMilliseconds, [NotNullWhen(true)] out Cursor? cursor)
     {
-        while (Poll(waitMilliseconds) is { } record)
+        while (Poll(waitMilliseconds))
         {
             // Only the first poll waits.
             waitMilliseconds = 0;
+            ref readonly var record = ref Record;
             cursor = CursorOf(record.Topic, record.Partition);
-            if (cursor is null || record.Offset.Value < cursor.Next)
+            if (cursor is null || record.Offset < cursor.Next)
                 continue;
 
-            cursor.Reach(record.Offset.Value);
-            if (!record.IsPartitionEOF)
-            {
-                Record = record;
+            cursor.Reach(record.Offset);
+            if (!record.IsEnd)
                 return true;
-            }
         }
 
         cursor = null;
         return false;
     }
 
-    private ConsumeResult<int, int>? Poll(int waitMilliseconds)
+    private bool Poll(int waitMilliseconds)
     {
         try
         {
-            return _consumer.Consume(waitMilliseconds);
+            return _fetcher.MoveNext(waitMilliseconds);
         }
         catch (ConsumeException failure) when (!failure.Error.IsFatal)
         {
             Recover(failure);
-            return null;
+            return false;
         }
     }
 
@@ -143,24 +141,5 @@ internal sealed class TopicReader
             _latest = _cursors.GetValueOrDefault(new(topic ?? _topics[0], partition));
 
         return _latest;
-    }
-
-    /// <summary>Copies native bytes into one buffer, so that a record costs no array.</summary>
-    private sealed class Copier : IDeserializer<int>
-    {
-        private byte[] _buffer = new byte[1024];
-        private int _length;
-
-        public ReadOnlySpan<byte> Bytes => _buffer.AsSpan(0, _length);
-
-        public int Deserialize(ReadOnlySpan<byte> data, bool isNull, SerializationContext context)
-        {
-            if (data.Length > _buffer.Length)
-                _buffer = new byte[Math.Max(data.Length, _buffer.Length * 2)];
-
-            data.CopyTo(_buffer);
-            _length = data.Length;
-            return isNull ? -1 : _length;
-        }
     }
 }

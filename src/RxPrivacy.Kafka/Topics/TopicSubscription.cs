@@ -97,8 +97,7 @@ internal sealed class TopicSubscription
         if (!_reader.TryRead(waitMilliseconds: 50, out var cursor))
             return null;
 
-        // The reader's message holds lengths in place of the key and the value, and -1 for null.
-        var message = _reader.Record.Message;
+        var message = _reader.Record;
         var offset = cursor.Next;
         cursor.Reach(offset + 1);
         return new()
@@ -106,8 +105,8 @@ internal sealed class TopicSubscription
             TopicPartitionOffset = new(cursor.Partition, offset),
             Message = new()
             {
-                Key = message.Key < 0 ? null : _reader.Key.ToArray(),
-                Value = message.Value < 0 ? null : _reader.Value.ToArray(),
+                Key = message.Key.IsNull ? null : _reader.Key.ToArray(),
+                Value = message.Value.IsNull ? null : _reader.Value.ToArray(),
                 Headers = message.Headers,
                 Timestamp = message.Timestamp,
             },
