@@ -5,6 +5,10 @@ if (args is ["scaling"])
     Scaling.Print(Console.Out);
 else if (args is ["growth"])
     ParserGrowth.Print(Console.Out);
+else if (args is ["capped-replay"])
+    CappedReplay.Print(Console.Out);
+else if (args is ["streamiz"])
+    await StreamizRun.PrintAsync(Console.Out);
 else if (args is ["idle"])
     Idle.Print(Console.Out);
 else

@@ -24,7 +24,7 @@ internal static class RatingsFile
     private static readonly DateTime Start = new(2024, 1, 1, 0, 0, 0, DateTimeKind.Utc);
     private static readonly string[] Genres = ["Action", "Comedy", "Crime", "Drama", "Horror", "Opera"];
 
-    public static void Write(Stream stream, int rows, bool isJson)
+    public static void Write(Stream stream, int rows, bool isJson, int users = 20_000)
     {
         using var text = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
         var random = new Random(1);
@@ -32,7 +32,7 @@ internal static class RatingsFile
         for (var row = 0; row < rows; row++)
         {
             var time = Start.AddSeconds(random.Next(720 * 3600));
-            var user = random.Next(20_000);
+            var user = random.Next(users);
             var movie = random.Next(1_000_000, 9_999_999);
             var genre = Genres[random.Next(Genres.Length)];
             var rating = random.Next(11);

@@ -11,6 +11,9 @@ internal sealed class ByteWriter
 
     public ReadOnlySpan<byte> Written => _bytes.AsSpan(0, _length);
 
+    /// <summary><see cref="Written"/>, for keeping in a field until the next change.</summary>
+    public ReadOnlyMemory<byte> Memory => _bytes.AsMemory(0, _length);
+
     public void Clear() => _length = 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -25,6 +28,13 @@ internal sealed class ByteWriter
             Value((byte)(number | 0x80));
 
         Value((byte)number);
+    }
+
+    /// <summary>Their number and the bytes.</summary>
+    public void Counted(ReadOnlySpan<byte> bytes)
+    {
+        Whole((uint)bytes.Length);
+        bytes.CopyTo(Room(bytes.Length));
     }
 
     /// <summary>Its length and its UTF-16, which unlike UTF-8 keeps every text apart from every other.</summary>

@@ -9,11 +9,12 @@ using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files;
 using RxPrivacy.Worker.Shell;
+using RxPrivacy.Worker.Sorting;
 
 namespace RxPrivacy.Worker.Replay;
 
 /// <summary>
-/// Runs a pipeline over files. Rows come in any order, so every tick stays open until the last file has ended:
+/// Runs a pipeline over files. Rows come in any order, so no tick is closed until the last file has ended:
 /// a file that is refused has released nothing, and has spent nothing.
 /// </summary>
 internal static class ReplayRun
@@ -33,17 +34,21 @@ internal static class ReplayRun
         // No hash is stored, so the key need not be secret. A fixed one makes the cap choose the same events on every run.
         var events = new EventReader(pipeline, new ItemHasher(new byte[ItemHasher.KeyLength]), new RejectionCounts());
         using var files = new EventFiles(paths, terminal.In, events);
+        using var sorter = pipeline.Spec.MaxEventsPerUser is null ? null : new EventSorter(Path.GetTempPath());
         var screen = terminal.ShowsProgress ? terminal.Error : null;
         using (var progress = new ProgressLine(screen))
         {
             files.OnProgress = (file, part) => ShowReading(progress, file, files.Rows, part);
-            Feed(engine, timeline, files, events.Event, truth);
+            if (sorter is null)
+                Feed(engine, timeline, files, events.Event, truth);
+            else
+                Sort(sorter, timeline, files, events.Event, truth);
         }
 
         // Releases on the same terminal show their own progress.
         var areReleasesWatched = truth is null && terminal.IsOutputWatched;
         using (var progress = new ProgressLine(areReleasesWatched ? null : screen))
-            Release(engine, timeline, sinks, truth, progress);
+            Release(engine, timeline, sorter is null ? null : new(engine, timeline, sorter), sinks, truth, progress);
 
         foreach (var sink in sinks)
             sink.Complete();
@@ -73,13 +78,26 @@ internal static class ReplayRun
         feed.Settle();
     }
 
-    private static void Release(Engine engine, Timeline timeline, IReplaySink[] sinks, Truth? truth, ProgressLine progress)
+    private static void Sort(EventSorter sorter, Timeline timeline, EventFiles files, DecodedEvent current, Truth? truth)
+    {
+        while (files.Read())
+        {
+            sorter.Add(current);
+            truth?.Add(timeline.TickOf(current.Time), current);
+        }
+
+        sorter.Complete();
+    }
+
+    private static void Release(
+        Engine engine, Timeline timeline, SortedInput? input, IReplaySink[] sinks, Truth? truth, ProgressLine progress)
     {
         for (var tick = 0L; tick < timeline.TickCount; tick++)
         {
             if (progress.IsDue)
                 progress.Show(FormattableString.Invariant($"Releasing tick {tick + 1:N0} of {timeline.TickCount:N0}"));
 
+            input?.FeedNextTick();
             var releases = engine.Close();
             var time = timeline.EndOf(tick);
             for (var metric = 0; metric < releases.Length; metric++)

@@ -34,6 +34,16 @@ internal ref struct EventRecord
 
     public readonly bool HasOffer => _offers.Left > 0;
 
+    /// <summary>The metric of the offer that is read next.</summary>
+    public readonly int NextMetric
+    {
+        get
+        {
+            var ahead = _offers;
+            return (int)(ahead.Whole() >> PartBits);
+        }
+    }
+
     /// <summary>Begins to write a record, in place of what the writer holds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteHead(ByteWriter writer, ItemId user, long time)
