@@ -9,14 +9,14 @@ internal struct StepsByName
     /// <summary>The step of a name that has none. Steps count from 1.</summary>
     public const long Never = 0;
 
-    // The length is a power of two, and at least a quarter of the slots are free.
+    // It grows by half when fewer than an eighth of its slots would be left free.
     private Slot[]? _slots;
     private int _count;
 
     /// <summary>Sets a name's step, and returns the one that it had.</summary>
     public long Exchange(ulong name, long step)
     {
-        if (_slots is null || _count >= _slots.Length / 4 * 3)
+        if (_slots is null || (_count + 1L) * 8 > _slots.Length * 7L)
             Grow();
 
         ref var slot = ref SlotOf(name);
@@ -50,10 +50,10 @@ internal struct StepsByName
     // The name's slot, or the free one where it belongs. The hash differs in each process, so events cannot aim at a chain.
     private readonly ref Slot SlotOf(ulong name)
     {
-        var mask = _slots!.Length - 1;
-        var place = HashCode.Combine((uint)name, (uint)(name >> 32)) & mask;
+        var hash = (uint)HashCode.Combine((uint)name, (uint)(name >> 32));
+        var place = (int)((hash * (ulong)_slots!.Length) >> 32);
         while (_slots[place].Step != Never && _slots[place].Name != name)
-            place = (place + 1) & mask;
+            place = place + 1 < _slots.Length ? place + 1 : 0;
 
         return ref _slots[place];
     }
@@ -61,7 +61,7 @@ internal struct StepsByName
     private void Grow()
     {
         var old = _slots ?? [];
-        _slots = new Slot[Math.Max(4, 2 * old.Length)];
+        _slots = new Slot[Math.Max(4, old.Length + (old.Length / 2))];
         foreach (var slot in old)
         {
             if (slot.Step != Never)

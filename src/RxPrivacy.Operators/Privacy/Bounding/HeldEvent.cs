@@ -31,8 +31,8 @@ internal struct HeldEvent(long time, int metric, Contribution offer)
         return one.TieBreak(user).CompareTo(other.TieBreak(user));
     }
 
-    // A hash of the content. The user salts it, so that no key or value is favoured across users.
-    private readonly ulong TieBreak(ItemId user)
+    /// <summary>A hash of the content. The user salts it, so that no key or value is favoured across users.</summary>
+    public readonly ulong TieBreak(ItemId user)
     {
         var hash = user.High ^ (ulong)Time;
         ReadOnlySpan<ulong> words = [(ulong)Offer.Bin, BitConverter.DoubleToUInt64Bits(Offer.Value), Offer.Item.Low];

@@ -5,13 +5,12 @@ namespace RxPrivacy.Privacy.Bounding;
 /// <summary>
 /// One user's offers in one tick, in a list that is used again for the next user.
 /// <para>Guarantees: sorting gives the order of <see cref="HeldEvent.Compare"/>, and keeps the order of offers that tie.</para>
-/// <para>The caller must: fill in all of each offer that it adds, and keep no span of them past the next change.</para>
+/// <para>The caller must: add offers in order of time, fill in all of each, and keep no span past the next change.</para>
 /// </summary>
 internal sealed class HeldEvents
 {
-    private const int MostSortedInPlace = 16;
-
     private HeldEvent[] _all = new HeldEvent[4];
+    private Rank[] _ranks = [];
     private int _count;
 
     public void Clear() => _count = 0;
@@ -28,31 +27,35 @@ internal sealed class HeldEvents
     public ReadOnlySpan<HeldEvent> Sorted(ItemId user)
     {
         var all = _all.AsSpan(0, _count);
-        for (var i = 1; i < all.Length; i++)
+        for (var start = 0; start < all.Length;)
         {
-            if (HeldEvent.Compare(user, all[i - 1], all[i]) <= 0)
-                continue;
+            var end = start + 1;
+            var isInOrder = true;
+            for (; end < all.Length && all[end].Time == all[start].Time; end++)
+                isInOrder = isInOrder && HeldEvent.Compare(user, all[end - 1], all[end]) <= 0;
 
-            if (all.Length > MostSortedInPlace)
-                return SortedCopy(user);
+            if (!isInOrder)
+                SortInstant(user, all[start..end]);
 
-            MoveBack(user, all[..(i + 1)]);
+            start = end;
         }
 
         return all;
     }
 
-    // All offers but the last are in order.
-    private static void MoveBack(ItemId user, Span<HeldEvent> offers)
+    private void SortInstant(ItemId user, Span<HeldEvent> offers)
     {
-        var last = offers[^1];
-        var place = offers.Length - 1;
-        for (; place > 0 && HeldEvent.Compare(user, offers[place - 1], last) > 0; place--)
-            offers[place] = offers[place - 1];
+        if (_ranks.Length < offers.Length)
+            _ranks = new Rank[2 * offers.Length];
 
-        offers[place] = last;
+        for (var i = 0; i < offers.Length; i++)
+            _ranks[i] = new(offers[i].Metric, offers[i].TieBreak(user), Arrival: i);
+
+        _ranks.AsSpan(0, offers.Length).Sort(offers);
     }
 
-    private HeldEvent[] SortedCopy(ItemId user) =>
-        [.. _all.Take(_count).Order(Comparer<HeldEvent>.Create((one, other) => HeldEvent.Compare(user, one, other)))];
+    private readonly record struct Rank(int Metric, ulong TieBreak, int Arrival) : IComparable<Rank>
+    {
+        public int CompareTo(Rank other) => (Metric, TieBreak, Arrival).CompareTo((other.Metric, other.TieBreak, other.Arrival));
+    }
 }

@@ -85,7 +85,7 @@ internal sealed class Lineup
     /// <summary>A user's offers in order. They hold until the next call.</summary>
     public ReadOnlySpan<HeldEvent> OffersOf(int user, WaitingEvents events)
     {
-        // Sorting the small entries first is quicker, and leaves only offers of one instant out of order.
+        // Sorting the entries leaves only the offers of one instant out of order.
         var entries = _line.AsSpan(_ends[user] - _counts[user], _counts[user]);
         if (entries.Length > 1)
             entries.Sort();
