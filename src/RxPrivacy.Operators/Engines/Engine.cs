@@ -98,8 +98,12 @@ internal sealed class Engine
     /// <inheritdoc cref="Aggregator.DecideWaiting"/>
     public void DecideWaiting() => _core.DecideWaiting();
 
-    /// <inheritdoc cref="Aggregator.Prefetch"/>
-    public void Prefetch(ReadOnlySpan<ItemId> users) => _core.Prefetch(users);
+    /// <inheritdoc cref="Aggregator.PrefetchCounts"/>
+    public void PrefetchCounts(ReadOnlySpan<ItemId> users) => _core.PrefetchCounts(users);
+
+    /// <inheritdoc cref="Aggregator.PrefetchItems"/>
+    public void PrefetchItems(ReadOnlySpan<ItemId> users, ReadOnlySpan<Contribution> offers) =>
+        _core.PrefetchItems(users, offers);
 
     /// <summary>Closes <see cref="NextTick"/> and draws its noise. Returns a release for each metric.</summary>
     public MetricRelease[] Close()

@@ -25,10 +25,11 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
     /// <summary>Copies an event. It may throw what the engine threw at an earlier one.</summary>
     public void Add(long time, ItemId user, ReadOnlySpan<Contribution> offers)
     {
-        _filling.Events[_count] = (time, user);
+        _filling.Times[_count] = time;
+        _filling.Users[_count] = user;
         offers.CopyTo(_filling.Offers.AsSpan(_count * offers.Length));
         _count++;
-        if (_count == _filling.Events.Length)
+        if (_count == _filling.Times.Length)
             HandOver();
     }
 
@@ -56,7 +57,7 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
     {
         try
         {
-            full.EmptyInto(engine, timeline, full.Events.Length);
+            full.EmptyInto(engine, timeline, full.Times.Length);
         }
         catch (Exception failure)
         {
@@ -73,20 +74,27 @@ internal sealed class EngineFeed(Engine engine, Timeline timeline)
 
     private sealed class Batch(int metrics)
     {
-        public (long Time, ItemId User)[] Events { get; } = new (long, ItemId)[OffersPerBatch / metrics];
+        public long[] Times { get; } = new long[OffersPerBatch / metrics];
+
+        public ItemId[] Users { get; } = new ItemId[OffersPerBatch / metrics];
 
         public Contribution[] Offers { get; } = new Contribution[OffersPerBatch];
 
         public void EmptyInto(Engine engine, Timeline timeline, int count)
         {
-            var events = Events;
-            var offers = Offers;
+            for (var first = 0; first < count; first += IdNumbers.MostFetched)
+                EmptyInto(engine, timeline, first, Math.Min(IdNumbers.MostFetched, count - first));
+        }
+
+        private void EmptyInto(Engine engine, Timeline timeline, int first, int count)
+        {
             var width = metrics;
-            for (var i = 0; i < count; i++)
-            {
-                var (time, user) = events[i];
-                engine.Add(timeline.TickOf(time), time, user, offers.AsSpan(i * width, width));
-            }
+            var times = Times.AsSpan(first, count);
+            var users = Users.AsSpan(first, count);
+            var offers = Offers.AsSpan(first * width, count * width);
+            engine.PrefetchItems(users, offers);
+            for (var i = 0; i < times.Length; i++)
+                engine.Add(timeline.TickOf(times[i]), times[i], users[i], offers.Slice(i * width, width));
         }
     }
 }

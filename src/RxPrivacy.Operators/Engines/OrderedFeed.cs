@@ -9,7 +9,7 @@ namespace RxPrivacy.Engines;
 /// </summary>
 internal sealed class OrderedFeed(Engine engine)
 {
-    private const int Events = UserNumbers.MostFetched;
+    private const int Events = IdNumbers.MostFetched;
 
     private readonly int _width = engine.Plans.Count;
     private readonly (long Tick, long Time)[] _places = new (long, long)[Events];
@@ -18,7 +18,7 @@ internal sealed class OrderedFeed(Engine engine)
     private int _count;
 
     /// <summary>Copies an event, on the terms of <see cref="Engine.AddInOrder"/>. It may throw what the engine throws.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Add(long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers)
     {
         _places[_count] = (tick, time);
@@ -30,12 +30,11 @@ internal sealed class OrderedFeed(Engine engine)
     }
 
     /// <summary>Returns once the engine has every event, or throws what it threw.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
     public void Settle()
     {
         var users = _users.AsSpan(0, _count);
         _count = 0;
-        engine.Prefetch(users);
+        engine.PrefetchCounts(users);
         for (var i = 0; i < users.Length; i++)
             engine.AddInOrder(_places[i].Tick, _places[i].Time, users[i], _offers.AsSpan(i * _width, _width));
     }

@@ -51,7 +51,7 @@ internal sealed class Truth(PipelineDefinition pipeline)
         MetricSpec metric, List<(long Tick, ItemId User, HeldEvent Held)> events)
     {
         var terms = new MetricTerms(pipeline.Spec, metric, new Layouts());
-        var users = new UserNumbers("users under the cap");
+        var users = new IdNumbers("users under the cap");
         var quota = terms.NewQuota(users);
         List<MetricEvent> admitted = [];
         var cap = new ContributionCap([quota], users, pipeline.Spec.CapPeriods(), Admit);

@@ -217,7 +217,7 @@ public sealed class KeySelectionPrivacyTests
             if (pipeline.MaxEventsPerUser is null)
                 return [.. events];
 
-            var users = new UserNumbers("users");
+            var users = new IdNumbers("users");
             var quota = new MetricTerms(pipeline, subject.Metric, new Layouts()).NewQuota(users);
             var periods = events.OrderBy(e => (e.Tick, e.Time)).GroupBy(e => e.Tick / pipeline.CapPeriodTicks);
             List<Event> admitted = [];

@@ -60,7 +60,7 @@ public sealed class BlockTests
     public void Users_KeepTheirNumbers_AcrossGrowthAndSaves()
     {
         var random = new Random(1);
-        var users = new UserNumbers("users");
+        var users = new IdNumbers("users");
         Dictionary<ItemId, int> expected = [];
         for (var i = 1; i <= 200_000; i++)
         {
@@ -71,7 +71,7 @@ public sealed class BlockTests
                 continue;
 
             Save(users);
-            users = Load(new UserNumbers("users"));
+            users = Load(new IdNumbers("users"));
         }
     }
 

@@ -60,7 +60,7 @@ internal sealed class Aggregator
         if (Changes.FirstOrDefault(change => change.Kind == ChangeKind.Refused) is { } refused)
             throw new PrivacyBudgetException(refused.Detail);
 
-        var users = new UserNumbers("users under the cap");
+        var users = new IdNumbers("users under the cap");
         _members = [.. metrics.Select(Start)];
         _heldFor = new int[_members.Length];
         _memberAt = new Member?[_roster.Entries.Count];
@@ -159,7 +159,14 @@ internal sealed class Aggregator
     public void DecideWaiting() => _cap?.DecideWaiting(NextTick);
 
     /// <inheritdoc cref="ContributionCap.Prefetch"/>
-    public void Prefetch(ReadOnlySpan<ItemId> users) => _cap?.Prefetch(users);
+    public void PrefetchCounts(ReadOnlySpan<ItemId> users) => _cap?.Prefetch(users);
+
+    /// <summary>Likewise for the distinct items of one or a few events, whose offers lie side by side.</summary>
+    public void PrefetchItems(ReadOnlySpan<ItemId> users, ReadOnlySpan<Contribution> offers)
+    {
+        for (var i = 0; i < _members.Length; i++)
+            _members[i].Prefetch(users, offers[i..], _members.Length);
+    }
 
     /// <summary>Closes <see cref="NextTick"/> and draws its noise. Each member then has its estimates.</summary>
     public void Close()
@@ -212,6 +219,8 @@ internal sealed class Aggregator
         _cap?.Persist(archive);
     }
 
+    // Kept out of Add, which is inlined into the path of every event.
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void AddUnderCap(ContributionCap cap, long tick, long time, ItemId user, ReadOnlySpan<Contribution> offers)
     {
         cap.LatestTime = Math.Max(cap.LatestTime, time);

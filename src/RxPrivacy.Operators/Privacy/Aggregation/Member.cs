@@ -30,7 +30,7 @@ internal sealed class Member
         MetricTerms terms,
         Func<MetricTerms, Layouts, IMetricPlan> plan,
         NoiseSource noise,
-        UserNumbers users)
+        IdNumbers users)
     {
         Place = place;
         _terms = terms;
@@ -72,7 +72,7 @@ internal sealed class Member
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Takes(long tick, in Contribution offer) => offer.Present && tick >= (_only ?? PartOf(offer)).FirstTick;
 
-    /// <summary>Takes an offer for which <see cref="Takes"/> holds, in a pipeline without a cap.</summary>
+    /// <summary>Takes an offer for which <see cref="Takes"/> holds. Under a cap, only <see cref="Admit"/> may call it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(long tick, long time, ItemId user, in Contribution offer)
     {
@@ -97,6 +97,22 @@ internal sealed class Member
             AddToPart(tick, time, user, offer, verdict.CutTo);
         else
             Add(tick, time, user, offer);
+    }
+
+    /// <summary>For a plain count of first appearances, brings a few events' items into the processor's cache.</summary>
+    /// <param name="users">The user of each event.</param>
+    /// <param name="offers">The events' offers to all metrics, from the first event's offer to this one on.</param>
+    /// <param name="metrics">How many offers an event has.</param>
+    public void Prefetch(ReadOnlySpan<ItemId> users, ReadOnlySpan<Contribution> offers, int metrics)
+    {
+        if (!AdmitsAll || _only?.Metric is not FirstSeenMetric firstSeen || _terms.Spec.HasCells)
+            return;
+
+        Span<ItemId> items = stackalloc ItemId[users.Length];
+        for (var i = 0; i < items.Length; i++)
+            items[i] = _countsUsers ? users[i] : offers[i * metrics].Item;
+
+        firstSeen.Prefetch(items);
     }
 
     /// <inheritdoc cref="CalendarFacts.Enforce"/>

@@ -17,7 +17,7 @@ internal delegate void Admit(long tick, ItemId user, in HeldEvent held, Verdict 
 internal sealed class ContributionCap : IPersistent
 {
     private readonly Quota?[] _quotas;
-    private readonly UserNumbers _users;
+    private readonly IdNumbers _users;
     private readonly Periods _periods;
     private readonly Admit _admit;
     private readonly OpenTicks<WaitingEvents> _waiting;
@@ -33,7 +33,7 @@ internal sealed class ContributionCap : IPersistent
     /// <param name="users">The users of this period, by whose numbers all those quotas go.</param>
     /// <param name="periods">The periods.</param>
     /// <param name="admit">Where the admitted offers go.</param>
-    public ContributionCap(Quota?[] quotas, UserNumbers users, Periods periods, Admit admit)
+    public ContributionCap(Quota?[] quotas, IdNumbers users, Periods periods, Admit admit)
     {
         _quotas = quotas;
         _users = users;
@@ -120,7 +120,7 @@ internal sealed class ContributionCap : IPersistent
         _lineup.Arrange(events);
         for (var place = 0; place < _lineup.Users; place++)
         {
-            if (place % UserNumbers.MostFetched == 0)
+            if (place % IdNumbers.MostFetched == 0)
                 Prefetch(_lineup.Prefetch(place, events));
 
             Decide(tick, _lineup.UserAt(place), _lineup.OffersOf(place, events));

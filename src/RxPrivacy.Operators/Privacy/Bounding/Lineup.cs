@@ -11,7 +11,7 @@ namespace RxPrivacy.Privacy.Bounding;
 /// </summary>
 internal sealed class Lineup
 {
-    private readonly UserNumbers _users = new("users waiting in one tick");
+    private readonly IdNumbers _users = new("users waiting in one tick");
     private readonly HeldEvents _offers = new();
 
     // By user: how many events they have, and where those end in the line.
@@ -33,7 +33,7 @@ internal sealed class Lineup
     {
         _users.Clear();
         var userOf = Fit(ref _userOf, events.Log.Count);
-        Span<ItemId> ids = stackalloc ItemId[UserNumbers.MostFetched];
+        Span<ItemId> ids = stackalloc ItemId[IdNumbers.MostFetched];
         var records = events.Log.GetEnumerator();
         for (var first = 0; first < userOf.Length; first += ids.Length)
         {
@@ -75,7 +75,7 @@ internal sealed class Lineup
     public ReadOnlySpan<ItemId> Prefetch(int first, WaitingEvents events)
     {
         const int MostEvents = 1024;
-        var users = Math.Min(UserNumbers.MostFetched, Users - first);
+        var users = Math.Min(IdNumbers.MostFetched, Users - first);
         var start = _ends[first] - _counts[first];
         var length = Math.Min(_ends[first + users - 1] - start, MostEvents);
         Touch(_line.AsSpan(start, length), events.Log);

@@ -19,7 +19,7 @@ internal readonly record struct Verdict(bool IsAdmitted, long? CutTo = null);
 /// <param name="space">The metric's cells.</param>
 /// <param name="grid">The grid of its values.</param>
 /// <param name="users">The users of this period.</param>
-internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid, UserNumbers users) : IPersistent
+internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid, IdNumbers users) : IPersistent
 {
     private readonly bool _limitsCells = limits.LimitCells;
     private readonly bool _limitsTotal = limits.Total != UserLimits.NoTotal;

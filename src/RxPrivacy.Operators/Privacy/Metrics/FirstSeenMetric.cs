@@ -17,8 +17,11 @@ namespace RxPrivacy.Privacy.Metrics;
 internal sealed class FirstSeenMetric(CellSpace space, CellSums sums, Periods? totals) : Metric(space, sums)
 {
     // One of the two is in use. The second has a table for each total that is not over.
-    private readonly Table<ItemId, long> _firstTicks = NoItems();
-    private readonly OpenTicks<Table<ItemId, long>> _byTotal = new(_ => NoItems());
+    private readonly FirstTicks _firstTicks = new();
+    private readonly OpenTicks<FirstTicks> _byTotal = new(_ => new());
+
+    /// <inheritdoc cref="FirstTicks.Prefetch"/>
+    public void Prefetch(ReadOnlySpan<ItemId> items) => _firstTicks.Prefetch(items);
 
     public override void Close(long tick)
     {
@@ -37,19 +40,14 @@ internal sealed class FirstSeenMetric(CellSpace space, CellSums sums, Periods? t
     protected override void Take(long tick, long time, Cell cell, in Contribution offer)
     {
         var firstTicks = totals is null ? _firstTicks : _byTotal[totals.NumberOf(tick)];
-        var item = cell.Holding(offer.Item);
-        if (firstTicks.Entries.TryGetValue(item, out var first))
-        {
-            if (first <= tick)
-                return;
+        var first = firstTicks.Note(cell.Holding(offer.Item), tick);
+        if (first <= tick)
+            return;
 
-            // It was counted in a later tick, which is therefore still open.
+        // It was counted in a later tick, which is therefore still open.
+        if (first != FirstTicks.Never)
             Sums.Add(first, cell, lane: 0, -1);
-        }
 
-        firstTicks.Edit(item) = tick;
         Sums.Add(tick, cell, lane: 0, 1);
     }
-
-    private static Table<ItemId, long> NoItems() => Table.Of<ItemId, long>("distinct items");
 }

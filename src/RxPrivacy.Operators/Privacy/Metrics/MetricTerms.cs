@@ -97,7 +97,7 @@ internal sealed class MetricTerms
         WindowTerms.Split(Sums.Allowance * new Fraction(1, Views.Count), _sensitivities.OfWindow(length), anchorPart);
 
     /// <summary>The quota that holds each user to the limits that the sensitivity rests on.</summary>
-    public Quota NewQuota(UserNumbers users, int? bins = null) =>
+    public Quota NewQuota(IdNumbers users, int? bins = null) =>
         new(UserLimits, new CellSpace(Spec, bins), Grid, users) { HasSharedCount = BeganInFormat1 };
 
     public Metric Start(IMetricPlan plan, NoiseSource noise)

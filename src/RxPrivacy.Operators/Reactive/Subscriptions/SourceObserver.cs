@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Reactive.Ticks;
 
@@ -9,6 +10,8 @@ internal sealed class SourceObserver<T, TRelease>(
 {
     private readonly SharedEngine _engine = subscription.Engine;
 
+    // Compiled by itself. Inlined into a source's code, it would use up the budget for inlining all that it calls.
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public void OnNext(T value)
     {
         if (!selectors.Place(value, out var time, out var user))

@@ -145,7 +145,7 @@ public sealed class UserCapTests
     private static (ContributionCap Cap, Quota Quota) CapOfHistogram(MetricCap limits, List<long> admitted)
     {
         var metric = new MetricSpec { Name = "m", Kind = MetricKind.Histogram, Share = 1, KeyCount = 4, Cap = limits };
-        var users = new UserNumbers("users");
+        var users = new IdNumbers("users");
         var quota = new MetricTerms(Capped(2, maxEvents: 1).Spec, metric, new Layouts()).NewQuota(users);
         return (new([quota], users, new Periods(2), (_, _, in held, _) => admitted.Add(held.Time)), quota);
     }

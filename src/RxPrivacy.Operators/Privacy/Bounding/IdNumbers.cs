@@ -6,16 +6,16 @@ using RxPrivacy.State;
 
 namespace RxPrivacy.Privacy.Bounding;
 
-/// <summary>A user, with their number in some <see cref="UserNumbers"/>.</summary>
+/// <summary>A user, with their number in some <see cref="IdNumbers"/>.</summary>
 internal readonly record struct NumberedUser(ItemId Id, int Number);
 
 /// <summary>
-/// Numbers users from 0 as they first come, so that one look-up serves all that is kept about each.
+/// Numbers users or items from 0 as they first come, so that one look-up serves all that is kept about each.
 /// <para>Guarantees: until it is cleared, two ids have the same number exactly if they are equal, also across a save.</para>
 /// <para>The caller must: forget all that it keeps by these numbers when it clears them.</para>
 /// </summary>
-/// <param name="what">Who they are, for the message at the limit.</param>
-internal sealed class UserNumbers(string what) : IPersistent
+/// <param name="what">What they are, for the message at the limit.</param>
+internal sealed class IdNumbers(string what) : IPersistent
 {
     /// <summary>About as many reads as a processor can have under way at once.</summary>
     public const int MostFetched = 64;
@@ -35,10 +35,10 @@ internal sealed class UserNumbers(string what) : IPersistent
 
     public ItemId this[int number] => _ids[number];
 
-    /// <summary>The users with so many numbers from one on.</summary>
+    /// <summary>The ids with so many numbers from one on.</summary>
     public ReadOnlySpan<ItemId> Range(int first, int count) => _ids.Range(first, count);
 
-    /// <summary>A user's number. A new user gets the next one.</summary>
+    /// <summary>An id's number. A new id gets the next one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int NumberOf(ItemId id)
     {
@@ -47,8 +47,8 @@ internal sealed class UserNumbers(string what) : IPersistent
     }
 
     /// <summary>
-    /// Brings what <see cref="NumberOf"/> will read for a few users into the processor's cache, in reads that overlap. It
-    /// changes nothing, and gives for each a guess at their number that is good only for fetching more.
+    /// Brings what <see cref="NumberOf"/> will read for a few ids into the processor's cache, in reads that overlap. It
+    /// changes nothing, and gives for each a guess at its number that is good only for fetching more.
     /// </summary>
     public void Prefetch(ReadOnlySpan<ItemId> ids, Span<int> guesses)
     {
@@ -71,7 +71,7 @@ internal sealed class UserNumbers(string what) : IPersistent
         _ids.Prefetch(guesses[..ids.Length]);
     }
 
-    /// <summary>Forgets all users. It keeps its memory for the next ones, unless most of that lay idle.</summary>
+    /// <summary>Forgets all ids. It keeps its memory for the next ones, unless most of that lay idle.</summary>
     public void Clear()
     {
         if (Count < _slots.Length / 16 && _slots.Length > FewestSlots)
@@ -97,7 +97,7 @@ internal sealed class UserNumbers(string what) : IPersistent
         {
             ref var slot = ref SlotOf(_ids[number]);
             if (!slot.IsFree)
-                throw Archive.Damaged("a user has two numbers");
+                throw Archive.Damaged("an id has two numbers");
 
             Enter(_ids[number], ref slot);
         }
@@ -110,7 +110,7 @@ internal sealed class UserNumbers(string what) : IPersistent
 
     private static int FirstPlace(uint hash, Slot[] slots) => (int)((hash * (ulong)slots.Length) >> 32);
 
-    // The user's slot, or the free one where they belong. A short hash never decides that two ids are equal.
+    // The id's slot, or the free one where it belongs. A short hash never decides that two ids are equal.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Slot SlotOf(ItemId id)
     {
