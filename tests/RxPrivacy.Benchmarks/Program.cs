@@ -9,6 +9,8 @@ else if (args is ["capped-replay"])
     CappedReplay.Print(Console.Out);
 else if (args is ["streamiz"])
     await StreamizRun.PrintAsync(Console.Out);
+else if (args is ["ahead"])
+    AheadCosts.Print(Console.Out);
 else if (args is ["idle"])
     Idle.Print(Console.Out);
 else
