@@ -45,7 +45,7 @@ internal sealed class Quota(UserLimits limits, CellSpace space, ValueGrid grid, 
     /// <summary>How many events it has left out. An exact fact about the data, for the operator alone.</summary>
     public long LeftOut { get; set; }
 
-    /// <summary>An empty quota with the <see cref="TrialLimits"/>. It is never saved, so any numbering of users will do.</summary>
+    /// <summary>An empty quota with the <see cref="TrialLimits"/>. It is never saved, so users may have any numbers.</summary>
     public Quota Trial() => new(TrialLimits, space, grid, users);
 
     /// <summary>Decides on a user's next event. One that the metric cannot use takes nothing from the quota.</summary>
