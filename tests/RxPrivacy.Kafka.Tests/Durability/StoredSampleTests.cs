@@ -6,22 +6,30 @@ namespace RxPrivacy.Kafka.Tests.Durability;
 
 public sealed class StoredSampleTests
 {
-    public static TheoryData<int, string> Samples =>
+    public static TheoryData<int, string, bool> Samples =>
     [
         .. from version in Enumerable.Range(1, StoredEntry.FormatVersion)
            from name in StateSample.Names
-           select (version, name),
+           from isRestarted in (bool[])[false, true]
+           select (version, name, isRestarted),
     ];
 
     // If this fails, stored states can no longer be read: raise the format version and migrate them.
     [Theory]
     [MemberData(nameof(Samples))]
-    public void SampleOfEachVersion_GoesOnAsIfNeverStopped(int version, string name)
+    public void SampleOfEachVersion_GoesOnAsIfNeverStopped(int version, string name, bool isRestarted)
     {
         var folder = Path.Combine(AppContext.BaseDirectory, "Durability", "Samples", $"v{version}", name);
         using var resumed = StateSample.Resume(folder, name);
         using var unbroken = StateSample.Prepare(name);
         unbroken.Settings["metrics"] = resumed.Settings["metrics"].DeepClone();
+
+        // The second start reads what the first has rewritten, while ticks and a period from the sample are still open.
+        if (isRestarted)
+        {
+            using var first = resumed.Host(StateSample.StoredTicks + 1, StateSample.Options());
+            first.Until(() => first.Pipeline.Counters.TicksPublished == 2, "the stored tick and the next");
+        }
 
         foreach (var host in new[] { resumed.Host(options: StateSample.Options()), unbroken.Host() })
             host.Finish();
