@@ -20,5 +20,8 @@ public sealed class SteadyState : ManualConfig
             .WithIterationCount(12);
         AddJob(job);
         AddDiagnoser(MemoryDiagnoser.Default);
+
+        // Each run builds all projects anew, which takes two cores longer than the default allows.
+        BuildTimeout = TimeSpan.FromMinutes(10);
     }
 }
