@@ -34,6 +34,8 @@ internal struct StepsByName
         var count = archive.Count(_count);
         if (archive.IsLoading)
         {
+            // Names come in the order of their slots, and would pile up at the front of a table that grew as they came.
+            _slots = new Slot[Math.Max(4, count + (count / 4) + 2)];
             for (; count > 0; count--)
                 Exchange(name: archive.Pass(0ul), step: archive.Pass(0L));
 

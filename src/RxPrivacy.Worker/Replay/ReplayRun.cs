@@ -5,6 +5,7 @@ using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
+using RxPrivacy.Releases;
 using RxPrivacy.Web.Formatting;
 using RxPrivacy.Worker.Evaluation;
 using RxPrivacy.Worker.Files;
@@ -89,6 +90,22 @@ internal static class ReplayRun
         sorter.Complete();
     }
 
+    private static MetricRelease[] CloseNext(Engine engine, SortedInput? input)
+    {
+        var hasReleased = engine.NextTick > 0;
+        try
+        {
+            input?.FeedNextTick();
+            return engine.Close();
+        }
+        catch (PrivacyLimitException limit) when (hasReleased)
+        {
+            throw new PrivacyLimitException(
+                $"{limit.Message} Earlier ticks were released, and where they end can depend on one user. "
+                + "Delete them before you replay these events again.");
+        }
+    }
+
     private static void Release(
         Engine engine, Timeline timeline, SortedInput? input, IReplaySink[] sinks, Truth? truth, ProgressLine progress)
     {
@@ -97,8 +114,7 @@ internal static class ReplayRun
             if (progress.IsDue)
                 progress.Show(FormattableString.Invariant($"Releasing tick {tick + 1:N0} of {timeline.TickCount:N0}"));
 
-            input?.FeedNextTick();
-            var releases = engine.Close();
+            var releases = CloseNext(engine, input);
             var time = timeline.EndOf(tick);
             for (var metric = 0; metric < releases.Length; metric++)
             {

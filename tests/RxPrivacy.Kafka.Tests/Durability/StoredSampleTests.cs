@@ -6,9 +6,10 @@ namespace RxPrivacy.Kafka.Tests.Durability;
 
 public sealed class StoredSampleTests
 {
-    public static TheoryData<int, string, bool> Samples =>
+    // Format 2 also has an early form, from before the cap numbered its users.
+    public static TheoryData<string, string, bool> Samples =>
     [
-        .. from version in Enumerable.Range(1, StoredEntry.FormatVersion)
+        .. from version in Enumerable.Range(1, StoredEntry.FormatVersion).Select(number => $"v{number}").Append("v2-early")
            from name in StateSample.Names
            from isRestarted in (bool[])[false, true]
            select (version, name, isRestarted),
@@ -17,9 +18,9 @@ public sealed class StoredSampleTests
     // If this fails, stored states can no longer be read: raise the format version and migrate them.
     [Theory]
     [MemberData(nameof(Samples))]
-    public void SampleOfEachVersion_GoesOnAsIfNeverStopped(int version, string name, bool isRestarted)
+    public void SampleOfEachVersion_GoesOnAsIfNeverStopped(string version, string name, bool isRestarted)
     {
-        var folder = Path.Combine(AppContext.BaseDirectory, "Durability", "Samples", $"v{version}", name);
+        var folder = Path.Combine(AppContext.BaseDirectory, "Durability", "Samples", version, name);
         using var resumed = StateSample.Resume(folder, name);
         using var unbroken = StateSample.Prepare(name);
         unbroken.Settings["metrics"] = resumed.Settings["metrics"].DeepClone();
@@ -46,7 +47,7 @@ public sealed class StoredSampleTests
             var actual = releases.Find(series, release.Time.UtcDateTime);
 
             // This metric has a filter, and so took other events while its cap was shared.
-            var hadSharedCap = (version, name, release.Metric) is (1, "gaussian", "genres");
+            var hadSharedCap = (version, name, release.Metric) is ("v1", "gaussian", "genres");
             var value = hadSharedCap ? GenreAfterTheSharedCap(resumed, release) : release.Value;
             var tolerance = 0.02 + (20 * (release.High - release.Low));
             var distance = Math.Abs((actual?.Value - value) ?? double.NaN);

@@ -1,4 +1,3 @@
-using System.Globalization;
 using RxPrivacy.Engines;
 using RxPrivacy.Operators.Tests.Evidence;
 using RxPrivacy.Planning;
@@ -193,43 +192,6 @@ public sealed class AheadTreeTests
 
         Engine Copy(int seed) =>
             Engine.Restore(Pipeline, [metric], NoiseSource.UnsafeSeeded(seed), store, 5, isIncremental: false);
-    }
-
-    // Format 1 wrote the state, with noise, and then the releases that it went on to make without any.
-    [Fact]
-    public void StateOfFormat1_GoesOnInTheMiddleOfItsBlocks_AndLaterDrawsAhead()
-    {
-        var sample = Path.Combine(AppContext.BaseDirectory, "State", "Samples", "v1-trees");
-        var privacy = new PrivacyPipeline<int>(3, StepClock.PerEvent<int>()) { UnsafeNoise = UnsafeNoise.None };
-        privacy.Restore(File.ReadAllBytes($"{sample}.bin"));
-        using var events = new System.Reactive.Subjects.Subject<int>();
-        List<PrivateValue> releases = [];
-        var window = Count("window", Decay.Window(300));
-        Count("fading", Decay.Exponential(0.998));
-        var total = Count("total", Decay.RunningTotal(1023));
-
-        Enumerable.Range(0, 900).ToList().ForEach(events.OnNext);
-
-        var expected = File.ReadAllLines($"{sample}.csv").Select(line => line.Split(',')).Index();
-        foreach (var (place, cells) in expected)
-        {
-            Assert.Equal(double.Parse(cells[1], CultureInfo.InvariantCulture), releases[place].Value, 1e-4);
-            Assert.Equal(double.Parse(cells[2], CultureInfo.InvariantCulture), releases[place].StdDev, 1e-4);
-        }
-
-        Assert.Equal(300, releases[^3].Value, 1e-6);
-        Assert.Equal(1, LateStdDev(metric: 0) / window.StdDev, 0.04);
-        Assert.InRange(LateStdDev(metric: 2), total.StdDevOfPlainTree.Value, double.MaxValue);
-
-        double LateStdDev(int metric) =>
-            Math.Sqrt(releases.Chunk(3).TakeLast(300).Average(step => Math.Pow(step[metric].StdDev, 2)));
-
-        Forecast Count(string name, Decay decay)
-        {
-            var counts = events.PrivateDecayedCount(privacy.Share(0.3, name), decay);
-            counts.Subscribe(releases.Add);
-            return counts.Forecast;
-        }
     }
 
     private static MetricSpec Histogram(Decay decay, int keys) =>

@@ -42,7 +42,7 @@ internal sealed class ContributionCap : IPersistent
         _thinning = new(quotas, _lineup);
         var pool = new BlockPool();
         var writer = new ByteWriter();
-        _waiting = new(_ => new(pool, writer) { ThinAt = _thinning.FirstAt });
+        _waiting = new(otherTicks => new(pool, writer) { ThinAt = _thinning.FirstAt(otherTicks) });
     }
 
     /// <summary>The most events that any one metric has left out. An exact fact about the data, for the operator alone.</summary>

@@ -22,11 +22,13 @@ internal sealed class Thinning(Quota?[] quotas, Lineup lineup)
     private readonly Contribution[] _offers = new Contribution[quotas.Length];
     private readonly int[] _metrics = new int[quotas.Length];
 
-    /// <summary>At how many events a new tick is first looked through.</summary>
-    public long FirstAt { get; private set; } = FewestEvents;
+    private long _expectedEvents;
+
+    /// <summary>At how many events a new tick is first looked through. It falls fast, lest one user fill many.</summary>
+    public long FirstAt(int otherOpenTicks) => Math.Max(FewestEvents, _expectedEvents >> Math.Min(otherOpenTicks / 2, 63));
 
     /// <summary>Notes how many users a tick had. The next ones are left alone up to a few events for each.</summary>
-    public void Expect(int users) => FirstAt = Math.Max(FewestEvents, 4L * users);
+    public void Expect(int users) => _expectedEvents = 4L * users;
 
     /// <summary>Thins the events if that may drop a third of them, and says when to look again.</summary>
     public void Apply(WaitingEvents events)

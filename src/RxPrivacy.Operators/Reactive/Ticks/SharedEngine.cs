@@ -158,6 +158,7 @@ internal sealed class SharedEngine(Engine engine, TickSchedule schedule, SkipCou
             if (!CanBeSaved || !TrySettle())
                 return false;
 
+            ReportOverCap();
             engine.Save(store, isIncremental);
             _pins?.Save(store, isIncremental, engine.NextTick, schedule.Horizon);
             StoredTicks.SetDue(store, schedule.Due);

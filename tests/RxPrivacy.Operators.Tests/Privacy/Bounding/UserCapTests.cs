@@ -115,6 +115,22 @@ public sealed class UserCapTests
     }
 
     [Fact]
+    public void OneUsersFloodOfManyTicks_TakesNoMoreMemoryThanAFewBusyTicks()
+    {
+        const int Users = 2000;
+        var (cap, quota) = CapOfHistogram(new(3, null, null, null), admitted: []);
+        for (var user = 1ul; user <= Users; user++)
+            cap.Hold(0, new(user << 8, 0), time: 0, [new() { Present = true }], metrics: [0]);
+
+        var ofBusyTick = SizeOf(cap, quota);
+        cap.Close(0);
+        for (var time = 0; time < 60 * 3 * Users; time++)
+            cap.Hold(tick: 1 + (time / (3 * Users)), default, time, [new() { Present = true }], metrics: [0]);
+
+        Assert.InRange(SizeOf(cap, quota), 0, 20 * ofBusyTick);
+    }
+
+    [Fact]
     public void UserWithEndlessKeysUnderMaxKeys_StopsThePipelineAtAStatedLimit()
     {
         var sales = Enumerable.Range(0, 3_000_000).Select(i => new Sale(i / 1e7, Shop: $"{i}"));
