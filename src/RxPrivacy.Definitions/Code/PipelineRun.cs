@@ -1,5 +1,6 @@
 using System.Reactive;
 using System.Reactive.Linq;
+using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Code;
 using RxPrivacy.Definitions.Rejections;
 using RxPrivacy.Definitions.Releases;
@@ -41,7 +42,7 @@ public sealed class PipelineRun : ObservableBase<PublishedRelease>
     /// </summary>
     public IReadOnlyList<string> Warnings =>
     [
-        .. Timelines.ExplainPartTicks(Pipeline),
+        .. PartTicks.Explain(Pipeline.Grid, Pipeline.Start, Pipeline.End),
         .. _input.Reader.Rejections.All.Select(rejection => Invariant($"Passed over {rejection.Count:N0}: {rejection.Meaning}.")),
         .. _skips.Snapshot().Select(skip => Invariant($"Passed over {skip.Value:N0}: {Describe(skip.Key)}.")),
         .. _input.Reader.Rejections.Remarks.Select(remark => Invariant($"Remarked on {remark.Count:N0}: {remark.Meaning}.")),

@@ -57,7 +57,7 @@ internal sealed record PipelineDefinition
 
     /// <summary>What is allowed, but should be said to the operator.</summary>
     public IReadOnlyList<string> Warnings =>
-        [.. Spec.Epsilon > WeakEpsilon ? new[] { WeakEpsilonWarning() } : [], .. Timelines.ExplainPartTicks(this)];
+        [.. Spec.Epsilon > WeakEpsilon ? new[] { WeakEpsilonWarning() } : [], .. PartTicks.Explain(Grid, Start, End)];
 
     /// <summary>The settings, outside the metrics, that decide an event's time, its user and its numbers.</summary>
     public IReadOnlyDictionary<string, string> Reading

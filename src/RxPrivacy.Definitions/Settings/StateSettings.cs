@@ -32,7 +32,7 @@ internal sealed partial record StateSettings(string? Folder = null, string? Post
 
     // A URL, or a password, or a host beside other settings.
     [GeneratedRegex(
-        @"^postgres(ql)?://|(^|[; ])(password|pwd|psw)\s*=|^(host|server)\s*=.*[; ]\w.*=|=.*[; ](host|server)\s*=",
+        @"postgres[\w+]*://|(^|[;?& ])(password|pwd|psw)\s*=|^(host|server)\s*=.*[; ]\w.*=|=.*[; ](host|server)\s*=",
         RegexOptions.IgnoreCase)]
     private static partial Regex ConnectionString();
 }

@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace RxPrivacy.Definitions.Settings;
 
-/// <summary>Judges a range of ticks: whether a run could get through them all, and whether each is whole.</summary>
+/// <summary>Judges a range of ticks: whether a run could get through them all.</summary>
 internal static class Timelines
 {
     /// <summary>How many ticks may be due at once when a run begins.</summary>
@@ -31,22 +31,6 @@ internal static class Timelines
             "tick",
             Invariant($"gives {timeline.TickCount:N0} ticks from start to end, and replay's limit is {MostTicksDue:N0} ticks. ")
             + "Lengthen it, or shorten the range.");
-    }
-
-    /// <summary>A sentence for each end of the range that lies inside a tick.</summary>
-    public static IEnumerable<string> ExplainPartTicks(PipelineDefinition pipeline)
-    {
-        var grid = pipeline.Grid;
-        var wholeUnits = grid.Between(DateTime.MinValue, end: null);
-        if (pipeline is { Tick.Unit: { } unit, Start: { } start } && !wholeUnits.IsBoundary(start))
-            yield return $"start lies inside a {unit.Name()}, so the first tick covers less than the others.";
-
-        if (pipeline.End is { } end && !grid.IsBoundary(end))
-        {
-            var tickEnd = grid.EndOf(grid.TickOf(end.Ticks));
-            yield return "end lies inside the last tick, which therefore covers less than the others. "
-                + Invariant($"For a whole one, make it {tickEnd:yyyy-MM-ddTHH:mm:ss.FFFFFFFZ}.");
-        }
     }
 
     /// <summary>Refuses a live run whose start lies so far back that it would never catch up.</summary>

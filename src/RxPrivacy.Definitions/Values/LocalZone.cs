@@ -1,9 +1,12 @@
+using RxPrivacy.Calendars;
+
 namespace RxPrivacy.Definitions.Values;
 
 /// <summary>Gives each local time one offset from UTC, even around a clock change. All times and offsets are in ticks.</summary>
 internal sealed class LocalZone(TimeZoneInfo zone)
 {
     private readonly bool _isUtc = zone.Equals(TimeZoneInfo.Utc);
+    private readonly ZoneOffsets _offsets = new(zone);
 
     /// <summary>How many of the times asked about fell in an hour that a clock change repeats.</summary>
     public long RepeatedTimes { get; private set; }
@@ -14,23 +17,17 @@ internal sealed class LocalZone(TimeZoneInfo zone)
         if (_isUtc)
             return 0;
 
-        var before = OffsetAtUtc(local - TimeSpan.TicksPerDay);
-        var after = OffsetAtUtc(local + TimeSpan.TicksPerDay);
+        var before = _offsets.At(local - TimeSpan.TicksPerDay);
+        var after = _offsets.At(local + TimeSpan.TicksPerDay);
         if (before == after)
             return before;
 
         // An offset fits if it is in force at the instant that it leads to.
-        var beforeFits = OffsetAtUtc(local - before) == before;
-        var afterFits = OffsetAtUtc(local - after) == after;
+        var beforeFits = _offsets.At(local - before) == before;
+        var afterFits = _offsets.At(local - after) == after;
         if (beforeFits && afterFits)
             RepeatedTimes++;
 
         return afterFits && !beforeFits ? after : before;
-    }
-
-    private long OffsetAtUtc(long ticks)
-    {
-        var instant = new DateTime(Math.Clamp(ticks, 0, DateTime.MaxValue.Ticks), DateTimeKind.Utc);
-        return zone.GetUtcOffset(instant).Ticks;
     }
 }

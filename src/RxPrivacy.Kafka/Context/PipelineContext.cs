@@ -88,8 +88,7 @@ internal sealed class PipelineContext(PipelineDefinition definition, PipelineRol
     }
 
     /// <summary>The offset that the time-zone database gives the input's local times, just before an instant.</summary>
-    public TimeSpan InputOffsetBefore(DateTime instant) =>
-        definition.Input.TimeZone.GetUtcOffset(new DateTimeOffset(instant.Ticks - 1, TimeSpan.Zero));
+    public TimeSpan InputOffsetBefore(DateTime instant) => new(new ZoneOffsets(definition.Input.TimeZone).At(instant.Ticks - 1));
 
     /// <summary>How many of a timeline's ticks have ended, and their grace too.</summary>
     public long TicksDue(Timeline timeline) => timeline.TicksEndedBy(Now.Ticks - definition.Grace.Ticks);

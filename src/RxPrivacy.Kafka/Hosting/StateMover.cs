@@ -9,10 +9,10 @@ namespace RxPrivacy.Kafka.Hosting;
 /// <summary>Moves a stopped pipeline's state from one place to another. It asks no broker, and spends nothing.</summary>
 internal static class StateMover
 {
-    /// <summary>Gives the number of entries.</summary>
-    /// <exception cref="SettingException">The source holds no state, or is the target.</exception>
+    /// <summary>Gives the number of entries, or null if an earlier move has left the state in the target.</summary>
+    /// <exception cref="SettingException">Neither holds the state, or the source is the target.</exception>
     /// <exception cref="PrivacyBudgetException">A place is in use or taken, or the state is another pipeline's.</exception>
-    public static long Move(string pipeline, IStateSite source, IStateSite target)
+    public static long? Move(string pipeline, IStateSite source, IStateSite target)
     {
         if (source.Name == target.Name)
             throw new SettingException("state", "names the same folder as the command line.");
@@ -21,7 +21,11 @@ internal static class StateMover
             throw InUse(source);
 
         // Holding a place would create it, so a mistyped source is found first.
-        RequireStateOf(pipeline, source);
+        if (OwnerOf(source) is not { } owner)
+            return OwnerOf(target) == pipeline ? null : throw NoState(source);
+        if (owner != pipeline)
+            throw Refusal.Foreign(source.Name, owner, pipeline);
+
         using var from = source.TryHold() ?? throw InUse(source);
         using var to = target.TryHold() ?? throw InUse(target);
         return StateMove.Run(from, to, target.Name);
@@ -30,12 +34,11 @@ internal static class StateMover
     private static PrivacyBudgetException InUse(IStateSite site) =>
         new($"A worker is using the state in {site.Name}. Stop it, and any standbys, first.");
 
-    private static void RequireStateOf(string pipeline, IStateSite source)
+    private static SettingException NoState(IStateSite site) => new("state", $"cannot be moved: there is none in {site.Name}.");
+
+    private static string? OwnerOf(IStateSite site)
     {
-        using var store = source.Inspect();
-        if (store is null || StateHeader.Load(store) is not { } header)
-            throw new SettingException("state", $"cannot be moved: there is none in {source.Name}.");
-        if (header.Name != pipeline)
-            throw Refusal.Foreign(source.Name, header.Name, pipeline);
+        using var store = site.Inspect();
+        return store is null ? null : StateHeader.Load(store)?.Name;
     }
 }

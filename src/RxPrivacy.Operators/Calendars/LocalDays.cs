@@ -19,6 +19,8 @@ internal sealed class LocalDays(TimeZoneInfo zone, IReadOnlyDictionary<long, lon
     private const int LastUsualYear = 2040;
     private const int FirstYearOfZones = 1900;
 
+    private readonly ZoneOffsets _offsets = new(zone);
+
     // Asking the zone is slow. Each date has one place here, and a race writes the same answer twice.
     private readonly Beginning?[] _recent = new Beginning?[DaysRemembered];
     private readonly ConcurrentDictionary<(CalendarUnit Unit, int FirstYear), TimeSpan> _longest = [];
@@ -83,13 +85,13 @@ internal sealed class LocalDays(TimeZoneInfo zone, IReadOnlyDictionary<long, lon
     private long FirstInstantOf(long day)
     {
         var midnight = day * Day;
-        var before = OffsetAt(midnight - Day);
-        var after = OffsetAt(midnight + Day);
+        var before = _offsets.At(midnight - Day);
+        var after = _offsets.At(midnight + Day);
 
         // An offset fits if it is in force at the instant that it leads to. Of two midnights, the first counts.
-        if (OffsetAt(midnight - before) == before)
+        if (_offsets.At(midnight - before) == before)
             return midnight - before;
-        if (OffsetAt(midnight - after) == after)
+        if (_offsets.At(midnight - after) == after)
             return midnight - after;
 
         // The clocks skip midnight, so the date begins as they change.
@@ -98,19 +100,13 @@ internal sealed class LocalDays(TimeZoneInfo zone, IReadOnlyDictionary<long, lon
         while (changed - unchanged > 1)
         {
             var middle = unchanged + ((changed - unchanged) / 2);
-            if (OffsetAt(middle) == before)
+            if (_offsets.At(middle) == before)
                 unchanged = middle;
             else
                 changed = middle;
         }
 
         return changed;
-    }
-
-    private long OffsetAt(long time)
-    {
-        var instant = new DateTime(Math.Clamp(time, 0, DateTime.MaxValue.Ticks), DateTimeKind.Utc);
-        return zone.GetUtcOffset(instant).Ticks;
     }
 
     private sealed record Beginning(long Day, long Time);

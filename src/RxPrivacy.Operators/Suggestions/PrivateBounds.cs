@@ -1,3 +1,4 @@
+using RxPrivacy.Calendars;
 using RxPrivacy.Guards;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
@@ -20,9 +21,13 @@ public static class PrivateBounds
     /// <typeparam name="TUser">A string, a number, a <see cref="Guid"/>, a date, an enum or a tuple of those.</typeparam>
     /// <param name="events">The events, in any order. They are read once.</param>
     /// <param name="epsilon">The budget, from 10⁻⁶ to 10⁶. The cap and each value get an equal part.</param>
-    /// <param name="user">What is protected: the user or, for a cap per period, a tuple of the user and the period.</param>
+    /// <param name="user">
+    /// What is protected: the user or, for a cap per fixed period, a tuple of the user and the period. Count the periods from the
+    /// pipeline's start, or each of its own lies in two, and is protected at twice this ε.
+    /// </param>
     /// <param name="values">The numbers to find bounds for. The list may be empty.</param>
     /// <param name="unsafeNoise">For tests only.</param>
+    /// <param name="findsCap">False if the cap is known, so that the values get all of the budget.</param>
     /// <returns>The suggestions.</returns>
     /// <exception cref="PrivacyLimitException">There are too many users to hold.</exception>
     public static SuggestedBounds Suggest<T, TUser>(
@@ -30,13 +35,52 @@ public static class PrivateBounds
         double epsilon,
         Func<T, TUser> user,
         IEnumerable<Func<T, double>> values,
-        UnsafeNoise? unsafeNoise = null)
+        UnsafeNoise? unsafeNoise = null,
+        bool findsCap = true)
     {
         ArgumentNullException.ThrowIfNull(user);
         ItemIds.RequireSupported<TUser>(nameof(user));
-        return Run(events, epsilon, UnitOf, values, unsafeNoise);
+        return Run(events, epsilon, item => IdOf(user(item)), values, unsafeNoise, findsCap);
+    }
 
-        ItemId? UnitOf(T item) => ItemIds.TryHash(Ballot.Hasher, user(item), out var id) ? id : null;
+    /// <summary>The same for a cap per day, week, month or year. A user has one vote in each.</summary>
+    /// <typeparam name="T">The type of the events.</typeparam>
+    /// <typeparam name="TUser">A string, a number, a <see cref="Guid"/>, a date, an enum or a tuple of those.</typeparam>
+    /// <param name="events">The events, in any order. They are read once.</param>
+    /// <param name="epsilon">The budget, from 10⁻⁶ to 10⁶. The cap and each value get an equal part.</param>
+    /// <param name="user">Whose event it is.</param>
+    /// <param name="time">An event's time.</param>
+    /// <param name="per">The period of the pipeline's cap.</param>
+    /// <param name="timeZone">The pipeline's zone.</param>
+    /// <param name="values">The numbers to find bounds for. The list may be empty.</param>
+    /// <param name="unsafeNoise">For tests only.</param>
+    /// <param name="findsCap">False if the cap is known, so that the values get all of the budget.</param>
+    /// <returns>The suggestions.</returns>
+    /// <exception cref="PrivacyLimitException">There are too many users to hold.</exception>
+    public static SuggestedBounds Suggest<T, TUser>(
+        IEnumerable<T> events,
+        double epsilon,
+        Func<T, TUser> user,
+        Func<T, DateTimeOffset> time,
+        CalendarUnit per,
+        TimeZoneInfo timeZone,
+        IEnumerable<Func<T, double>> values,
+        UnsafeNoise? unsafeNoise = null,
+        bool findsCap = true)
+    {
+        ArgumentNullException.ThrowIfNull(user);
+        ArgumentNullException.ThrowIfNull(time);
+        ArgumentNullException.ThrowIfNull(timeZone);
+        ItemIds.RequireSupported<TUser>(nameof(user));
+        var unit = per.Checked(nameof(per));
+        var days = new LocalDays(timeZone);
+        return Run(events, epsilon, PeriodOfUser, values, unsafeNoise, findsCap);
+
+        ItemId? PeriodOfUser(T item)
+        {
+            var period = unit.NumberOf(days.DayOf(time(item).UtcTicks));
+            return IdOf(user(item)) is { } id ? Ballot.Hasher.Hash(id, new ItemId((ulong)period, 0)) : null;
+        }
     }
 
     /// <summary>Suggests bounds for each value. Single events are protected, and each has one vote.</summary>
@@ -48,17 +92,24 @@ public static class PrivateBounds
     /// <returns>The suggestions.</returns>
     public static SuggestedBounds Suggest<T>(
         IEnumerable<T> events, double epsilon, IEnumerable<Func<T, double>> values, UnsafeNoise? unsafeNoise = null) =>
-        Run(events, epsilon, unitOf: null, values, unsafeNoise);
+        Run(events, epsilon, unitOf: null, values, unsafeNoise, findsCap: false);
+
+    private static ItemId? IdOf<TUser>(TUser user) => ItemIds.TryHash(Ballot.Hasher, user, out var id) ? id : null;
 
     private static SuggestedBounds Run<T>(
-        IEnumerable<T> events, double epsilon, Func<T, ItemId?>? unitOf, IEnumerable<Func<T, double>> values, UnsafeNoise? noise)
+        IEnumerable<T> events,
+        double epsilon,
+        Func<T, ItemId?>? unitOf,
+        IEnumerable<Func<T, double>> values,
+        UnsafeNoise? noise,
+        bool findsCap)
     {
         ArgumentNullException.ThrowIfNull(events);
         ArgumentNullException.ThrowIfNull(values);
         Func<T, double>[] selectors = [.. values];
         Require.That(Array.TrueForAll(selectors, selector => selector is not null), nameof(values), "values holds a null.");
 
-        var ballot = new Ballot(epsilon, selectors.Length, asksEvents: unitOf is not null);
+        var ballot = new Ballot(epsilon, selectors.Length, asksEvents: findsCap);
         var skipped = 0L;
         foreach (var item in events)
         {
@@ -81,7 +132,8 @@ public static class PrivateBounds
             if (unit is null)
                 return false;
 
-            ballot.AddEvent(unit.Value, metric: 0);
+            if (ballot.AsksEvents)
+                ballot.AddEvent(unit.Value, metric: 0);
         }
 
         var isWhole = true;

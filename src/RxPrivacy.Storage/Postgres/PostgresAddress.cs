@@ -19,7 +19,8 @@ internal sealed class PostgresAddress
             var settings = new NpgsqlConnectionStringBuilder(connectionString);
             return string.IsNullOrEmpty(settings.Host) ? null : new(Fitted(settings).ToString());
         }
-        catch (Exception failure) when (failure is ArgumentException or FormatException or OverflowException)
+        catch (Exception failure)
+            when (failure is ArgumentException or FormatException or OverflowException or KeyNotFoundException)
         {
             return null;
         }

@@ -51,15 +51,17 @@ internal sealed class MoveStateCommand : WorkerCommand
         using var ofFile = StateSites.Of(definition);
         using IStateSite folder = new FolderSite(from ?? line.GetRequiredValue(_to));
         var (source, target) = from is null ? (ofFile, folder) : (folder, ofFile);
-        var entries = Move(definition.Name, source, target);
-        terminal.Error.WriteLine(FormattableString.Invariant($"Moved {entries:N0} entries from {source.Name} to {target.Name}."));
+        var outcome = Move(definition.Name, source, target) is { } entries
+            ? FormattableString.Invariant($"Moved {entries:N0} entries from {source.Name} to {target.Name}.")
+            : $"Nothing was moved: there is no state in {source.Name}, and this pipeline has one in {target.Name}.";
+        terminal.Error.WriteLine(outcome);
         if (from is null)
             terminal.Error.WriteLine("Next, set state to that folder.");
 
         return Task.FromResult(ExitCode.Done);
     }
 
-    private static long Move(string pipeline, IStateSite source, IStateSite target)
+    private static long? Move(string pipeline, IStateSite source, IStateSite target)
     {
         try
         {

@@ -47,6 +47,9 @@ internal sealed class DraftJson
         }
     }
 
+    /// <summary>The number that the file itself gives as <c>epsilon</c>.</summary>
+    public double? Epsilon => _root["epsilon"] is JsonValue stated && stated.TryGetValue(out double epsilon) ? epsilon : null;
+
     public void Fill(Gap gap, double value)
     {
         // The environment may be all that names the user's field.

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Microsoft.Extensions.Configuration;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Planning;
 
 namespace RxPrivacy.Worker.Suggest;
 
@@ -23,12 +24,15 @@ internal sealed class DraftPipeline
 
         // What plan would refuse is refused now, before any budget is spent on it.
         var pipeline = PipelineDefinition.From(settings);
-        pipeline.Plan();
+        Plans = pipeline.Plan(TimeProvider.System.GetUtcNow().UtcDateTime);
         Pipeline = WithoutPlaceholders(pipeline);
     }
 
     /// <summary>The pipeline, for reading events. A missing bound is infinite, and a missing cap is 1.</summary>
     public PipelineDefinition Pipeline { get; }
+
+    /// <summary>The plan of each metric, with the placeholders.</summary>
+    public IReadOnlyList<MetricPlan> Plans { get; }
 
     /// <summary><c>user.maxEvents</c>, if that is missing.</summary>
     public Gap? MaxEvents { get; }

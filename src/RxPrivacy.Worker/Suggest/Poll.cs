@@ -1,6 +1,7 @@
 using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Events;
 using RxPrivacy.Definitions.Settings;
+using RxPrivacy.Planning;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Privacy.Voting;
@@ -29,7 +30,7 @@ internal sealed class Poll
         RequireTime(_pipeline);
         _periods = _pipeline.Spec.CapPeriod is { } per ? _pipeline.Grid.Every(per) : null;
         _sharers = [.. draft.Bounds.GroupBy(SubjectOf).Select(alike => alike.ToArray())];
-        _capped = draft.MaxEvents is null ? [] : CappedMetrics(_pipeline);
+        _capped = draft.MaxEvents is null ? [] : CappedMetrics(draft.Plans);
         _ballot = new(epsilon, _sharers.Length, asksEvents: draft.MaxEvents is not null);
     }
 
@@ -45,7 +46,7 @@ internal sealed class Poll
 
         for (var question = 0; question < _sharers.Length; question++)
         {
-            // Metrics that share a question can differ in their keys and groups. The event is given to it once.
+            // Metrics that share a question can differ in the fields that they need. The event is given to it once.
             if (ValueFor(_sharers[question], offers) is { } value)
                 _ballot.AddValue(question, unit, value);
         }
@@ -80,12 +81,20 @@ internal sealed class Poll
             throw new SettingException("input.time", NoTime);
     }
 
-    // If every metric has a limit of its own, the cap is only for those to come, and all stand in for them.
-    private static int[] CappedMetrics(PipelineDefinition pipeline)
+    // If it would limit none, the cap is only for metrics to come, and all stand in for those.
+    private static int[] CappedMetrics(IReadOnlyList<MetricPlan> plans)
     {
-        int[] all = [.. Enumerable.Range(0, pipeline.Metrics.Count)];
-        var withoutOwn = Array.FindAll(all, metric => pipeline.Metrics[metric].Spec.Cap.MaxEvents is null);
-        return withoutOwn.Length > 0 ? withoutOwn : all;
+        int[] all = [.. Enumerable.Range(0, plans.Count)];
+        var limited = Array.FindAll(all, metric => GoesByTheCap(plans[metric]));
+        return limited.Length > 0 ? limited : all;
+    }
+
+    // A count of users may take all events. In groups, the cap then still stands in for its maxKeys.
+    private static bool GoesByTheCap(MetricPlan plan)
+    {
+        var own = plan.Spec.Cap;
+        var limitsGroups = plan.Spec.HasCells && own.MaxKeys is null;
+        return own.MaxEvents is null && (plan.UserLimits.LimitEvents || limitsGroups);
     }
 
     private static double? ValueFor(BoundsGap[] sharers, Contribution[] offers)
@@ -99,10 +108,14 @@ internal sealed class Poll
         return null;
     }
 
-    private (string Value, string Where) SubjectOf(BoundsGap gap)
+    // A list of keys or groups leaves events out, as a condition does.
+    private Subject SubjectOf(BoundsGap gap)
     {
-        var identity = _pipeline.Metrics[gap.Metric].Spec.Identity;
-        return (identity["value"], identity["where"]);
+        var metric = _pipeline.Metrics[gap.Metric];
+        var identity = metric.Spec.Identity;
+        var keys = identity["keys"] == "" ? default : (identity["key"], identity["keys"]);
+        var groups = metric.ListedGroups.Count == 0 ? default : (identity["by"], identity["groups"]);
+        return new(identity["value"], identity["where"], keys, groups);
     }
 
     // Null where single events are protected.
@@ -117,4 +130,7 @@ internal sealed class Poll
 
     // A cap for life has one period.
     private long PeriodOf(long time) => _periods?.TickOf(time) ?? 0;
+
+    /// <summary>A value, and all that chooses the events to take it from.</summary>
+    private sealed record Subject(string Value, string Where, (string, string) ListedKeys, (string, string) ListedGroups);
 }

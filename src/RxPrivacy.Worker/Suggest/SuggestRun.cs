@@ -7,6 +7,7 @@ using RxPrivacy.Privacy.Voting;
 using RxPrivacy.Worker.Files;
 using RxPrivacy.Worker.Replay;
 using RxPrivacy.Worker.Shell;
+using static System.FormattableString;
 
 namespace RxPrivacy.Worker.Suggest;
 
@@ -26,15 +27,12 @@ internal sealed class SuggestRun(Terminal terminal, IDictionary environment, Noi
         var text = PipelineFile.Utf8Of(pipelinePath);
         var draft = new DraftPipeline(PipelineFile.Read(text, pipelinePath, environment));
         var json = new DraftJson(text, pipelinePath, draft.Gaps);
-        foreach (var warning in draft.Pipeline.Warnings)
-            terminal.Warn(warning);
-
         if (draft.Gaps.Any())
         {
             var poll = new Poll(draft, epsilon);
             Read(paths, draft.Pipeline, poll);
             Fill(json, poll.Close(noise));
-            ReportSpending(epsilon, draft.Pipeline);
+            ReportSpending(epsilon, draft.Pipeline, json.Epsilon);
         }
         else
         {
@@ -75,7 +73,7 @@ internal sealed class SuggestRun(Terminal terminal, IDictionary environment, Noi
         }
     }
 
-    private void ReportSpending(double epsilon, PipelineDefinition pipeline)
+    private void ReportSpending(double epsilon, PipelineDefinition pipeline, double? epsilonOfFile)
     {
         if (epsilon > WeakEpsilon)
             terminal.Warn($"above {WeakEpsilon}, --epsilon protects almost nothing: use such a value for testing only.");
@@ -86,8 +84,13 @@ internal sealed class SuggestRun(Terminal terminal, IDictionary environment, Noi
 
         var spent = (decimal)epsilon * (straddles ? 2 : 1);
         var own = (decimal)pipeline.Spec.Epsilon;
+
+        // An epsilon from the environment is not shown.
+        var total = pipeline.Spec.Epsilon == epsilonOfFile
+            ? Invariant($"{own} on these events: {spent + own} in all")
+            : "on these events";
         terminal.Error.WriteLine(
-            FormattableString.Invariant($"This spent epsilon = {spent}, which adds to the pipeline's {own} on these events: ")
-            + FormattableString.Invariant($"{spent + own} in all. Each run of suggest spends it anew, so keep this output."));
+            Invariant($"This spent epsilon = {spent}, which adds to the pipeline's {total}. ")
+            + "Each run of suggest spends it anew, so keep this output.");
     }
 }

@@ -13,6 +13,17 @@ public sealed class CalendarPipelineTests
     private static readonly TimeZoneInfo Berlin = TimeZoneInfo.FindSystemTimeZoneById("Europe/Berlin");
 
     [Theory]
+    [InlineData("2023-12-31T23:00", "2024-02-29T23:00", "^$")]
+    [InlineData("2024-01-01T00:00", "2024-02-29T23:00", "^start lies inside a month")]
+    [InlineData("2023-12-31T23:00", "2024-02-15T00:00", "^end lies inside.*2024-02-29T23:00:00Z")]
+    public void RangeThatBeginsOrEndsInsideATick_IsSaid(string start, string end, string pattern)
+    {
+        var clock = StepClock.Recorded<Sale>(CalendarUnit.Month, sale => sale.Time, Utc(start), Utc(end));
+
+        Assert.Matches(pattern, string.Concat(new PrivacyPipeline<Sale>(1, clock) { TimeZone = Berlin }.Warnings));
+    }
+
+    [Theory]
     [InlineData(0)]
     [InlineData(1e-6)]
     public void TotalsSinceEachUnit_AreThoseOfBruteForce(double delta)

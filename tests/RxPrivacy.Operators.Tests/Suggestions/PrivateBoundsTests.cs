@@ -23,6 +23,30 @@ public sealed class PrivateBoundsTests
         Assert.Equal((7, (10, 100)), (found.MaxEvents, found.Values[0]));
     }
 
+    // Each user has an event on either side of midnight in UTC, which is one o'clock in Berlin.
+    [Theory]
+    [InlineData("UTC", CalendarUnit.Day, 1)]
+    [InlineData("Europe/Berlin", CalendarUnit.Day, 2)]
+    [InlineData("UTC", CalendarUnit.Week, 2)]
+    public void CapPerPeriod_GoesByTheZonesCalendar(string zone, CalendarUnit per, int cap)
+    {
+        var midnight = new DateTimeOffset(2024, 1, 3, 0, 0, 0, TimeSpan.Zero);
+        var views = Enumerable.Range(0, 4000).Select(i => (User: i / 2, Time: midnight.AddMinutes(-(i % 2))));
+        var timeZone = TimeZoneInfo.FindSystemTimeZoneById(zone);
+
+        var found = PrivateBounds.Suggest(views, 1, view => view.User, view => view.Time, per, timeZone, [], UnsafeNoise.None);
+
+        Assert.Equal(cap, found.MaxEvents);
+    }
+
+    [Fact]
+    public void KnownCap_LeavesTheBudgetToTheValues()
+    {
+        var found = PrivateBounds.Suggest(Crowd(400), 1, view => view.User, [_ => 5], UnsafeNoise.Seeded(1), findsCap: false);
+
+        Assert.Equal((null, (3, 5)), (found.MaxEvents, found.Values[0]));
+    }
+
     [Fact]
     public void RareValueOfEveryUser_GetsOnlyItsPartOfTheVotes()
     {

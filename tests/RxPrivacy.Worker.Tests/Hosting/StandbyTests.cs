@@ -61,6 +61,7 @@ public sealed class StandbyTests
         }
 
         Wait.Until(() => Move("--to", back).ExitCode == 0, "the lock to be freed");
+        Wait.Until(() => Move("--to", back).Error.Contains("Nothing was moved"), "the lock to be freed again");
         Assert.Contains("There is no state", rig.Host().Outcome().Message);
         rig.Settings["state"] = back;
         rig.Host().Finish();
@@ -74,11 +75,15 @@ public sealed class StandbyTests
     [InlineData("{'postgres':'Host=127.0.0.1;secret=1'}", "state.postgres: is not a connection string")]
     [InlineData("{'postgres':'Host=127.0.0.1;Port=secret'}", "state.postgres: is not a connection string")]
     [InlineData("{'postgres':'Password=secret'}", "state.postgres: is not a connection string")]
+    [InlineData("{'postgres':'Host=127.0.0.1;Password=ab;secret='}", "state.postgres: is not a connection string")]
     [InlineData("{'postgres':null}", "state.postgres: is missing")]
     [InlineData("{'postgress':'Password=secret'}", "The nearest is \"postgres\"")]
     [InlineData("'Host=127.0.0.1;Password=secret'", "state: looks like a connection string")]
     [InlineData("'Username=ann;Pwd=secret;Host=127.0.0.1'", "state: looks like a connection string")]
     [InlineData("'postgresql://ann:secret@127.0.0.1/db'", "state: looks like a connection string")]
+    [InlineData("'postgresql+psycopg://ann:secret@127.0.0.1/db'", "state: looks like a connection string")]
+    [InlineData("'jdbc:postgresql://127.0.0.1/db?user=ann&password=secret'", "state: looks like a connection string")]
+    [InlineData("'\\u0022postgres://ann:secret@127.0.0.1/db\\u0022'", "state: looks like a connection string")]
     public void WrongSetting_IsRefusedByName_AndNotShown(string state, string message)
     {
         using var rig = new Rig();

@@ -12,6 +12,8 @@ public sealed class SuggestTests : IDisposable
 {
     private const string Daily = "'user':{'field':'u','per':'1d'}";
     private const string Mean = "{'name':'mean','kind':'mean','value':'v'}";
+    private const string Users = "'name':'users','kind':'distinct','key':'u','window':'1d'";
+    private const string FirstOnly = "{'name':'first','kind':'count','where':{'field':'n','equals':0}}";
 
     private readonly CommandRig _rig = new();
 
@@ -63,11 +65,36 @@ public sealed class SuggestTests : IDisposable
         Daily,
         "{'name':'a','kind':'count','cap':{'maxEvents':9}},{'name':'b','kind':'count','where':{'field':'n','equals':0}}",
         1)]
+    [InlineData(Daily, $"{{{Users}}},{FirstOnly}", 1)]
+    [InlineData(Daily, $"{{{Users},'by':'n','groups':[0,1,2],'cap':{{'maxKeys':1}}}},{FirstOnly}", 1)]
+    [InlineData(Daily, $"{{{Users},'by':'n','groups':[0,1,2]}},{FirstOnly}", 3)]
     public void Cap_CountsThePeriodsEventsThatItWouldLimit(string user, string metrics, int cap)
     {
         var outcome = Suggest(_rig.Pipeline($"{user},'metrics':[{metrics}]"), Crowd());
 
         Assert.Equal(cap, PipelineFile.Parse(outcome.Out).Spec.MaxEventsPerUser);
+    }
+
+    [Theory]
+    [InlineData("'kind':'sum','by':'n','groups'")]
+    [InlineData("'kind':'histogram','key':'n','keys'")]
+    public void MetricsThatListOtherValues_GetBoundsOfTheirOwn(string list)
+    {
+        var rows = Enumerable.Range(0, 40_000).Select(i => i % 40 == 0 ? "2024-01-01,,car,25000" : "2024-01-01,,tea,9");
+        var metrics = $"{{'name':'a','value':'v',{list}:['car']}},{{'name':'b','value':'v',{list}:['tea']}}";
+
+        var filled = PipelineFile.Parse(Suggest(_rig.Pipeline($"'metrics':[{metrics}]"), rows).Out);
+
+        Assert.Equal([30_000, 10], filled.Metrics.Select(metric => metric.Spec.Bounds.Value.Max));
+    }
+
+    [Fact]
+    public void CalendarThatPlanWouldRefuse_IsRefusedWithoutAStartToo()
+    {
+        const string Hours = "'tick':'1h','timeZone':'Australia/Lord_Howe','input':{'time':'t'},'user':{'field':'u','per':'day'}";
+        var draft = _rig.Save("draft.json", $"{{'name':'p','epsilon':1,{Hours},'metrics':[{Mean}]}}".Replace('\'', '"'));
+
+        Assert.Equal("user.per", Assert.Throws<SettingException>(() => Suggest(draft, Crowd())).Setting);
     }
 
     [Fact]
@@ -81,7 +108,7 @@ public sealed class SuggestTests : IDisposable
 
     [Theory]
     [InlineData("", "about 600 votes")]
-    [InlineData(",{'name':'b','kind':'histogram','key':'n','keys':[0],'value':'v'}", "about 600 votes")]
+    [InlineData(",{'name':'b','kind':'histogram','key':'n','bins':[1],'value':'v'}", "about 600 votes")]
     [InlineData(",{'name':'b','kind':'sum','value':'v','where':{'field':'n','equals':0}}", "about 900 votes")]
     public void ThinData_LeavesTheSettingsOutAndSaysWhatItTakes(string second, string advice)
     {
@@ -121,6 +148,8 @@ public sealed class SuggestTests : IDisposable
             ["RXPRIVACY_USER__FIELD"] = "u",
             ["RXPRIVACY_METRICS__0__MAX"] = "987",
             ["RXPRIVACY_STATE"] = "secret",
+            ["RXPRIVACY_EPSILON"] = "987",
+            ["RXPRIVACY_END"] = "2987-01-01T05:00:00Z",
         };
 
         var outcome = Suggest(_rig.Pipeline($"'metrics':[{Mean}]"), Crowd(), environment);

@@ -38,6 +38,8 @@ internal sealed class Ballot
     /// <summary>For units' ids. No hash is stored or shown, so the key need not be secret.</summary>
     public static ItemHasher Hasher { get; } = new(new byte[ItemHasher.KeyLength]);
 
+    public bool AsksEvents => _events is not null;
+
     public static bool IsBudget(double epsilon) => epsilon is >= 1e-6 and <= PipelineSpec.MaxEpsilon;
 
     /// <summary>Takes one value of an event. A unit votes for one of its values, and each has the same chance.</summary>

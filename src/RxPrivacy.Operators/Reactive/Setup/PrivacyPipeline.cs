@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Reactive.Concurrency;
 using System.Runtime.CompilerServices;
+using RxPrivacy.Calendars;
 using RxPrivacy.Guards;
 using RxPrivacy.Numerics;
 using RxPrivacy.Privacy.Budget;
@@ -100,6 +101,10 @@ public sealed class PrivacyPipeline<T>
 
     /// <summary>Seeded or absent noise, for tests. With it the pipeline protects nobody.</summary>
     public UnsafeNoise? UnsafeNoise { get; init; }
+
+    /// <summary>A sentence for each end of the clock's range that lies inside a tick, and so makes that one partial.</summary>
+    public IReadOnlyList<string> Warnings =>
+        Clock.Grid is { } grid ? [.. PartTicks.Explain(grid, Clock.HasStart ? grid.Start : null, grid.End)] : [];
 
     /// <summary>The fraction of the budget that is spent. With δ = 0, that times <see cref="Epsilon"/> is the ε spent.</summary>
     public double Spent => Account.Spent.ToDouble();
