@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Events;
 
@@ -10,20 +12,17 @@ internal static class KeyHash
     private const ulong Mixer = 0x9E3779B97F4A7C15;
 
     /// <summary>The hash, which is never negative.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Of(ReadOnlySpan<byte> key)
     {
-        var hash = (ulong)key.Length;
-        for (; key.Length >= sizeof(ulong); key = key[sizeof(ulong)..])
-        {
-            var word = MemoryMarshal.Read<ulong>(key);
-            hash = BitOperations.RotateLeft((hash ^ word) * Mixer, 32);
-        }
-
-        foreach (var character in key)
-            hash = BitOperations.RotateLeft(hash, 8) ^ character;
+        var ends = TextEnds.Of(key);
+        var hash = Mix((ulong)key.Length, ends.First);
+        for (var at = sizeof(ulong); at < key.Length - sizeof(ulong); at += sizeof(ulong))
+            hash = Mix(hash, MemoryMarshal.Read<ulong>(key[at..]));
 
         // The top bits of a product are the best mixed.
-        var folded = hash ^ (hash >> 32);
-        return (int)((folded * Mixer) >> 33);
+        return (int)((Mix(hash, ends.Last) * Mixer) >> 33);
     }
+
+    private static ulong Mix(ulong hash, ulong word) => BitOperations.RotateLeft((hash ^ word) * Mixer, 32);
 }

@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using RxPrivacy.Definitions.Values;
 
 namespace RxPrivacy.Definitions.Events;
 
@@ -25,12 +27,17 @@ internal sealed class KeyTable
     /// <summary>The place in the list of a key, or -1.</summary>
     public int IndexOf(ReadOnlySpan<byte> key) => _slots[SlotOf(key)] - 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool AreEqual(ReadOnlySpan<byte> one, ReadOnlySpan<byte> other) => one.Length <= TextEnds.LongestWhole
+        ? one.Length == other.Length && TextEnds.Of(one) == TextEnds.Of(other)
+        : one.SequenceEqual(other);
+
     // The slot that holds the key, or the free one where it would go.
     private int SlotOf(ReadOnlySpan<byte> key)
     {
         var mask = _slots.Length - 1;
         var slot = KeyHash.Of(key) & mask;
-        while (_slots[slot] != 0 && !key.SequenceEqual(_keys[_slots[slot] - 1]))
+        while (_slots[slot] != 0 && !AreEqual(key, _keys[_slots[slot] - 1]))
             slot = (slot + 1) & mask;
 
         return slot;

@@ -73,7 +73,7 @@ internal sealed class MetricReader
         }
 
         AnyPassed = true;
-        if (!TryKey(ref offer) || !TryValue(ref offer) || !TryGroup(ref offer))
+        if (!TryRead(ref offer))
         {
             offer = default;
             return;
@@ -84,13 +84,13 @@ internal sealed class MetricReader
         AnyTaken = true;
     }
 
-    private bool TryValue(ref Contribution offer) => _value is null || _fields.TryNumber(_value, out offer.Value);
+    private bool TryRead(ref Contribution offer) =>
+        (_key is null || TryKey(_key, ref offer))
+        && (_value is null || _fields.TryNumber(_value, out offer.Value))
+        && (_groups.Length == 0 || TryGroup(ref offer));
 
-    private bool TryKey(ref Contribution offer)
+    private bool TryKey(Field key, ref Contribution offer)
     {
-        if (_key is null)
-            return true;
-
         if (_keyText is not null)
         {
             var isUsable = _keyText.TryRead(out offer.Bin, out var text);
@@ -99,9 +99,9 @@ internal sealed class MetricReader
         }
 
         if (_item is not null)
-            return _item.TryRead(out offer.Item) || _fields.Fault(_key, _item.Absence);
+            return _item.TryRead(out offer.Item) || _fields.Fault(key, _item.Absence);
 
-        if (!_fields.TryNumber(_key, out var number))
+        if (!_fields.TryNumber(key, out var number))
             return false;
 
         offer.Bin = _bins!.IndexOf(number);
@@ -110,9 +110,6 @@ internal sealed class MetricReader
 
     private bool TryGroup(ref Contribution offer)
     {
-        if (_groups.Length == 0)
-            return true;
-
         var place = 0;
         string? name = null;
         foreach (var field in _groups)

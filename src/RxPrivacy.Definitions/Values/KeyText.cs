@@ -39,7 +39,7 @@ internal static class KeyText
         if (isNumber && text.ContainsAny((byte)'e', (byte)'E'))
             return WithoutExponent(text);
 
-        text = Ascii.IsValid(text) ? Trim(text) : Normalized(text, out fault);
+        text = AsciiText.IsAscii(text) ? Trim(text) : Normalized(text, out fault);
         return text is [.., (byte)'0'] ? WithoutZeroFraction(text, isNumber ? NumberStyle.Point : style) : WithSmallFlag(text);
     }
 
@@ -49,7 +49,7 @@ internal static class KeyText
 
     /// <summary>A text trimmed and in form C, but otherwise as written. Empty if it has no such form.</summary>
     public static ReadOnlySpan<byte> Composed(ReadOnlySpan<byte> text) =>
-        Ascii.IsValid(text) ? Trim(text) : Normalized(text, out _);
+        AsciiText.IsAscii(text) ? Trim(text) : Normalized(text, out _);
 
     /// <inheritdoc cref="Composed(ReadOnlySpan{byte})"/>
     public static string Composed(string text) => Encoding.UTF8.GetString(Composed(Encoding.UTF8.GetBytes(text)));

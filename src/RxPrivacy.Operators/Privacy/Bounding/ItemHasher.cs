@@ -65,17 +65,28 @@ internal sealed class ItemHasher
     private static ItemId Hash(ulong key0, ulong key1, ReadOnlySpan<byte> bytes)
     {
         var sip = new Sip(key0, key1);
+        var rest = bytes;
+        for (; rest.Length >= 8; rest = rest[8..])
+            sip.Absorb(BinaryPrimitives.ReadUInt64LittleEndian(rest));
 
         // The last word holds the length in its top byte, and the bytes that fill no whole word.
-        var last = (ulong)bytes.Length << 56;
-        for (; bytes.Length >= 8; bytes = bytes[8..])
-            sip.Absorb(BinaryPrimitives.ReadUInt64LittleEndian(bytes));
+        sip.Absorb(((ulong)bytes.Length << 56) | LastBytes(bytes, rest.Length));
+        return sip.Finish();
+    }
 
+    // Up to seven bytes as one number, lowest first.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong LastBytes(ReadOnlySpan<byte> bytes, int count)
+    {
+        // The shift is in two steps, since one of 64 bits would shift nothing.
+        if (bytes.Length >= 8)
+            return BinaryPrimitives.ReadUInt64LittleEndian(bytes[^8..]) >> 8 >> (8 * (7 - count));
+
+        var last = 0UL;
         for (var i = 0; i < bytes.Length; i++)
             last |= (ulong)bytes[i] << (8 * i);
 
-        sip.Absorb(last);
-        return sip.Finish();
+        return last;
     }
 
     private struct Sip(ulong key0, ulong key1)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Reactive.Setup;
 
@@ -11,14 +10,8 @@ internal sealed class Selectors<T>(
     private readonly Func<T, DateTimeOffset>? _time = pipeline.Clock.Time;
     private readonly UserCap<T>? _cap = pipeline.User;
 
-    /// <summary>Reads the event's time and its user, where the pipeline has them. False if it lacks one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Place(T item, out long time, out ItemId user)
-    {
-        time = 0;
-        user = default;
-        return (_time is null && _cap is null) || TryPlace(item, ref time, ref user);
-    }
+    /// <summary>Whether the pipeline reads a time or a user from each event.</summary>
+    public bool ReadsPlace => _time is not null || _cap is not null;
 
     /// <summary>With one step per event, an event that offers nothing is still a step.</summary>
     public void Offer(T item, ref Contribution offer)
@@ -33,8 +26,11 @@ internal sealed class Selectors<T>(
         }
     }
 
-    private bool TryPlace(T item, ref long time, ref ItemId user)
+    /// <summary>Reads the event's time and its user, where the pipeline has them. False if it lacks one.</summary>
+    public bool TryPlace(T item, out long time, out ItemId user)
     {
+        time = 0;
+        user = default;
         try
         {
             time = _time?.Invoke(item).UtcTicks ?? 0;

@@ -14,9 +14,27 @@ internal sealed class SourceObserver<T, TRelease>(
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void OnNext(T value)
     {
-        if (!selectors.Place(value, out var time, out var user))
-            return;
+        if (selectors.ReadsPlace)
+            PlaceAndTake(value);
+        else
+            Take(value, time: 0, user: default);
+    }
 
+    public void OnError(Exception error) => subscription.End(error);
+
+    public void OnCompleted() => subscription.End(error: null);
+
+    // Kept out of OnNext, so that an event without a time or a user pays nothing for the room that those take.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void PlaceAndTake(T value)
+    {
+        if (selectors.TryPlace(value, out var time, out var user))
+            Take(value, time, user);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Take(T value, long time, ItemId user)
+    {
         var offer = default(Contribution);
         selectors.Offer(value, ref offer);
         _engine.Take(time, user, new ReadOnlySpan<Contribution>(in offer));
@@ -25,8 +43,4 @@ internal sealed class SourceObserver<T, TRelease>(
         if (stepsPerEvent || _engine.HasFailed)
             subscription.Deliver();
     }
-
-    public void OnError(Exception error) => subscription.End(error);
-
-    public void OnCompleted() => subscription.End(error: null);
 }

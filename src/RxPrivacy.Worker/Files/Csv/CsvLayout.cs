@@ -1,3 +1,4 @@
+using System.Text;
 using RxPrivacy.Definitions.Fields;
 using RxPrivacy.Definitions.Json;
 using RxPrivacy.Definitions.Values;
@@ -47,13 +48,14 @@ internal sealed class CsvLayout
     /// <summary>Gives fields their cells, as UTF-8 if they are valid, and else as Windows-1252.</summary>
     public void Fill(CsvRow row, (int Column, TextTarget Target)[] fields)
     {
+        var isAscii = Ascii.IsValid(row.Written);
         foreach (var (column, target) in fields)
         {
             var cell = row.Cell(column);
             if (_padding is { } padding && column == row.Count - 1)
                 cell = cell.TrimEnd(padding);
 
-            target.Set(TextEncodings.Repair(cell));
+            target.Set(isAscii ? cell : TextEncodings.Repair(cell));
         }
     }
 
