@@ -12,6 +12,8 @@ internal struct SparseSums<TKey>
     private Int128 _ofDefault;
     private Dictionary<TKey, Int128>? _others;
 
+    public readonly bool AreAllZero => _ofDefault == 0 && _others is not { Count: > 0 };
+
     /// <summary>Goes through the sums that are not 0.</summary>
     public readonly Enumerator GetEnumerator() => new(_ofDefault, _others);
 

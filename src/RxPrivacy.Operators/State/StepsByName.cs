@@ -26,6 +26,9 @@ internal struct StepsByName
         return before;
     }
 
+    /// <summary>Reads the slot at which a search for a name begins, which brings it into the processor's cache.</summary>
+    public readonly long Touch(ulong name) => _slots?[FirstPlace(name)].Step ?? Never;
+
     public void Persist(Archive archive)
     {
         if (!archive.Pass(_slots is not null))
@@ -49,12 +52,18 @@ internal struct StepsByName
         }
     }
 
-    // The name's slot, or the free one where it belongs. The hash differs in each process, so events cannot aim at a chain.
-    private readonly ref Slot SlotOf(ulong name)
+    // The hash differs in each process, so events cannot aim at a chain.
+    private readonly int FirstPlace(ulong name)
     {
         var hash = (uint)HashCode.Combine((uint)name, (uint)(name >> 32));
-        var place = (int)((hash * (ulong)_slots!.Length) >> 32);
-        while (_slots[place].Step != Never && _slots[place].Name != name)
+        return (int)((hash * (ulong)_slots!.Length) >> 32);
+    }
+
+    // The name's slot, or the free one where it belongs.
+    private readonly ref Slot SlotOf(ulong name)
+    {
+        var place = FirstPlace(name);
+        while (_slots![place].Step != Never && _slots[place].Name != name)
             place = place + 1 < _slots.Length ? place + 1 : 0;
 
         return ref _slots[place];

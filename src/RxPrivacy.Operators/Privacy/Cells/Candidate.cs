@@ -15,17 +15,24 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
     // The last step of each user who produced it in the longest epoch.
     private StepsByName _lastSteps;
 
+    // Its exact sums. Where all earlier events count, it has one for each lane. Otherwise it has those of each step, oldest first.
+    private readonly List<PastSum>? _history = plan.KeepsEverything ? null : new(1);
+    private SparseSums<int> _totals;
+
     /// <summary>Whether it has passed a test, and so is no candidate any more.</summary>
     public bool HasPassed { get; set; }
 
     /// <summary>By level, how many users produced the key in the current epoch; without a cap, how many events.</summary>
     public long[] Counts { get; } = new long[plan.Spans.Length];
 
-    /// <summary>Its exact sums, oldest first. Where all earlier events count, there is one for each lane.</summary>
-    public List<PastSum> Sums { get; } = new(1);
+    /// <summary>Its exact sums as they count if it is selected at a step, oldest first.</summary>
+    public List<PastSum> SumsAt(long step) => _history ?? Append([], _totals, step);
+
+    /// <summary>Brings what <see cref="Count"/> will read first into the processor's cache. The result is of no use.</summary>
+    public long Prefetch(in KeyTick events) => Counts[0] + (events.Users is [var user, ..] ? _lastSteps.Touch(user) : 0);
 
     /// <summary>Counts the users of a step, given where each level's current epoch began.</summary>
-    public void Count(KeyTick events, long step, ReadOnlySpan<long> epochStarts)
+    public void Count(in KeyTick events, long step, ReadOnlySpan<long> epochStarts)
     {
         var eventsWithoutUser = events.Events - events.Users.Length;
         for (var level = 0; level < Counts.Length; level++)
@@ -35,20 +42,28 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
             CountOnceInEachEpoch(user, step, epochStarts);
     }
 
-    public void Remember(KeyTick events, long step)
+    public void Remember(in KeyTick events, long step)
     {
-        if (plan.KeepsEverything)
+        if (_history is null)
         {
-            MergeByLane(events.Sums, step);
+            foreach (var (lane, sum) in events.Sums)
+                _totals.Add(lane, sum);
+
             return;
         }
 
         var expired = 0;
-        while (expired < Sums.Count && Sums[expired].Step <= step - plan.History)
+        while (expired < _history.Count && _history[expired].Step <= step - plan.History)
             expired++;
 
-        Sums.RemoveRange(0, expired);
-        Append(events.Sums, step);
+        _history.RemoveRange(0, expired);
+        Append(_history, events.Sums, step);
+    }
+
+    public void ForgetSums()
+    {
+        _history?.Clear();
+        _totals = default;
     }
 
     public void EndEpoch(int level)
@@ -59,13 +74,27 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
     }
 
     /// <summary>Whether none of its sums could count any more.</summary>
-    public bool HasExpired(long step) => Sums is [] || (!plan.KeepsEverything && Sums[^1].Step <= step - plan.History);
+    public bool HasExpired(long step) =>
+        _history is null ? _totals.AreAllZero : _history is [] || _history[^1].Step <= step - plan.History;
 
     public void Persist(Archive archive)
     {
         archive.Values<long>(Counts);
         _lastSteps.Persist(archive);
-        archive.List(Sums, past => Pass(archive, past));
+
+        // A total's step is not read.
+        var sums = SumsAt(step: 0);
+        archive.List(sums, past => Pass(archive, past));
+        if (archive.IsLoading && _history is null)
+            sums.ForEach(total => _totals.Add(total.Lane, total.Sum));
+    }
+
+    private static List<PastSum> Append(List<PastSum> list, in SparseSums<int> sums, long step)
+    {
+        foreach (var (lane, sum) in sums)
+            list.Add(new(step, lane, sum));
+
+        return list;
     }
 
     private PastSum Pass(Archive archive, PastSum past)
@@ -84,24 +113,5 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
             if (last < epochStarts[level])
                 Counts[level]++;
         }
-    }
-
-    private void MergeByLane(in SparseSums<int> newSums, long step)
-    {
-        var merged = default(SparseSums<int>);
-        foreach (var past in Sums)
-            merged.Add(past.Lane, past.Sum);
-
-        foreach (var (lane, sum) in newSums)
-            merged.Add(lane, sum);
-
-        Sums.Clear();
-        Append(merged, step);
-    }
-
-    private void Append(in SparseSums<int> sums, long step)
-    {
-        foreach (var (lane, sum) in sums)
-            Sums.Add(new(step, lane, sum));
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using RxPrivacy.Privacy.Bounding;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.State;
 
@@ -17,6 +19,8 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
     private readonly Table<string, Candidate> _candidates =
         Table.ByText("keys that are not yet selected", () => new Candidate(plan));
 
+    private readonly Candidate[] _found = new Candidate[IdNumbers.MostFetched];
+
     // By level, the keys that occurred in its current epoch. Only these are tested.
     private readonly List<(string Key, Candidate Candidate)>[] _active =
         [.. plan.Spans.Select(_ => new List<(string, Candidate)>())];
@@ -28,17 +32,12 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
         for (var level = 0; level < _levels; level++)
             epochStarts[level] = plan.EpochStart(level, step);
 
-        foreach (var (key, events) in keys)
+        for (var first = 0; first < keys.Length; first += _found.Length)
         {
-            var candidate = _candidates.Edit(key) ??= new Candidate(plan);
-            for (var level = 0; level < _levels; level++)
-            {
-                if (events.Events > 0 && candidate.Counts[level] == 0)
-                    _active[level].Add((key, candidate));
-            }
-
-            candidate.Count(events, step, epochStarts);
-            candidate.Remember(events, step);
+            var few = keys.Slice(first, Math.Min(_found.Length, keys.Length - first));
+            Find(few);
+            for (var i = 0; i < few.Length; i++)
+                Observe(few[i].Key, _found[i], few[i].Events, step, epochStarts);
         }
     }
 
@@ -64,8 +63,7 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
                 if (!candidate.HasPassed)
                     continue;
 
-                var sums = candidate.Sums;
-                selected[key] = plan.KeepsEverything ? sums.ConvertAll(past => past with { Step = step }) : sums;
+                selected[key] = candidate.SumsAt(step);
                 _candidates.Remove(key);
             }
 
@@ -80,7 +78,7 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
     public void ForgetSums()
     {
         foreach (var key in _candidates.Entries.Keys)
-            _candidates.Edit(key)!.Sums.Clear();
+            _candidates.Edit(key)!.ForgetSums();
     }
 
     public void Persist(Archive archive)
@@ -94,6 +92,32 @@ internal sealed class KeySelector(SelectionPlan plan, NoiseSource noise) : IPers
             var counted = _candidates.Entries.Where(entry => entry.Value.Counts[level] > 0);
             _active[level].AddRange(counted.Select(entry => (entry.Key, entry.Value)));
         }
+    }
+
+    // Short loops let the reads from memory overlap. The result only keeps them from being optimised away.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private long Find(ReadOnlySpan<(string Key, KeyTick Events)> keys)
+    {
+        for (var i = 0; i < keys.Length; i++)
+            _found[i] = _candidates.Edit(keys[i].Key) ??= new Candidate(plan);
+
+        var touched = 0L;
+        for (var i = 0; i < keys.Length; i++)
+            touched += _found[i].Prefetch(keys[i].Events);
+
+        return touched;
+    }
+
+    private void Observe(string key, Candidate candidate, in KeyTick events, long step, ReadOnlySpan<long> epochStarts)
+    {
+        for (var level = 0; level < _levels; level++)
+        {
+            if (events.Events > 0 && candidate.Counts[level] == 0)
+                _active[level].Add((key, candidate));
+        }
+
+        candidate.Count(events, step, epochStarts);
+        candidate.Remember(events, step);
     }
 
     // The least count that is tested stands at 1, so a test that only one of two neighbours runs is always at 1.

@@ -36,8 +36,10 @@ internal sealed class SelectedSums(
 
     public override void Note(long tick, ItemId user, string key)
     {
-        var events = EventsOf(key, tick);
+        ref var events = ref _open.Edit(tick, key);
         events.Events++;
+        if (events.Events == 1)
+            events.Place = _places.PlaceOf(key);
 
         // A key that is selected is never tested again, so its users do not matter.
         if (pipeline.MaxEventsPerUser is not null && events.Place is null)
@@ -45,7 +47,7 @@ internal sealed class SelectedSums(
     }
 
     public override void Add(long tick, Cell cell, int lane, long amount) =>
-        EventsOf(cell.Key!, tick).Add((cell.Bin * cohorts.LanesPerCell) + lane, amount);
+        _open.Edit(tick, cell.Key!).Add((cell.Bin * cohorts.LanesPerCell) + lane, amount);
 
     public override void Close(long tick)
     {
@@ -106,13 +108,11 @@ internal sealed class SelectedSums(
 
     private bool IsWithinEpoch() => _steps % selection.Spans[^1] != 0;
 
-    private KeyTick EventsOf(string key, long tick) => _open.Edit(tick, key, _places);
-
     // Two users who share these 64 bits count as one, which only makes a key harder to select.
     private ulong NameOf(ItemId user, long tick) =>
         _countsPeriods ? user.Low + RandomBits.Scramble((ulong)(tick / pipeline.CapPeriodTicks)) : user.Low;
 
-    private void Enter(KeyPlace place, KeyTick events)
+    private void Enter(KeyPlace place, in KeyTick events)
     {
         var row = _cohorts[place.Cohort].Row;
         foreach (var (lane, sum) in events.Sums)
