@@ -286,6 +286,7 @@ public sealed class KeptStateTests : IDisposable
     // taken as the observer was told of the first tick, in which "a", "a" and "b" had come.
     [Theory]
     [InlineData("v1")]
+    [InlineData("v2-early")]
     [InlineData("v2")]
     public void SampleOfEachFormatVersion_GoesOn(string version)
     {

@@ -21,9 +21,10 @@ public sealed class CappedSampleTests : IDisposable
     public void Dispose() => _source.Dispose();
 
     [Theory]
-    [InlineData(1, 3)]
-    [InlineData(2, 4)]
-    public void Cap_GoesOnFromWhatWasUsed_AndIsTheMetricsOwnFromTheNextPeriod(int version, int inFirstPeriod)
+    [InlineData("v1", 3)]
+    [InlineData("v2-early", 4)]
+    [InlineData("v2", 4)]
+    public void Cap_GoesOnFromWhatWasUsed_AndIsTheMetricsOwnFromTheNextPeriod(string version, int inFirstPeriod)
     {
         Resume(version);
 
@@ -39,9 +40,10 @@ public sealed class CappedSampleTests : IDisposable
     }
 
     [Theory]
-    [InlineData(1, 0, 3)]
-    [InlineData(2, 1, 1)]
-    public void ActiveUsers_KeepTheCapAndTheNoiseThatTheyBeganWith(int version, int users, double noise)
+    [InlineData("v1", 0, 3)]
+    [InlineData("v2-early", 1, 1)]
+    [InlineData("v2", 1, 1)]
+    public void ActiveUsers_KeepTheCapAndTheNoiseThatTheyBeganWith(string version, int users, double noise)
     {
         Resume(version);
 
@@ -59,9 +61,10 @@ public sealed class CappedSampleTests : IDisposable
     }
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    public void UserOnBothSidesOfTheUpgrade_CountsOnceTowardAKey(int version)
+    [InlineData("v1")]
+    [InlineData("v2-early")]
+    [InlineData("v2")]
+    public void UserOnBothSidesOfTheUpgrade_CountsOnceTowardAKey(string version)
     {
         Resume(version);
 
@@ -76,7 +79,7 @@ public sealed class CappedSampleTests : IDisposable
     [Fact]
     public void Format1_CountsPeriodsUntilItsLongestEpochEnds_AndThenPeople()
     {
-        Resume(version: 1);
+        Resume("v1");
 
         AdvanceTo(5);
         See("bob", "rare");
@@ -98,8 +101,8 @@ public sealed class CappedSampleTests : IDisposable
             User = UserCap.Of(((string User, string Page) view) => view.User, maxEvents: 3, per: Tick * 4),
         };
 
-    private void Resume(int version) =>
-        Resume(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "State", "Samples", $"v{version}-capped.bin")));
+    private void Resume(string version) =>
+        Resume(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "State", "Samples", $"{version}-capped.bin")));
 
     private void Resume(byte[] state)
     {
