@@ -13,6 +13,7 @@ internal sealed class SortedInput(Engine engine, Timeline timeline, EventSorter 
 {
     private const int EventsPerDecision = 1 << 15;
 
+    private readonly EngineFeed _feed = new(engine, timeline);
     private readonly DecodedEvent _event = new(engine.Plans.Count);
 
     /// <summary>Hands over all events of the engine's next tick.</summary>
@@ -25,13 +26,16 @@ internal sealed class SortedInput(Engine engine, Timeline timeline, EventSorter 
             // Events of one instant are ordered by their content, so the cap must see them together.
             if (waiting >= EventsPerDecision && time > _event.Time)
             {
+                _feed.Settle();
                 engine.DecideWaiting();
                 waiting = 0;
             }
 
             sorter.Take(_event);
-            engine.Add(tick, time, _event.User, _event.Contributions);
+            _feed.Add(time, _event.User, _event.Contributions);
             waiting++;
         }
+
+        _feed.Settle();
     }
 }
