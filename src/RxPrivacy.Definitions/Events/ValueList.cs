@@ -23,6 +23,7 @@ internal sealed class ValueList
     private readonly CaseMisses _caseMisses;
     private readonly Remark _otherCase;
     private readonly Remark _otherSpelling;
+    private readonly Remark _flagForNumber;
 
     // The listed values that read as numbers, however they were written.
     private readonly Dictionary<decimal, ListedNumber> _numbers = [];
@@ -41,6 +42,7 @@ internal sealed class ValueList
         _caseMisses = new(spellings);
         _otherCase = rejections.Remark(RemarkKind.OtherCase, field.Name, setting);
         _otherSpelling = rejections.Remark(RemarkKind.OtherSpelling, field.Name, setting);
+        _flagForNumber = rejections.Remark(RemarkKind.FlagForNumber, field.Name, setting);
         foreach (var (place, value) in listed.Index())
             AddNumber(place, value.WrittenAs, spellings[place]);
     }
@@ -58,7 +60,8 @@ internal sealed class ValueList
         if (_caseMisses.Has(text))
             _otherCase.Note();
 
-        return _numbers.Count == 0 ? Unlisted : FindNumber(text);
+        place = _numbers.Count == 0 ? Unlisted : FindNumber(text);
+        return place == Unlisted && _listsFlags ? FindBit(text) : place;
     }
 
     private static bool IsPlainWhole(ReadOnlySpan<byte> text)
@@ -80,6 +83,16 @@ internal sealed class ValueList
         _areNumbersPlain &= IsPlainWhole(spelling);
     }
 
+    // MySQL, SQLite and SQL Server export their booleans as 1 and 0, and a data frame with a gap as 1.0 and 0.0.
+    private int FindBit(ReadOnlySpan<byte> text)
+    {
+        var isNumber = ExactNumber.Read(text, _field.StyleOfValue, out var number) == ValueStatus.Read;
+        if (!isNumber || number is not (0 or 1))
+            return Unlisted;
+
+        return _spellings.IndexOf(number == 1 ? "true"u8 : "false"u8);
+    }
+
     private int FindNumber(ReadOnlySpan<byte> text)
     {
         // Such a number would have been found by its spelling.
@@ -89,6 +102,8 @@ internal sealed class ValueList
         var status = ExactNumber.Read(text, _field.StyleOfValue, out var number);
         if (status == ValueStatus.Ambiguous)
             return IsTakenAs(text, NumberStyle.Point) || IsTakenAs(text, NumberStyle.Comma) ? Ambiguous : Unlisted;
+        if (status != ValueStatus.Read && IsListedAsBit(text))
+            _flagForNumber.Note();
         if (status != ValueStatus.Read || !_numbers.TryGetValue(number, out var listed))
             return Unlisted;
         if (TakesOtherSpellings(listed))
@@ -97,6 +112,9 @@ internal sealed class ValueList
         _otherSpelling.Note();
         return Unlisted;
     }
+
+    private bool IsListedAsBit(ReadOnlySpan<byte> text) =>
+        NumberReader.FlagOf(text) is { } flag && _numbers.ContainsKey(flag ? 1 : 0);
 
     private bool IsTakenAs(ReadOnlySpan<byte> text, NumberStyle style) =>
         ExactNumber.Read(text, style, out var number) == ValueStatus.Read

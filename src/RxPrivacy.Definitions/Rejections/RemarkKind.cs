@@ -16,6 +16,7 @@ internal enum RemarkKind
     BelowMin,
     OtherCase,
     OtherSpelling,
+    FlagForNumber,
 }
 
 internal static class RemarkKindExtensions
@@ -46,6 +47,8 @@ internal static class RemarkKindExtensions
         RemarkKind.OtherCase => $"{subject} misses {setting} only by letter case (list each spelling)",
         RemarkKind.OtherSpelling =>
             $"{subject} is another spelling of a number that {setting} has as text (list each spelling, or drop the quotes)",
+        RemarkKind.FlagForNumber =>
+            $"{subject} is a word for true or false, and {setting} has 1 or 0 (list true or false, which take both)",
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 }

@@ -20,7 +20,8 @@ public sealed class ValueTests : IDisposable
     [InlineData("-5", "-5|(5)|5-|5", 3)]
     [InlineData("0", "0|0.00|-0|1e-40|false", 3)]
     [InlineData("1234567890123456789", "1234567890123456789.0|1234567890123456788", 1)]
-    [InlineData("true", "TRUE|true|t|Yes|f|1", 4)]
+    [InlineData("true", "TRUE|true|t|Yes|f|1|1.0|0|2", 6)]
+    [InlineData("false", "0|0.0|1|no", 3)]
     [InlineData("'NULL'", @"NULL|\N", 1)]
     public void ListedValue_TakesTheseCells(string listed, string cells, int count)
     {
@@ -96,6 +97,7 @@ public sealed class ValueTests : IDisposable
     [InlineData("'kind':'histogram','key':'v','keys':['5']", "5.0", "1  \"v\" is another spelling of a number")]
     [InlineData("'kind':'histogram','key':'v','keys':['a']", "[a, b]", "\"v\" is a list")]
     [InlineData("'kind':'distinct','key':'v'", "841235123456789000|900211123456789000", "2  .*rounded")]
+    [InlineData("'kind':'count','where':{'field':'v','notEquals':1}", "true|false|1", "1  .*list true or false")]
     public void Summary_SaysWhatNoiseWouldHide(string metric, string cells, string pattern) =>
         Assert.Matches(pattern, Replay(metric, Table(cells)).Error);
 
