@@ -5,15 +5,24 @@ namespace RxPrivacy.Definitions.Values;
 /// </summary>
 internal static class Markers
 {
+    // A shorter run of zeros may be the id 0, padded.
+    private const int ShortestZeroId = 15;
+
     // From databases, data frames, spreadsheets and JavaScript.
     private static readonly string[] NullWords =
-        [.. WordSet.InEachCase("null", "(null)", "<null>"), @"\N", "NaN", "nan", "NaT", "<NA>", "#N/A", "undefined"];
+    [
+        .. WordSet.InEachCase("null", "(null)", "<null>", "[null]"), @"\N", "NaN", "nan", "NaT", "<NA>", "undefined",
+        "#N/A", "#NV", "#N/D", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#DIV/0!", "#ERROR!",
+    ];
 
     // These could be a category, such as Namibia or an unknown country. They are no one person, though.
     private static readonly string[] PlaceholderWords =
     [
         .. WordSet.InEachCase("none", "nil", "n/a", "undefined", "unknown", "anonymous", "guest", "(none)", "(not set)"),
-        "NA", "-", "<nil>", "[object Object]",
+        .. WordSet.InEachCase("not set", "(blank)", "(empty)", "(unknown)", "<unknown>", "(anonymous)", "<anonymous>", "<none>"),
+        .. WordSet.InEachCase("redacted", "[redacted]", "<redacted>", "[deleted]", "anonymousUser", "unauthenticated"),
+        "NA", "-", "--", "<nil>", "[object Object]", "false", "\"\"", "''", "[Filtered]", "[FILTERED]",
+        "HIDDEN_DUE_TO_SECURITY_REASONS",
     ];
 
     private static readonly WordSet Nulls = new(NullWords);
@@ -25,8 +34,11 @@ internal static class Markers
     public static bool IsNull(ReadOnlySpan<byte> text) => !EndsInDigit(text) && Nulls.Contains(text);
 
     /// <summary>Whether an id stands for nobody.</summary>
-    public static bool IsPlaceholder(ReadOnlySpan<byte> id) => !EndsInDigit(id) && Placeholders.Contains(id);
+    public static bool IsPlaceholder(ReadOnlySpan<byte> id) => EndsInDigit(id) ? IsZeros(id) : Placeholders.Contains(id);
 
-    // Most ids do, and no marker does.
+    // An unset ObjectId, trace id or IMEI.
+    private static bool IsZeros(ReadOnlySpan<byte> id) => id.Length >= ShortestZeroId && !id.ContainsAnyExcept((byte)'0');
+
+    // Most ids do, and no word does.
     private static bool EndsInDigit(ReadOnlySpan<byte> text) => text is [.., >= (byte)'0' and <= (byte)'9'];
 }

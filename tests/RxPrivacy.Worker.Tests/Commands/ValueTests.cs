@@ -62,6 +62,7 @@ public sealed class ValueTests : IDisposable
     [Theory]
     [InlineData($"{Uuid}|{{{Uuid}}}|urn:uuid:{Uuid}|7A1B2C3D00004E5F8A9B0123456789AB", 1)]
     [InlineData("a|A|Nan|0|None|null|N/A|-|anonymous|(not set)|00000000000000000000000000000000", 4)]
+    [InlineData("a|[NULL]|#REF!|#VALUE!|(blank)|AnonymousUser|[REDACTED]|False|--|000000000000000000000000|000", 2)]
     public void TheseIds_AreSoManyPeople(string ids, int people)
     {
         Assert.Equal(people, Total(Replay("'kind':'distinct','key':'v'", Table(ids))));

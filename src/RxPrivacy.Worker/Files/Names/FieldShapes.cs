@@ -47,7 +47,8 @@ internal sealed partial class FieldShapes
     public void Add(string field, string value)
     {
         var text = KeyText.Trim(Encoding.UTF8.GetBytes(value));
-        if (text.IsEmpty || Markers.IsPlaceholder(text))
+        var isNobody = Markers.IsPlaceholder(text) && NumberReader.FlagOf(text) is null;
+        if (text.IsEmpty || isNobody)
             return;
 
         _shapes.TryAdd(field, []);
