@@ -12,11 +12,18 @@ internal sealed class IdHasher(ItemHasher hasher)
     /// <summary>Hashes an id in its <see cref="KeyText"/> form. False if it stands for nobody.</summary>
     public bool TryHash(ReadOnlySpan<byte> key, out ItemId id)
     {
-        if (Form == IdForm.AsPerson && Uuids.TryParse(key, out var uuid))
+        if (Form == IdForm.AsKey)
+        {
+            id = hasher.Hash(key);
+            return true;
+        }
+
+        key = IdWrapping.Without(key);
+        if (Uuids.TryParse(key, out var uuid))
             return TryHash(uuid, out id);
 
-        var isNobody = Form == IdForm.AsPerson && Markers.IsPlaceholder(key);
-        id = isNobody ? default : hasher.Hash(key);
+        var isNobody = key.IsEmpty || Markers.IsPlaceholder(key);
+        id = isNobody ? default : hasher.Hash(Uuids.WithSmallEnding(key));
         return !isNobody;
     }
 

@@ -9,6 +9,6 @@ internal enum IdForm
     /// <summary>The id in its <see cref="KeyText"/> form. A state that names no form has this one.</summary>
     AsKey = 0,
 
-    /// <summary>The same, but a UUID has one spelling, and a placeholder is nobody.</summary>
+    /// <summary>The same without its <see cref="IdWrapping"/>. A UUID has one spelling, and a placeholder is nobody.</summary>
     AsPerson = 1,
 }

@@ -63,6 +63,8 @@ public sealed class ValueTests : IDisposable
     [InlineData($"{Uuid}|{{{Uuid}}}|urn:uuid:{Uuid}|7A1B2C3D00004E5F8A9B0123456789AB", 1)]
     [InlineData("a|A|Nan|0|None|null|N/A|-|anonymous|(not set)|00000000000000000000000000000000", 4)]
     [InlineData("a|[NULL]|#REF!|#VALUE!|(blank)|AnonymousUser|[REDACTED]|False|--|000000000000000000000000|000", 2)]
+    [InlineData($"{Uuid}|0x7A1B2C3D00004E5F8A9B0123456789AB|d:{Uuid}|d:7A1B2C3D-0000-4E5F-8A9B-0123456789AB|D:{Uuid}", 3)]
+    [InlineData("007|=\"\"007\"\"|=\"\"\"\"|+4912|\u202A+4912\u202C|\u200E|é", 3)]
     public void TheseIds_AreSoManyPeople(string ids, int people)
     {
         Assert.Equal(people, Total(Replay("'kind':'distinct','key':'v'", Table(ids))));
