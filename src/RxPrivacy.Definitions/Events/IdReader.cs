@@ -11,6 +11,9 @@ internal sealed class IdReader(Field source, IdHasher hasher, RejectionCounts re
     // A spreadsheet keeps so many digits of a number, and writes zeros for the rest.
     private const int DigitsKept = 15;
 
+    // From here on a double cannot hold every whole number.
+    private const double LeastInexact = 1L << 53;
+
     // Sound ids end in so many zeros once in a thousand files.
     private const int TellingZeros = 3;
 
@@ -41,10 +44,18 @@ internal sealed class IdReader(Field source, IdHasher hasher, RejectionCounts re
         return true;
     }
 
-    // As in 8.41235E+17 or 9E+15.
-    private static bool HasExponent(ReadOnlySpan<byte> text) =>
-        text is [_, .., (byte)'E' or (byte)'e', (byte)'+', _, _]
-        && NumberReader.Read(text, NumberStyle.Point, out _) == ValueStatus.Read;
+    private static bool HasExponent(ReadOnlySpan<byte> text) => text switch
+    {
+        // As in 8.41235E+17 or 9E+15.
+        [_, .., (byte)'E' or (byte)'e', (byte)'+', _, _] => SizeOf(text) is not null,
+
+        // Java writes 8.41235E17, with all the digits that a double has. Those are enough for a shorter id.
+        [_, (byte)'.', .., (byte)'E' or (byte)'e', _, _] => SizeOf(text) >= LeastInexact,
+        _ => false,
+    };
+
+    private static double? SizeOf(ReadOnlySpan<byte> text) =>
+        NumberReader.Read(text, NumberStyle.Point, out var size) == ValueStatus.Read ? size : null;
 
     private bool HasLostDigits(ReadOnlySpan<byte> key)
     {
