@@ -17,6 +17,7 @@ internal sealed class ConditionTest
     private readonly ValueList _listed;
     private readonly byte[] _prefix;
     private readonly Remark _otherCase;
+    private readonly ListWatch _lists;
 
     /// <param name="condition">The condition.</param>
     /// <param name="path">Its place in the pipeline file, such as <c>metrics[2].where[0]</c>.</param>
@@ -29,6 +30,7 @@ internal sealed class ConditionTest
         _listed = new(condition.Values, _tested, path, fields.Rejections);
         _prefix = Encoding.UTF8.GetBytes(condition.Prefix);
         _otherCase = fields.Rejections.Remark(RemarkKind.OtherCase, _tested.Name, path);
+        _lists = new(_tested, fields.Rejections);
     }
 
     /// <summary>Tests the event being read. A field that is missing, or no number in a range, is counted as a fault.</summary>
@@ -55,6 +57,12 @@ internal sealed class ConditionTest
         if (CaseMisses.StartsAlike(text, _prefix))
             _otherCase.Note();
 
+        return Miss();
+    }
+
+    private bool Miss()
+    {
+        _lists.Watch();
         return false;
     }
 
@@ -71,7 +79,7 @@ internal sealed class ConditionTest
     private bool? IsListed() => _listed.Find() switch
     {
         ValueList.Ambiguous => Unknown(RejectionCause.AmbiguousNumber),
-        ValueList.Unlisted => _tested.HasValue ? false : Unknown(_tested.Absence),
+        ValueList.Unlisted => _tested.HasValue ? Miss() : Unknown(_tested.Absence),
         _ => true,
     };
 

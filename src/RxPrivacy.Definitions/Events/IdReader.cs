@@ -18,6 +18,7 @@ internal sealed class IdReader(Field source, IdHasher hasher, RejectionCounts re
     private const int TellingZeros = 3;
 
     private readonly Remark _rounded = rejections.Remark(RemarkKind.RoundedId, source.Name);
+    private readonly ListWatch _lists = new(source, rejections);
 
     // Of the long numbers met so far: the zeros past the digits kept, and whether one had anything else there.
     private long _zeros;
@@ -38,6 +39,7 @@ internal sealed class IdReader(Field source, IdHasher hasher, RejectionCounts re
             return false;
 
         source.RememberId(id);
+        _lists.Watch();
         if (HasExponent(source.Text) || HasLostDigits(key))
             _rounded.Note();
 

@@ -12,6 +12,7 @@ internal sealed class KeyReader
     private readonly FieldSet _fields;
     private readonly Field _field;
     private readonly RejectionCause _ifUnlisted;
+    private readonly ListWatch _lists;
 
     // It has one of these two, as the values are listed or not.
     private readonly ValueList? _listed;
@@ -27,6 +28,7 @@ internal sealed class KeyReader
         _fields = fields;
         _field = field;
         _ifUnlisted = ifUnlisted;
+        _lists = new(field, fields.Rejections);
         ListedCount = listed.Count;
         if (listed.Count > 0)
             _listed = new(listed, field, setting, fields.Rejections);
@@ -55,6 +57,7 @@ internal sealed class KeyReader
         if (key.Length > Limits.KeyLength && Encoding.UTF8.GetCharCount(key) > Limits.KeyLength)
             return _fields.Fault(_field, RejectionCause.KeyTooLong);
 
+        _lists.Watch();
         text = _recent!.StringOf(key);
         return true;
     }
@@ -67,6 +70,7 @@ internal sealed class KeyReader
             return _field.Absence;
 
         // A table has no lists, so an export writes one into a cell as text.
-        return _field.Text is [(byte)'[', .., (byte)']'] ? RejectionCause.IsList : _ifUnlisted;
+        var isList = _field.Text is [(byte)'[', .., (byte)']'] || ListWatch.IsList(_field.Text);
+        return isList ? RejectionCause.IsList : _ifUnlisted;
     }
 }

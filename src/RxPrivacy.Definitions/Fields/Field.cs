@@ -36,9 +36,10 @@ internal sealed class Field(string name, string setting)
         List = 32,
         Object = 64,
         BrokenText = 128,
+        RemarkedList = 256,
 
         // MissingField has been reported. Each later cause of rejection has the next bit.
-        FirstReported = 256,
+        FirstReported = 512,
     }
 
     public string Name => name;
@@ -169,6 +170,9 @@ internal sealed class Field(string name, string setting)
         var place = cause - RejectionCause.MissingField;
         return Learn((Known)((int)Known.FirstReported << place));
     }
+
+    /// <summary>The same for the remark that the value is a list written as text.</summary>
+    public bool IsFirstRemarkOnList() => Learn(Known.RemarkedList);
 
     private bool Has(Known fact) => (_known & fact) != 0;
 

@@ -17,6 +17,7 @@ internal enum RemarkKind
     OtherCase,
     OtherSpelling,
     FlagForNumber,
+    ListAsText,
 }
 
 internal static class RemarkKindExtensions
@@ -49,6 +50,8 @@ internal static class RemarkKindExtensions
             $"{subject} is another spelling of a number that {setting} has as text (list each spelling, or drop the quotes)",
         RemarkKind.FlagForNumber =>
             $"{subject} is a word for true or false, and {setting} has 1 or 0 (list true or false, which take both)",
+        RemarkKind.ListAsText =>
+            $"{subject} is a list written as text, and was taken as one value (in JSON, name one item with [0])",
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 }

@@ -102,6 +102,9 @@ public sealed class ValueTests : IDisposable
     [InlineData("'kind':'distinct','key':'v'", "841235123456789000|900211123456789000", "2  .*rounded")]
     [InlineData("'kind':'count','where':{'field':'v','notEquals':1}", "true|false|1", "1  .*list true or false")]
     [InlineData("'kind':'distinct','key':'v'", "8.412351234567891E17|1.7850123456E10", "1  .*rounded")]
+    [InlineData("'kind':'histogram','key':'v','keys':['a']", "{a,b}", "\"v\" is a list")]
+    [InlineData("'kind':'count','where':{'field':'v','notEquals':'a'}", "['a']|[b]", "1  .*list written as text")]
+    [InlineData("'kind':'distinct','key':'v'", "[1, 2]|{1,2}|3", "2  .*list written as text")]
     public void Summary_SaysWhatNoiseWouldHide(string metric, string cells, string pattern) =>
         Assert.Matches(pattern, Replay(metric, Table(cells)).Error);
 
