@@ -17,6 +17,7 @@ internal sealed class EventTime
     private readonly Field _time;
     private readonly Field? _clock;
     private readonly bool _isClockStated;
+    private readonly bool _expectsFractions;
 
     private TimeReader _times;
 
@@ -33,6 +34,7 @@ internal sealed class EventTime
         _time = fields.Named(input.TimeFields[0], "input.time");
         _clock = input.TimeFields is [_, var clock] ? fields.Named(clock, "input.time") : null;
         _isClockStated = input.TimeFormat is { Zeros.HasCompactClock: true };
+        _expectsFractions = input.TimeFormat is { DayZero: not null } or { HasDottedClock: true };
         _remarks = new(pipeline, _time.Name, fields.Rejections);
     }
 
@@ -48,6 +50,8 @@ internal sealed class EventTime
         var status = _clock is null ? _times.Read(_time.Text, out time) : _times.Read(_time.Text, _clock.Text, out time);
         if (_clock is not null && !_isClockStated && HasLostZeros(_clock))
             return RejectionCause.ShortClock;
+        if (_clock is not null && !_expectsFractions && SplitTime.IsDayFraction(KeyText.Trim(_clock.Text)))
+            return _fields.Doubt(_clock, RejectionCause.DayFraction, RejectionCause.DayFraction);
         if (status != ValueStatus.Read)
             return FaultOf(status);
 

@@ -26,6 +26,7 @@ internal enum RejectionCause
     InvalidTime,
     AmbiguousTime,
     ShortClock,
+    DayFraction,
     BeforeStart,
     AfterEnd,
     Late,
@@ -90,6 +91,7 @@ internal static class RejectionCauseExtensions
             "a date whose day and month could be swapped (set input.timeFormat, such as dd/MM/yyyy or MM/dd/yyyy)",
         RejectionCause.ShortClock =>
             "a time of day that may have lost its leading zeros (set input.timeFormat, such as yyyy-MM-dd HHmm)",
+        RejectionCause.DayFraction => "a time of day written as a fraction of a day (set input.timeFormat to excelDays)",
         RejectionCause.BeforeStart => "a time before start",
         RejectionCause.AfterEnd => "a time at or after end",
         RejectionCause.Late => "arrived after its tick had closed (see grace)",

@@ -30,6 +30,19 @@ internal static class SplitTime
         return status == ValueStatus.Malformed ? text : text[clockStart..];
     }
 
+    /// <summary>
+    /// Whether a time of day is a spreadsheet's fraction of a day, such as 0.5 for noon. But 0.25 may be 25 minutes past
+    /// midnight, and 0.0 is the same in both readings.
+    /// </summary>
+    public static bool IsDayFraction(ReadOnlySpan<byte> text)
+    {
+        if (text is not [(byte)'0', (byte)'.' or (byte)',', .. var decimals] || !AsciiText.IsDigits(decimals))
+            return false;
+
+        var mayBeMinutes = text[1] == '.' && decimals is [<= (byte)'5', _];
+        return !mayBeMinutes && decimals.ContainsAnyExcept((byte)'0');
+    }
+
     // The place of the hour in a text with a space or a T before it and a colon after it; -1 in any other.
     private static int StartOfClock(ReadOnlySpan<byte> text)
     {

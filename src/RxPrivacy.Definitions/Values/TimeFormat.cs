@@ -80,6 +80,9 @@ internal sealed partial class TimeFormat
 
     public LeadingZeros Zeros { get; }
 
+    /// <summary>Whether a point follows its hour, as in 9.30.</summary>
+    public bool HasDottedClock => Text.Contains("H.", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Whether it gives some text another time than a release of state format 1 did.</summary>
     public bool IsReadAnew => _spellsUtc || Zeros.HasAny;
 

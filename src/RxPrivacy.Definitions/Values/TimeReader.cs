@@ -68,6 +68,9 @@ internal sealed class TimeReader(TimeFormat? format, TimeZoneInfo zone, DateTime
             return ReadAfterDays(dayZero.Ticks + sinceDayZero, timeOfDay, out time);
 
         date = SplitTime.DateOf(date);
+        if (format?.DayZero is not null && DateText.Parse(date, _order, out var midnight, out _) == ValueStatus.Read)
+            return ReadAfterDays(midnight, timeOfDay, out time);
+
         Span<byte> joined = stackalloc byte[date.Length + 1 + timeOfDay.Length];
         date.CopyTo(joined);
         joined[date.Length] = (byte)' ';
@@ -146,7 +149,7 @@ internal sealed class TimeReader(TimeFormat? format, TimeZoneInfo zone, DateTime
         };
     }
 
-    // Beside a count of days, a time of day may be a fraction of one.
+    // Under a format that counts days, a time of day may be a fraction of one.
     private ValueStatus ReadAfterDays(long midnight, ReadOnlySpan<byte> timeOfDay, out long time)
     {
         time = 0;

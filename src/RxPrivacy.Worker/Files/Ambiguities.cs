@@ -13,7 +13,7 @@ internal static partial class Ambiguities
     {
         if (cause == RejectionCause.CannotNormalize)
             return $"the field \"{field.Name}\", or its name, is {cause.Describe()}.";
-        if (cause is RejectionCause.MixedMarks or RejectionCause.ShortClock)
+        if (cause is RejectionCause.MixedMarks or RejectionCause.ShortClock or RejectionCause.DayFraction)
             return $"the field \"{field.Name}\" is {cause.Describe()}.";
 
         var text = Encoding.UTF8.GetString(KeyText.Trim(field.Text));

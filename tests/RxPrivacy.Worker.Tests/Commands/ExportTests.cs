@@ -1,0 +1,41 @@
+namespace RxPrivacy.Worker.Tests.Commands;
+
+/// <summary>Times and structure as other tools export them, through <c>replay</c>.</summary>
+public sealed class ExportTests : IDisposable
+{
+    private const string Count = "'kind':'count','window':'6h'";
+    private const string Sum = "'kind':'sum','value':'v','min':0,'max':100";
+
+    private readonly CommandRig _rig = new();
+
+    public void Dispose() => _rig.Dispose();
+
+    [Fact]
+    public void ClockAsAFractionOfADay_IsRefusedUntilTheFormatSaysSo()
+    {
+        const string Rows = "d,c\n2024-05-01,0.25\n2024-05-01,0.5\n2024-05-01,0.8125";
+
+        Assert.Matches("error: .*line 3: .*excelDays", Replay(Rows, Count, "'time':['d','c']").Error);
+        Assert.Equal([0, 1, 1, 1], Values(Replay(Rows, Count, "'time':['d','c'],'timeFormat':'excelDays'")));
+    }
+
+    [Fact]
+    public void ClockWithAPoint_IsHoursAndMinutes()
+    {
+        const string Rows = "d,c\n2024-05-01,0.25\n2024-05-01,0.0\n2024-05-01,9.30";
+
+        Assert.Equal([2, 1, 0, 0], Values(Replay(Rows, Count, "'time':['d','c']")));
+    }
+
+    private static double[] Values(Outcome outcome) =>
+        [.. outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()) + 0.0)];
+
+    // One day in four ticks. Single quotes stand for double ones.
+    private Outcome Replay(string content, string metric, string input = "'time':'t'")
+    {
+        const string Head = "'name':'p','epsilon':1e6,'tick':'6h','start':'2024-05-01','end':'2024-05-02'";
+        var pipeline = $"{{{Head},'input':{{{input}}},'metrics':[{{'name':'m',{metric}}}]}}";
+        var events = _rig.Save("events.txt", content.Replace('\'', '"'));
+        return CommandRig.Run("replay", _rig.Save("p.json", pipeline.Replace('\'', '"')), events);
+    }
+}
