@@ -68,7 +68,7 @@ internal static class ClockText
     private static void SkipOtherSeparator(ref TextCursor cursor)
     {
         cursor.Skip(",:_t"u8);
-        if (cursor.Take("at "u8))
+        if (cursor.Take("at "u8) || cursor.Take("@ "u8))
             cursor.Skip();
     }
 

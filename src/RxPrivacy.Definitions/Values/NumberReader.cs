@@ -194,6 +194,9 @@ internal static class NumberReader
     {
         '\u2212' or '\u2013' or '\u2010' or '\u2011' or '\uFF0D' => '-',
         '\u2019' => '\'',
+
+        // Right-to-left locales put invisible marks of direction around a sign.
+        '\u200E' or '\u200F' or '\u061C' or (>= '\u202A' and <= '\u202E') => ' ',
         _ when Rune.IsWhiteSpace(rune) || Rune.GetUnicodeCategory(rune) == UnicodeCategory.CurrencySymbol => ' ',
         _ when rune.IsAscii => (char)rune.Value,
         _ => '?',

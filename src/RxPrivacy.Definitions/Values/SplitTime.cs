@@ -25,6 +25,10 @@ internal static class SplitTime
         if (clockStart < 0)
             return text;
 
+        // A data frame has a database's time of day as a length of time.
+        if (text[..clockStart].SequenceEqual("0 days "u8))
+            return text[clockStart..];
+
         // The date is dropped, so either order of its day and month will do.
         var status = DateText.Parse(text[..(clockStart - 1)], DateOrder.Unknown, out _, out _);
         return status == ValueStatus.Malformed ? text : text[clockStart..];

@@ -17,7 +17,7 @@ public sealed class ValueTests : IDisposable
     [InlineData("'2'", "2|2.0|02", 1)]
     [InlineData("2.0", "2|2.0|02|+2|20", 4)]
     [InlineData("1000", "1000|1 000|1e3|1,000.00|100", 4)]
-    [InlineData("-5", "-5|(5)|5-|5", 3)]
+    [InlineData("-5", "-5|(5)|5-|\u200E-5|5", 4)]
     [InlineData("0", "0|0.00|-0|1e-40|false", 3)]
     [InlineData("1234567890123456789", "1234567890123456789.0|1234567890123456788", 1)]
     [InlineData("true", "TRUE|true|t|Yes|f|1|1.0|0|2", 6)]
