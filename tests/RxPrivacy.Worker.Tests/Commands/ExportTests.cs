@@ -27,6 +27,22 @@ public sealed class ExportTests : IDisposable
         Assert.Equal([2, 1, 0, 0], Values(Replay(Rows, Count, "'time':['d','c']")));
     }
 
+    [Theory]
+    [InlineData("t,items,total")]
+    [InlineData("total,T,items")]
+    public void SecondHeaderThatLacksAField_IsRefused(string header)
+    {
+        var outcome = Replay($"t,v,items\n2024-05-01,1,1\n{header}\n2024-05-01,2,50", Sum);
+
+        Assert.Matches("error: .*line 3: .*second header", outcome.Error);
+    }
+
+    [Theory]
+    [InlineData("t,EUR,pieces")]
+    [InlineData("Printed,t,2024-05-02")]
+    public void RowThatOnlyNamesTheTime_IsPassedOver(string row) =>
+        Assert.Equal(7, Values(Replay($"t,v,items\n{row}\n2024-05-01,7,1", Sum))[0]);
+
     private static double[] Values(Outcome outcome) =>
         [.. outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()) + 0.0)];
 

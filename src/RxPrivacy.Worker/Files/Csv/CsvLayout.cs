@@ -13,6 +13,7 @@ internal sealed class CsvLayout
 
     // The columns up to the last that has a name.
     private readonly int _namedWidth;
+    private readonly string[] _names;
 
     public CsvLayout(IReadOnlyList<string> names, char separator, IReadOnlyList<Field> fields)
     {
@@ -23,6 +24,7 @@ internal sealed class CsvLayout
             unpadded[^1] = unpadded[^1].TrimEnd(last);
         }
 
+        _names = unpadded;
         Separator = separator;
         Columns = new(unpadded, fields);
         NamedCells = names.Count(name => name.Any(char.IsLetterOrDigit));
@@ -64,6 +66,15 @@ internal sealed class CsvLayout
 
     /// <summary>Some writers leave off a row's empty last cells. But it may as well have lost one in the middle.</summary>
     public bool IsShort(CsvRow row) => row.Count < _namedWidth;
+
+    /// <summary>Whether a row has the name of one of the columns in another column.</summary>
+    public bool HasMovedName(string[] cells)
+    {
+        var names = Array.ConvertAll(_names, ColumnMap.Fold);
+        var known = names.Where(name => name.Length > 0).ToHashSet();
+        var folded = cells.Select(ColumnMap.Fold).Index();
+        return folded.Any(cell => known.Contains(cell.Item) && names.ElementAtOrDefault(cell.Index) != cell.Item);
+    }
 
     /// <summary>Whether two rows agree in every field that the pipeline names.</summary>
     public bool HaveSameValues(CsvRow one, CsvRow other) =>

@@ -46,6 +46,19 @@ internal sealed class HeaderMatcher
         return null;
     }
 
+    /// <summary>Whether a cell names the first field. Nearly every row fails here, before any string is made of it.</summary>
+    public bool HasFirstName(CsvRow row)
+    {
+        for (var column = 0; column < row.Count; column++)
+        {
+            var cell = KeyText.Trim(row.Cell(column)).TrimEnd(",;|"u8);
+            if (IsFirstName(cell))
+                return true;
+        }
+
+        return false;
+    }
+
     private static bool IsBetter(CsvLayout one, CsvLayout other) =>
         one.NamedCells == other.NamedCells ? one.Width > other.Width : one.NamedCells > other.NamedCells;
 
@@ -83,19 +96,6 @@ internal sealed class HeaderMatcher
 
     // The colon tells JSON from cells such as "a{","b", which also have a quote after a brace.
     private static bool HoldsJson(ReadOnlySpan<byte> line) => JsonText.IndexOfObject(line) >= 0 && line.Contains((byte)':');
-
-    // Nearly every row fails here, before any string is made of it.
-    private bool HasFirstName(CsvRow row)
-    {
-        for (var column = 0; column < row.Count; column++)
-        {
-            var cell = KeyText.Trim(row.Cell(column)).TrimEnd(",;|"u8);
-            if (IsFirstName(cell))
-                return true;
-        }
-
-        return false;
-    }
 
     private bool IsFirstName(ReadOnlySpan<byte> cell)
     {

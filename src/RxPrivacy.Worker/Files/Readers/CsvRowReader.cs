@@ -90,7 +90,8 @@ internal sealed class CsvRowReader : IRowReader
             return;
 
         _logSigns.Check(_row.Written, Line);
-        if (_headers.Read(_row.Written) is { } header && !header.Layout.ReadsLike(_layout))
+        var isOtherHeader = _headers.Read(_row.Written) is { } header ? !header.Layout.ReadsLike(_layout) : IsPartialHeader();
+        if (isOtherHeader)
             throw HeaderSearch.SecondHeader(_file, Line);
     }
 
@@ -104,6 +105,18 @@ internal sealed class CsvRowReader : IRowReader
             throw new SettingException("input.columns", duplicate);
 
         return layout;
+    }
+
+    // The header of a table that lacks one of the pipeline's fields. Its rows would give that field another column's values.
+    // A row of titles or types under the header moves no name, and a footer such as "Date,2024-05-02" has a value.
+    private bool IsPartialHeader()
+    {
+        if (!_headers.HasFirstName(_row))
+            return false;
+
+        var cells = _row.Texts();
+        var hasOnlyNames = cells.Count(cell => cell.Length > 0) > 1 && !cells.Any(FieldWords.IsNumberOrTime);
+        return hasOnlyNames && _layout.HasMovedName(cells);
     }
 
     private bool Next()
