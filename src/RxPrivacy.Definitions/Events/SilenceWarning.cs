@@ -12,7 +12,8 @@ internal sealed class SilenceWarning(RejectionCounts rejections)
 
     /// <summary>The warning for a pipeline that has had no usable event at all.</summary>
     public string ForPipeline() => _commonestFirst is [var commonest, ..]
-        ? $"No event was usable, so the releases are noise alone. The commonest cause: {commonest.Cause.Describe()}.{Remarks}"
+        ? $"No event was usable, so the releases are noise alone. The commonest cause: {commonest.Cause.Describe()}."
+            + $"{AdviceFor(commonest.Cause)}{Remarks}"
         : "The input was empty, so the releases are noise alone. Check that it is the right file or topic.";
 
     /// <summary>The warning for those of the metrics that have taken no event; null if there are none.</summary>
@@ -23,6 +24,11 @@ internal sealed class SilenceWarning(RejectionCounts rejections)
     public static string? ForQueries(IEnumerable<QueryReader> queries) => Joined(queries
         .Where(query => !query.AnyTaken)
         .Select(query => Warning(query.Name, query.LastFault ?? "no event passes its Where and its predicate")));
+
+    // 2024050113 is an epoch in 2034, and a spreadsheet's day under epochDays lies in 2094.
+    private static string AdviceFor(RejectionCause cause) => cause is RejectionCause.BeforeStart or RejectionCause.AfterEnd
+        ? " Check start and end and, if the times are numbers, input.timeFormat."
+        : "";
 
     private static string? Joined(IEnumerable<string> warnings) => string.Join(' ', warnings) is { Length: > 0 } all ? all : null;
 

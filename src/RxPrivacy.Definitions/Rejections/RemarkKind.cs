@@ -4,6 +4,7 @@ namespace RxPrivacy.Definitions.Rejections;
 internal enum RemarkKind
 {
     ShortRow,
+    OneCell,
     HoldsList,
     SmallEpoch,
     NoOffset,
@@ -52,6 +53,8 @@ internal static class RemarkKindExtensions
             $"{subject} is a word for true or false, and {setting} has 1 or 0 (list true or false, which take both)",
         RemarkKind.ListAsText =>
             $"{subject} is a list written as text, and was taken as one value (in JSON, name one item with [0])",
+        RemarkKind.OneCell =>
+            "a row is one cell (only commas, semicolons, tabs and pipes part cells; is the whole line in quotes?)",
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 }

@@ -43,6 +43,13 @@ public sealed class ExportTests : IDisposable
     public void RowThatOnlyNamesTheTime_IsPassedOver(string row) =>
         Assert.Equal(7, Values(Replay($"t,v,items\n{row}\n2024-05-01,7,1", Sum))[0]);
 
+    [Theory]
+    [InlineData("t;v\n'2024-05-01;2,5'", "'time':'t'", "a row is one cell")]
+    [InlineData("https 2024-05-01T01:00:00Z 57", "'time':'t','columns':['type','t','v']", "a row is one cell")]
+    [InlineData("t,v\n2024050113,1", "'time':'t'", "input.timeFormat")]
+    public void InputWithNoEvent_NamesTheCause(string content, string input, string cause) =>
+        Assert.Contains(cause, Replay(content, Sum, input).Error);
+
     private static double[] Values(Outcome outcome) =>
         [.. outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()) + 0.0)];
 

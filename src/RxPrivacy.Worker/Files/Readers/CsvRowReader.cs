@@ -19,6 +19,7 @@ internal sealed class CsvRowReader : IRowReader
     private readonly CsvCursor _cursor;
     private readonly (int Column, TextTarget Target)[] _columns;
     private readonly Remark _shortRow;
+    private readonly Remark _oneCell;
     private readonly LogSigns _logSigns;
     private readonly HeaderMatcher _headers;
     private readonly QuotedLines? _quotedLines;
@@ -45,6 +46,7 @@ internal sealed class CsvRowReader : IRowReader
 
         _columns = _layout.Columns.Bind(fields.All);
         _shortRow = fields.Rejections.Remark(RemarkKind.ShortRow);
+        _oneCell = fields.Rejections.Remark(RemarkKind.OneCell);
         _headers = new(fields.All, input.Quotes, head.DeclaredSeparators);
         _quotedLines = input.Quotes == QuoteRule.Checked ? new(_file, _layout, probe, _separators) : null;
         _row = new(_layout.Separator, input.Quotes);
@@ -88,6 +90,9 @@ internal sealed class CsvRowReader : IRowReader
         _separators?.CheckPassedOver(_row, Line);
         if (!EventProbe.IsTimeless(cause))
             return;
+
+        if (_row.Count == 1 && _layout.IsShort(_row))
+            _oneCell.Note(Line);
 
         _logSigns.Check(_row.Written, Line);
         var isOtherHeader = _headers.Read(_row.Written) is { } header ? !header.Layout.ReadsLike(_layout) : IsPartialHeader();
