@@ -6,6 +6,7 @@ internal enum RemarkKind
     ShortRow,
     OneCell,
     HoldsList,
+    HoldsTimedList,
     SmallEpoch,
     NoOffset,
     DateEndsTick,
@@ -55,6 +56,8 @@ internal static class RemarkKindExtensions
             $"{subject} is a list written as text, and was taken as one value (in JSON, name one item with [0])",
         RemarkKind.OneCell =>
             "a row is one cell (only commas, semicolons, tabs and pipes part cells; is the whole line in quotes?)",
+        RemarkKind.HoldsTimedList =>
+            $"one of the first records holds a list of objects with {subject} too (if those are the events, set input.records)",
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 }

@@ -50,6 +50,16 @@ public sealed class ExportTests : IDisposable
     public void InputWithNoEvent_NamesTheCause(string content, string input, string cause) =>
         Assert.Contains(cause, Replay(content, Sum, input).Error);
 
+    [Theory]
+    [InlineData("{'t':'2024-05-01','v':1,'batch':[{'t':'2024-05-01','v':2}]}", true)]
+    [InlineData("{'t':'2024-05-01','v':1,'items':[{'v':2}],'tags':[],'ids':[1]}", false)]
+    public void BatchWithATimeOfItsOwn_IsRemarkedOn(string content, bool isBatch) =>
+        Assert.Equal(isBatch, Replay(content, Sum).Error.Contains("input.records", StringComparison.Ordinal));
+
+    [Fact]
+    public void JsonByColumns_IsCalledSo() =>
+        Assert.Contains("export records", Replay("{'t':{'0':1714525200000},'v':{'0':1}}", Sum).Error);
+
     private static double[] Values(Outcome outcome) =>
         [.. outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()) + 0.0)];
 

@@ -21,6 +21,7 @@ internal sealed class JsonNames
     };
 
     private readonly Key _root = new();
+    private readonly HashSet<string> _keysInLists = [];
     private int _objects;
     private int _keys;
 
@@ -46,9 +47,20 @@ internal sealed class JsonNames
         return All.Select(PathNode.Fold).Any(path => folded == path || folded.StartsWith($"{path}.", StringComparison.Ordinal));
     }
 
+    /// <summary>Whether some object has another object under the field's name.</summary>
+    public bool HasObjectAt(string field)
+    {
+        var prefix = $"{PathNode.Fold(FieldPath.Dotted(field))}.";
+        return All.Select(PathNode.Fold).Any(path => path.StartsWith(prefix, StringComparison.Ordinal));
+    }
+
+    /// <summary>Whether the last object holds a list whose first item has the field.</summary>
+    public bool LastListsItemWith(string field) => _keysInLists.Contains(PathNode.Fold(field));
+
     /// <summary>Takes a valid JSON value. Only an object has keys.</summary>
     public void Add(ReadOnlySpan<byte> json)
     {
+        _keysInLists.Clear();
         var copy = json.ToArray();
         NonFiniteJson.Blank(copy);
         using var document = JsonDocument.Parse(copy, Options);
@@ -97,9 +109,20 @@ internal sealed class JsonNames
             }
 
             key.HoldsValue = true;
+            if (property.Value.ValueKind == JsonValueKind.Array)
+                AddKeysOfItem(property.Value.EnumerateArray().FirstOrDefault());
             if (property.Value.ValueKind != JsonValueKind.Null)
                 Shapes.Add(prefix + name, property.Value.GetRawText().Trim('"').Replace("\\/", "/", StringComparison.Ordinal));
         }
+    }
+
+    private void AddKeysOfItem(JsonElement item)
+    {
+        if (item.ValueKind != JsonValueKind.Object)
+            return;
+
+        var names = item.EnumerateObject().Take(MostKeys).Select(NameOf).OfType<string>();
+        _keysInLists.UnionWith(names.Where(name => name.Length <= LongestKey).Select(PathNode.Fold));
     }
 
     private IEnumerable<string> Paths(Key parent, string prefix, bool onlyNames)

@@ -65,6 +65,8 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowRe
             [.. lacking.Select(field => $"The first events in {text.Name} have {FieldWords.ExplainLack(field, shown)}")];
         if (lacks.Count > 0 && _hasListOfObjects)
             lacks.Add("If a list in each holds the events, set input.records.");
+        if (lacking.Any(field => Names.HasObjectAt(field.Name)))
+            lacks.Add("A name leads to an object: name a field inside it or, if it is a whole column, export records.");
 
         return lacks;
     }
@@ -80,11 +82,19 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowRe
         row = isTooLarge ? row : TextEncodings.RepairJson(row);
         var fault = isTooLarge ? RejectionCause.TooLarge : _json.Read(row);
         if (fault is null && !Names.IsFull)
-            Names.Add(row);
+            Sample(row);
 
         if (!Names.IsFull || _time is { Text.IsEmpty: true })
             NoteIfWrapper(row);
 
         return fault;
+    }
+
+    // A batch may have a time of its own, and then passes for one event. Only the first rows are searched for one.
+    private void Sample(ReadOnlySpan<byte> row)
+    {
+        Names.Add(row);
+        if (_time is { Setting: "input.time", Text.IsEmpty: false } && Names.LastListsItemWith(_time.Name))
+            fields.Rejections.Remark(RemarkKind.HoldsTimedList, _time.Name).Note(Line);
     }
 }
