@@ -60,6 +60,15 @@ public sealed class ExportTests : IDisposable
     public void JsonByColumns_IsCalledSo() =>
         Assert.Contains("export records", Replay("{'t':{'0':1714525200000},'v':{'0':1}}", Sum).Error);
 
+    [Fact]
+    public void RequestWithASpace_KeepsItsPathAndProtocol()
+    {
+        const string Line = "::1 - - [01/May/2024:01:00:00 +0000] 'GET /a b?c HTTP/1.1' 200 7";
+        const string Where = "'where':[{'field':'path','equals':'/a b'},{'field':'protocol','equals':'HTTP/1.1'}]";
+
+        Assert.Equal(1, Values(Replay(Line, $"{Count},{Where}", "'time':'time'"))[0]);
+    }
+
     private static double[] Values(Outcome outcome) =>
         [.. outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()) + 0.0)];
 

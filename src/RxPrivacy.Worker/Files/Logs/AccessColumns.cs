@@ -19,7 +19,7 @@ internal static class AccessColumns
         var time = row.FirstInBrackets;
         var ip = time > 3 && line[row[2]] is [(byte)'-'] ? 1 : 0;
         var request = line[row[time + 1]];
-        var target = WordOf(request, 1);
+        var target = TargetOf(request, out var method, out var protocol);
         var queryStart = target.IndexOf((byte)'?');
         return Names[column] switch
         {
@@ -27,24 +27,33 @@ internal static class AccessColumns
             "ident" => line[row[ip + 1]],
             "user" => line[row[ip + 2].Start..row[time - 1].End],
             "host" => ip > 0 ? line[row[0]] : [],
-            "method" => target.IsEmpty ? [] : WordOf(request, 0),
+            "method" => target.IsEmpty ? [] : method,
             "path" => queryStart < 0 ? target : target[..queryStart],
             "query" => queryStart < 0 ? [] : target[(queryStart + 1)..],
-            "protocol" => WordOf(request, 2),
+            "protocol" => protocol,
 
             // The others follow the time, as they do in the list of names.
             _ => line[row[time + column - 3]],
         };
     }
 
-    private static ReadOnlySpan<byte> WordOf(ReadOnlySpan<byte> request, int place)
+    // A client may leave spaces in the target, so that is all between the method and the protocol.
+    private static ReadOnlySpan<byte> TargetOf(
+        ReadOnlySpan<byte> request, out ReadOnlySpan<byte> method, out ReadOnlySpan<byte> protocol)
     {
-        foreach (var word in request.Split((byte)' '))
-        {
-            if (place-- == 0)
-                return request[word];
-        }
+        method = [];
+        protocol = [];
+        var methodEnd = request.IndexOf((byte)' ');
+        if (methodEnd < 0)
+            return [];
 
-        return [];
+        method = request[..methodEnd];
+        var rest = request[(methodEnd + 1)..];
+        var targetEnd = rest.LastIndexOf((byte)' ');
+        if (targetEnd < 0)
+            return rest;
+
+        protocol = rest[(targetEnd + 1)..];
+        return rest[..targetEnd];
     }
 }
