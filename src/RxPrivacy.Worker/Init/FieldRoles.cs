@@ -11,7 +11,9 @@ namespace RxPrivacy.Worker.Init;
 /// <param name="Key">A field to count by.</param>
 internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? User, string? Value, string? Key)
 {
-    private const string People = "user|customer|person|member|visitor|patient|player|subscriber|student|employee|buyer";
+    private const string People = "user|customer|person|member|visitor|patient|player|subscriber|student|employee|buyer"
+        + "|actor|kunden?|benutzer|nutzer|cliente|usuario|utilisateur";
+
     private const string StandIns = "account|client|distinct|anonymous|device";
 
     public static FieldRoles Guess(IReadOnlyList<string> fields, FieldShapes shapes)
@@ -63,7 +65,14 @@ internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? Us
     {
         var words = Words(field);
         var isLikely = shape != Shape.TimeNumber || TimeName().IsMatch(words);
-        var hasClock = shape == Shape.Unknown ? words.Contains("time", StringComparison.Ordinal) : shape != Shape.Date;
+        var hasClock = shape switch
+        {
+            Shape.Unknown => words.Contains("time", StringComparison.Ordinal),
+
+            // 20240131 has the same shape as an epoch, so the name must tell them apart.
+            Shape.TimeNumber => !DayName().IsMatch(words),
+            _ => shape != Shape.Date,
+        };
         return (!OtherTimeName().IsMatch(words), isLikely, hasClock, EventTimeName().IsMatch(words));
     }
 
@@ -94,6 +103,9 @@ internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? Us
     [GeneratedRegex(@"^(event )?(time|timestamp|datetime|date|ts|when)$|\boccurred\b")]
     private static partial Regex EventTimeName();
 
+    [GeneratedRegex(@"\b(date|day)$")]
+    private static partial Regex DayName();
+
     // Times of something else than the event: of the person, of a later step, or of the export.
     [GeneratedRegex(@"\b(birth|born|dob|first|last|since|sign ?up|joined|regist|updat|modif|expir|due|ingest|load|export|delet"
         + $@"|sync|cancel|ship|deliver|({People}|account) )")]
@@ -105,7 +117,7 @@ internal sealed partial record FieldRoles(IReadOnlyList<string> Time, string? Us
     [GeneratedRegex(@"id$|\b(number|no|phone|key|code|user|bytes|size|amount)\b")]
     private static partial Regex IdName();
 
-    [GeneratedRegex($@"\b({People})( ?(id|uuid|guid|key|number|no|hash|ref))?$|\buid$")]
+    [GeneratedRegex($@"\b({People})( ?(id|uuid|guid|key|number|no|nummer|nr|hash|ref))?( oid)?$|\buid$")]
     private static partial Regex PersonId();
 
     [GeneratedRegex($@"\b({People}) ?(name|pseudo id)$|\b(e ?mail|login)$")]

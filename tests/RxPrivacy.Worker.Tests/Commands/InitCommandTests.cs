@@ -43,6 +43,9 @@ public sealed class InitCommandTests : IDisposable
     [InlineData("#Fields: date time c-ip cs-username time-taken\n2024-01-01 10:00:00 ::1 - 5", "date+time", "c-ip")]
     [InlineData("::1 - ann [01/Jan/2024:10:00:00 +0000] \"GET / HTTP/1.1\" 200 7", "time", "user")]
     [InlineData("{\"created\":\"2024-02-01\",\"data\":[{\"ts\":1714525200,\n\"uid\":1}]}", "ts", "uid", "data")]
+    [InlineData("event_date,event_timestamp,actor_id\n20240501,1714525200000000,4", "event_timestamp", "actor_id")]
+    [InlineData("Zeitstempel;Kundennummer\n01.05.2024 01:00;4711", "Zeitstempel", "Kundennummer")]
+    [InlineData("{\"time\":{\"$date\":\"2024-05-01\"},\"userId\":{\"$oid\":\"a\"}}", "time.$date", "userId.$oid")]
     public void Starter_PicksTheEventsTimeAndItsPerson(string content, string time, string user, string records = null)
     {
         var starter = CommandRig.Run("init", _rig.Save("a.txt", content)).Out;

@@ -31,7 +31,7 @@ internal static partial class FieldWords
     private static readonly FrozenSet<string> Others = SetOf("""
         at on of in day start end user customer person account member visitor patient client session device order item
         product type kind category genre country region city status page path url action event name key title text message
-        level source method code currency email ip properties context payload meta metadata
+        level source method code currency email ip properties context payload meta metadata oid
         events records results items rows hits logs log entries messages batch response body list orders transactions
         """);
 
