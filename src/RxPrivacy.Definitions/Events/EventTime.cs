@@ -17,6 +17,7 @@ internal sealed class EventTime
     private readonly Field _time;
     private readonly Field? _clock;
     private readonly bool _isClockStated;
+    private readonly bool _isDayCount;
     private readonly bool _expectsFractions;
 
     private TimeReader _times;
@@ -34,7 +35,8 @@ internal sealed class EventTime
         _time = fields.Named(input.TimeFields[0], "input.time");
         _clock = input.TimeFields is [_, var clock] ? fields.Named(clock, "input.time") : null;
         _isClockStated = input.TimeFormat is { Zeros.HasCompactClock: true };
-        _expectsFractions = input.TimeFormat is { DayZero: not null } or { HasDottedClock: true };
+        _isDayCount = input.TimeFormat is { DayZero: not null };
+        _expectsFractions = _isDayCount || input.TimeFormat is { HasDottedClock: true };
         _remarks = new(pipeline, _time.Name, fields.Rejections);
     }
 
@@ -54,6 +56,9 @@ internal sealed class EventTime
             return _fields.Doubt(_clock, RejectionCause.DayFraction, RejectionCause.DayFraction);
         if (status != ValueStatus.Read)
             return FaultOf(status);
+
+        if (_clock is not null && SplitTime.HasOneDecimal(KeyText.Trim(_clock.Text)) && !_isDayCount)
+            _fields.Rejections.Remark(RemarkKind.ShortMinutes, _clock.Name).Note();
 
         _remarks.Watch(time, _times);
         return null;

@@ -11,6 +11,7 @@ internal enum RemarkKind
     NoOffset,
     DateEndsTick,
     ShortClock,
+    ShortMinutes,
     RoundedId,
     GroupedDigits,
     MixedMarks,
@@ -58,6 +59,8 @@ internal static class RemarkKindExtensions
             "a row is one cell (only commas, semicolons, tabs and pipes part cells; is the whole line in quotes?)",
         RemarkKind.HoldsTimedList =>
             $"one of the first records holds a list of objects with {subject} too (if those are the events, set input.records)",
+        RemarkKind.ShortMinutes =>
+            $"{subject} is written like 9.3 and was read as 09:03 (if it has lost a zero or counts hours, export it as 9:30)",
         _ => throw new ArgumentOutOfRangeException(nameof(kind)),
     };
 }

@@ -47,6 +47,10 @@ internal static class SplitTime
         return !mayBeMinutes && decimals.ContainsAnyExcept((byte)'0');
     }
 
+    /// <summary>Whether a time of day is like 9.3, which is what a spreadsheet makes of 9.30.</summary>
+    public static bool HasOneDecimal(ReadOnlySpan<byte> text) =>
+        text is [_, (byte)'.', not (byte)'0'] or [_, _, (byte)'.', not (byte)'0'];
+
     // The place of the hour in a text with a space or a T before it and a colon after it; -1 in any other.
     private static int StartOfClock(ReadOnlySpan<byte> text)
     {

@@ -69,6 +69,10 @@ public sealed class ExportTests : IDisposable
         Assert.Equal(1, Values(Replay(Line, $"{Count},{Where}", "'time':'time'"))[0]);
     }
 
+    [Fact]
+    public void ClockThatLostItsLastZero_IsRemarkedOn() =>
+        Assert.Matches("1  .*read as 09:03", Replay("d,c\n2024-05-01,9.3\n2024-05-01,9.45", Count, "'time':['d','c']").Error);
+
     private static double[] Values(Outcome outcome) =>
         [.. outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()) + 0.0)];
 
