@@ -73,6 +73,14 @@ public sealed class ExportTests : IDisposable
     public void ClockThatLostItsLastZero_IsRemarkedOn() =>
         Assert.Matches("1  .*read as 09:03", Replay("d,c\n2024-05-01,9.3\n2024-05-01,9.45", Count, "'time':['d','c']").Error);
 
+    [Fact]
+    public void PathIntoAListWithoutAPosition_IsCalledSo()
+    {
+        var outcome = Replay("{'t':'2024-05-01','items':[{'v':1}]}", "'kind':'sum','value':'items.v','min':0,'max':9");
+
+        Assert.Contains("goes into a list", outcome.Error);
+    }
+
     private static double[] Values(Outcome outcome) =>
         [.. outcome.Records.Select(record => Math.Round(record.GetProperty("value").GetDouble()) + 0.0)];
 

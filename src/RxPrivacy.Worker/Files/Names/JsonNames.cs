@@ -22,6 +22,7 @@ internal sealed class JsonNames
 
     private readonly Key _root = new();
     private readonly HashSet<string> _keysInLists = [];
+    private readonly HashSet<string> _lists = [];
     private int _objects;
     private int _keys;
 
@@ -52,6 +53,14 @@ internal sealed class JsonNames
     {
         var prefix = $"{PathNode.Fold(FieldPath.Dotted(field))}.";
         return All.Select(PathNode.Fold).Any(path => path.StartsWith(prefix, StringComparison.Ordinal));
+    }
+
+    /// <summary>Whether the field's path goes into a list of objects with no position, as <c>items.price</c> does.</summary>
+    public bool SkipsPosition(string field)
+    {
+        var path = PathNode.Fold(FieldPath.Dotted(field));
+        var entered = _lists.Where(list => path.StartsWith($"{list}.", StringComparison.Ordinal));
+        return entered.Any(list => !char.IsAsciiDigit(path.ElementAtOrDefault(list.Length + 1)));
     }
 
     /// <summary>Whether the last object holds a list whose first item has the field.</summary>
@@ -110,17 +119,18 @@ internal sealed class JsonNames
 
             key.HoldsValue = true;
             if (property.Value.ValueKind == JsonValueKind.Array)
-                AddKeysOfItem(property.Value.EnumerateArray().FirstOrDefault());
+                AddList(prefix + name, property.Value.EnumerateArray().FirstOrDefault());
             if (property.Value.ValueKind != JsonValueKind.Null)
                 Shapes.Add(prefix + name, property.Value.GetRawText().Trim('"').Replace("\\/", "/", StringComparison.Ordinal));
         }
     }
 
-    private void AddKeysOfItem(JsonElement item)
+    private void AddList(string path, JsonElement item)
     {
         if (item.ValueKind != JsonValueKind.Object)
             return;
 
+        _lists.Add(PathNode.Fold(path));
         var names = item.EnumerateObject().Take(MostKeys).Select(NameOf).OfType<string>();
         _keysInLists.UnionWith(names.Where(name => name.Length <= LongestKey).Select(PathNode.Fold));
     }

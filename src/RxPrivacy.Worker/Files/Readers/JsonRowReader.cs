@@ -68,6 +68,8 @@ internal abstract class JsonRowReader(TextSource text, FieldSet fields) : IRowRe
         if (lacking.Any(field => Names.HasObjectAt(field.Name)))
             lacks.Add("A name leads to an object: name a field inside it or, if it is a whole column, export records.");
 
+        var unplaced = fields.All.Where(field => Names.SkipsPosition(field.Name));
+        lacks.AddRange(unplaced.Select(field => $"\"{field.Name}\" goes into a list: name one item, as in items[0].price."));
         return lacks;
     }
 
