@@ -3,7 +3,9 @@ using System.Text;
 
 namespace RxPrivacy.Definitions.Values;
 
-/// <summary>Knows a UUID in either case, with or without its hyphens, in braces, or after <c>urn:uuid:</c> or <c>0x</c>.</summary>
+/// <summary>
+/// Knows a UUID in either case, with or without its hyphens, in braces, or after <c>urn:uuid:</c> or <c>0x</c>.
+/// </summary>
 internal static class Uuids
 {
     /// <summary>The length of the usual spelling, which has hyphens.</summary>
