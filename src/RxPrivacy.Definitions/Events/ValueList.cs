@@ -38,13 +38,16 @@ internal sealed class ValueList
         _field = field;
         byte[][] spellings = [.. listed.Select(value => value.Spelling)];
         _spellings = new(spellings);
-        _listsFlags = _spellings.IndexOf("true"u8) >= 0 || _spellings.IndexOf("false"u8) >= 0;
+        _listsFlags = IsFlag("true"u8) || IsFlag("false"u8);
         _caseMisses = new(spellings);
         _otherCase = rejections.Remark(RemarkKind.OtherCase, field.Name, setting);
         _otherSpelling = rejections.Remark(RemarkKind.OtherSpelling, field.Name, setting);
         _flagForNumber = rejections.Remark(RemarkKind.FlagForNumber, field.Name, setting);
         foreach (var (place, value) in listed.Index())
             AddNumber(place, value.WrittenAs, spellings[place]);
+
+        bool IsFlag(ReadOnlySpan<byte> word) =>
+            _spellings.IndexOf(word) is >= 0 and var place && listed[place].WrittenAs != WrittenAs.Text;
     }
 
     /// <summary>The place in the list of the field's present value, <see cref="Unlisted"/> or <see cref="Ambiguous"/>.</summary>

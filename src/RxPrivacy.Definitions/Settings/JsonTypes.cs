@@ -38,8 +38,12 @@ internal sealed class JsonTypes
     /// <summary>Forgets the type of a setting that has been given another value.</summary>
     public void Forget(string path) => _values[path] = WrittenAs.Unknown;
 
-    private static WrittenAs TypeOf(JsonElement value) =>
-        value.ValueKind == JsonValueKind.Number ? WrittenAs.Number : WrittenAs.Text;
+    private static WrittenAs TypeOf(JsonElement value) => value.ValueKind switch
+    {
+        JsonValueKind.Number => WrittenAs.Number,
+        JsonValueKind.True or JsonValueKind.False => WrittenAs.Flag,
+        _ => WrittenAs.Text,
+    };
 
     private static bool IsNested(JsonElement value) => value.ValueKind is JsonValueKind.Object or JsonValueKind.Array;
 

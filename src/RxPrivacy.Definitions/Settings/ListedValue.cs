@@ -11,6 +11,7 @@ internal enum WrittenAs
     Unknown,
     Text,
     Number,
+    Flag,
 }
 
 /// <summary>

@@ -21,6 +21,7 @@ public sealed class ValueTests : IDisposable
     [InlineData("0", "0|0.00|-0|1e-40|false", 3)]
     [InlineData("1234567890123456789", "1234567890123456789.0|1234567890123456788", 1)]
     [InlineData("true", "TRUE|true|t|Yes|f|1|1.0|0|2", 6)]
+    [InlineData("'true'", "true|t|yes|1", 1)]
     [InlineData("false", "0|0.0|1|no", 3)]
     [InlineData("'NULL'", @"NULL|\N", 1)]
     public void ListedValue_TakesTheseCells(string listed, string cells, int count)
