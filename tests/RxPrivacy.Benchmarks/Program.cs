@@ -7,6 +7,8 @@ else if (args is ["growth"])
     ParserGrowth.Print(Console.Out);
 else if (args is ["capped-replay"])
     CappedReplay.Print(Console.Out);
+else if (args is ["throughput"])
+    Throughput.Print(Console.Out);
 else if (args is ["streamiz"])
     await StreamizRun.PrintAsync(Console.Out);
 else if (args is ["ahead"])

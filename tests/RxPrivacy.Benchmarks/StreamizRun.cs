@@ -2,13 +2,12 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Confluent.Kafka;
 using Microsoft.Extensions.Logging.Abstractions;
-using RxPrivacy.Soak.Runs;
 using Streamiz.Kafka.Net;
 using Streamiz.Kafka.Net.Processors.Public;
 using Streamiz.Kafka.Net.SerDes;
 using Streamiz.Kafka.Net.State;
 using static System.FormattableString;
-using Cost = RxPrivacy.Soak.Runs.Throughput.Cost;
+using Cost = RxPrivacy.Benchmarks.Throughput.Cost;
 
 namespace RxPrivacy.Benchmarks;
 

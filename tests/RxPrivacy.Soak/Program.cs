@@ -12,12 +12,6 @@ switch (args)
         using (var soak = new StandbySoak(seed: Number(rest, 1, 1), Console.Out))
             return Verdict(soak.Run(Number(rest, 0, 100)));
 
-    case ["throughput", .. var rest]:
-        using (var throughput = new Throughput(Console.Out))
-            throughput.Run(Number(rest, 0, 5));
-
-        return 0;
-
     case ["sample", var folder]:
         StateSample.WriteAll(folder);
         return 0;
@@ -40,7 +34,6 @@ switch (args)
               soak [FAULTS=200] [SEED=1]   kill a worker and break its broker at random, then check every tick
               standby [FAULTS=100] [SEED=1]
                                            the same with two standbys, freezes, and a PostgreSQL server of its own
-              throughput [ROUNDS=5]        the worker against a bare consume loop, and the releaser against a reader
               sample FOLDER                write the stored samples of the present state format
             """);
         return 2;

@@ -7,7 +7,7 @@ using RxPrivacy.Kafka.Context;
 using RxPrivacy.Soak.Harness;
 using static System.FormattableString;
 
-namespace RxPrivacy.Soak.Runs;
+namespace RxPrivacy.Benchmarks;
 
 /// <summary>
 /// Rates over one backlog on the embedded broker. Each is timed from its first record, so connecting is left out; a
@@ -17,6 +17,8 @@ internal sealed class Throughput(TextWriter output) : IDisposable
 {
     public const int Events = Partitions * PerPartition;
     public const string Input = "backlog";
+
+    private const int Rounds = 5;
 
     // The broker keeps 5 MiB of each partition.
     private const int Partitions = 96;
@@ -34,13 +36,19 @@ internal sealed class Throughput(TextWriter output) : IDisposable
 
     public string Address => _rig.Address;
 
-    public void Run(int rounds)
+    public static void Print(TextWriter output)
+    {
+        using var throughput = new Throughput(output);
+        throughput.Run();
+    }
+
+    private void Run()
     {
         Fill();
         List<(string Name, Cost Baseline, Cost Ours)> pairs = [];
 
         // The first round warms up.
-        for (var round = 0; round <= rounds; round++)
+        for (var round = 0; round <= Rounds; round++)
         {
             var bare = Bare();
             var capped = Worker(isCapped: true);
