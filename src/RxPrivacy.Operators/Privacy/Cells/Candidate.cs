@@ -15,7 +15,7 @@ internal sealed class Candidate(SelectionPlan plan) : IPersistent
     // The last step of each user who produced it in the longest epoch.
     private StepsByName _lastSteps;
 
-    // Its exact sums. Where all earlier events count, it has one for each lane. Otherwise it has those of each step, oldest first.
+    // Its exact sums: those of each step, oldest first, or where all earlier events count, one total for each lane.
     private readonly List<PastSum>? _history = plan.KeepsEverything ? null : new(1);
     private SparseSums<int> _totals;
 
