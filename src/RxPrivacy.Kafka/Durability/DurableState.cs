@@ -1,4 +1,5 @@
 using RxPrivacy.Calendars;
+using RxPrivacy.Definitions.Feeding;
 using RxPrivacy.Definitions.Releases;
 using RxPrivacy.Definitions.Settings;
 using RxPrivacy.Definitions.Values;

@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 using Confluent.Kafka;
-using RxPrivacy.Engines;
+using RxPrivacy.Definitions.Feeding;
 using RxPrivacy.Kafka.Clients;
 
 namespace RxPrivacy.Kafka.Reading;

@@ -9,12 +9,15 @@ namespace RxPrivacy.Calendars;
 /// The yearly rule that ends a zone's file (RFC 8536), and holds from the last change that the file lists.
 /// Times and offsets are <see cref="DateTime.Ticks"/>.
 /// </summary>
-internal sealed partial class ClosingRule
+internal sealed class ClosingRule
 {
     private const int HeaderBytes = 44;
     private const string Name = "(<[^>]+>|[A-Za-z]+)";
     private const string Hours = "[+-]?[0-9]{1,3}(:[0-9]{2}){0,2}";
     private const string Date = @"M(?<month>[1-9]|1[0-2])\.(?<week>[1-5])\.(?<day>[0-6])";
+
+    // As in IST-2IDT,M3.4.4/26,M10.5.0. It is matched once for a zone, so generated code would only add to the package.
+    private const string Pattern = $"^{Name}(?<standard>{Hours}){Name}(?<summer>{Hours})?(,{Date}(?<time>(/{Hours})?)){{2}}$";
 
     private readonly long _standard;
     private readonly long _summer;
@@ -42,7 +45,7 @@ internal sealed partial class ClosingRule
     {
         var text = file.TrimEnd((byte)'\n');
         var lastLine = Encoding.ASCII.GetString(text[(text.LastIndexOf((byte)'\n') + 1)..]);
-        return Pattern().Match(lastLine) is { Success: true } rule ? new(rule, LastListedChange(file)) : null;
+        return Regex.Match(lastLine, Pattern) is { Success: true } rule ? new(rule, LastListedChange(file)) : null;
     }
 
     public long OffsetAt(DateTime instant)
@@ -99,10 +102,6 @@ internal sealed partial class ClosingRule
 
         return text.StartsWith('-') ? -ticks : ticks;
     }
-
-    // As in IST-2IDT,M3.4.4/26,M10.5.0.
-    [GeneratedRegex($"^{Name}(?<standard>{Hours}){Name}(?<summer>{Hours})?(,{Date}(?<time>(/{Hours})?)){{2}}$")]
-    private static partial Regex Pattern();
 
     /// <summary>So long after the midnight that begins a month's nth Sunday (0), Monday (1) and so on. 5 is the last.</summary>
     private readonly record struct Change(int Month, int Nth, int Weekday, long Time)

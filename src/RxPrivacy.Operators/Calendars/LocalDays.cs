@@ -109,5 +109,10 @@ internal sealed class LocalDays(TimeZoneInfo zone, IReadOnlyDictionary<long, lon
         return changed;
     }
 
-    private sealed record Beginning(long Day, long Time);
+    private sealed class Beginning(long day, long time)
+    {
+        public long Day => day;
+
+        public long Time => time;
+    }
 }

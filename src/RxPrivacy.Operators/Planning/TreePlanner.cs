@@ -181,5 +181,14 @@ internal sealed class TreePlanner
         return energy;
     }
 
-    private sealed record Candidate(int[] FanOuts, long[] Spans, double[] Parts, double Variance);
+    private sealed class Candidate(int[] fanOuts, long[] spans, double[] parts, double variance)
+    {
+        public int[] FanOuts => fanOuts;
+
+        public long[] Spans => spans;
+
+        public double[] Parts => parts;
+
+        public double Variance => variance;
+    }
 }

@@ -100,5 +100,12 @@ internal sealed class ListHistory(IReadOnlyList<IReadOnlyList<string>> first) : 
         return lists;
     }
 
-    private sealed record Addition(int List, IReadOnlyList<string> Values, long FirstTick);
+    private sealed class Addition(int list, IReadOnlyList<string> values, long firstTick)
+    {
+        public int List => list;
+
+        public IReadOnlyList<string> Values => values;
+
+        public long FirstTick => firstTick;
+    }
 }

@@ -1,5 +1,6 @@
 using RxPrivacy.Calendars;
 using RxPrivacy.Definitions.Events;
+using RxPrivacy.Definitions.Feeding;
 using RxPrivacy.Engines;
 using RxPrivacy.Worker.Sorting;
 

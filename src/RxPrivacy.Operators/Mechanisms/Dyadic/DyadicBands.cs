@@ -99,7 +99,16 @@ internal sealed class DyadicBands : CounterPlan
         return low;
     }
 
-    private sealed record BandPlan(long FirstAge, WindowWeights Window, double Weight, DyadicSum Sum);
+    private sealed class BandPlan(long firstAge, WindowWeights window, double weight, DyadicSum sum)
+    {
+        public long FirstAge => firstAge;
+
+        public WindowWeights Window => window;
+
+        public double Weight => weight;
+
+        public DyadicSum Sum => sum;
+    }
 
     // Each band's own estimator takes that band's rows, and is saved with them.
     private sealed class BandEstimator(List<BandPlan> bands, int lanes) : Estimator

@@ -1,9 +1,10 @@
 using RxPrivacy.Calendars;
+using RxPrivacy.Definitions.Feeding;
 using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Noise;
 using RxPrivacy.Specs;
 
-namespace RxPrivacy.Operators.Tests.Engines;
+namespace RxPrivacy.Definitions.Tests.Feeding;
 
 public sealed class EngineFeedTests
 {

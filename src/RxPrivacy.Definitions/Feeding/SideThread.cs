@@ -1,4 +1,4 @@
-namespace RxPrivacy.Engines;
+namespace RxPrivacy.Definitions.Feeding;
 
 /// <summary>
 /// Runs tasks in order on one thread outside the thread pool. The thread is kept while tasks keep coming, because a new one for

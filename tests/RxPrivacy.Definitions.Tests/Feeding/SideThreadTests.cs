@@ -1,6 +1,6 @@
-using RxPrivacy.Engines;
+using RxPrivacy.Definitions.Feeding;
 
-namespace RxPrivacy.Operators.Tests.Engines;
+namespace RxPrivacy.Definitions.Tests.Feeding;
 
 public sealed class SideThreadTests
 {

@@ -1,8 +1,9 @@
 using System.Runtime.ExceptionServices;
 using RxPrivacy.Calendars;
+using RxPrivacy.Engines;
 using RxPrivacy.Privacy.Bounding;
 
-namespace RxPrivacy.Engines;
+namespace RxPrivacy.Definitions.Feeding;
 
 /// <summary>
 /// Hands events to the engine, in order, on another thread. The engine mostly waits on memory, so this overlaps with parsing.
